@@ -1,0 +1,34 @@
+"""Names for array types, and the conversion that kernels need at their door."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from sxlib.errors import DataError
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+    Array = NDArray[Any]
+    Floats = NDArray[np.floating[Any]]
+    Complexes = NDArray[np.complexfloating[Any, Any]]
+    Ints = NDArray[np.integer[Any]]
+    Bools = NDArray[np.bool_]
+else:  # numpy.typing is slow to import
+    Array = Floats = Complexes = Ints = Bools = ArrayLike = np.ndarray
+
+
+def as_rows(traces: ArrayLike, dtype: type = np.float32) -> Floats:
+    """Return traces of any leading shape as one contiguous (traces, samples) array."""
+    array = np.ascontiguousarray(traces, dtype)
+    if array.shape[-1] == 0:
+        raise DataError("the traces have no samples; time must be the last axis")
+    return array.reshape(-1, array.shape[-1])
+
+
+def finite(values: Floats) -> Floats:
+    """Return the values with zero for NaN and infinity, copied only if there are any."""
+    good = np.isfinite(values)
+    return values if good.all() else np.where(good, values, 0)

@@ -1,0 +1,1 @@
+"""Parameters, help, errors and progress."""

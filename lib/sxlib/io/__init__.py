@@ -1,0 +1,16 @@
+"""Traces in memory, and the files and streams that hold them."""
+
+from typing import TYPE_CHECKING
+
+from sxlib.lazy import exports
+
+if TYPE_CHECKING:
+    from .headers import HEADER, header_key
+    from .options import ReadOptions
+    from .source import Source, read
+    from .table import TableWriter
+    from .text import read_table, read_text
+    from .traces import Traces
+    from .writer import Writer, open_writer, write
+else:
+    __getattr__, __all__ = exports(__name__)

@@ -1,0 +1,112 @@
+"""Machine code on disk: one checksummed file per kernel, signature, toolchain and CPU."""
+
+from __future__ import annotations
+
+import functools
+import os
+import sys
+from collections.abc import Iterator
+from importlib.machinery import PathFinder
+from types import CodeType, ModuleType
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sxlib import __version__
+
+try:  # hashlib would load OpenSSL, a tenth of the start-up
+    from _blake2 import blake2b
+except ImportError:
+    from hashlib import blake2b
+
+if TYPE_CHECKING:
+    from .decorator import Kernel
+    from .signature import Signature
+
+_DIGEST = 16
+
+
+def _digest(content: bytes) -> bytes:
+    return blake2b(content, digest_size=_DIGEST).digest()
+
+
+def folder() -> str:
+    """Return the cache folder, made if need be. Its files are run, so only its owner may write there."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    path = os.environ.get("SX_CACHE") or os.path.join(home, "sx")
+    os.makedirs(path, mode=0o700, exist_ok=True)
+    status = os.stat(path)
+    if status.st_uid != os.geteuid() or status.st_mode & 0o022:
+        raise PermissionError(f"the kernel cache {path} is not private")
+    return path
+
+
+@functools.cache
+def _toolchain() -> bytes:
+    """Identify everything that turns a kernel into machine code, without importing numba."""
+    numba = PathFinder.find_spec("numba")
+    if numba is None or numba.origin is None:
+        raise FileNotFoundError("numba's version is unknown")
+    here = os.path.dirname(__file__)
+    paths = [os.path.join(here, name) for name in ("compiler.py", "decorator.py", "native.py")]
+    content = f"{__version__} {np.__version__} {sys.version}".encode()
+    for path in [os.path.join(os.path.dirname(numba.origin), "_version.py"), *paths]:
+        with open(path, "rb") as file:
+            content += file.read()
+    return _digest(content)
+
+
+def _describe(value: object, scope: dict[str, object], seen: set[int]) -> Iterator[str]:
+    """Spell out a kernel's code with every kernel and constant that it reaches."""
+    from .decorator import Kernel
+
+    if isinstance(value, Kernel):
+        yield value.function.__qualname__
+        if id(value) not in seen:
+            seen.add(id(value))
+            function = value.function
+            cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
+            parts = (value.fastmath, value.inline, function.__defaults__, cells, function.__code__)
+            yield from _describe(parts, function.__globals__, seen)
+    elif isinstance(value, CodeType):
+        yield f"{value.co_code.hex()} {value.co_names} {value.co_argcount}"
+        named = [scope[name] for name in value.co_names if name in scope]
+        ours = [m for m in named if isinstance(m, ModuleType) and m.__name__.startswith("sxlib")]
+        named += [getattr(module, name, None) for module in ours for name in value.co_names]
+        yield from _describe((*value.co_consts, *named), scope, seen)
+    elif isinstance(value, tuple):
+        yield f"({len(value)}"
+        for item in value:
+            yield from _describe(item, scope, seen)
+    elif isinstance(value, np.ndarray):
+        yield f"{value.dtype} {value.shape} {_digest(value.tobytes()).hex()}"
+    else:
+        yield getattr(value, "__name__", None) or repr(value)
+
+
+def file_for(kernel: Kernel, signature: Signature, host: str) -> str:
+    """Return the path under which this kernel's machine code is kept."""
+    text = "\n".join([repr(signature), host, *_describe(kernel, {}, set())])
+    key = _digest(_toolchain() + text.encode()).hex()
+    return os.path.join(folder(), f"{kernel.function.__name__.lstrip('_')}-{key}")
+
+
+def load(path: str) -> bytes | None:
+    """Return the stored code, or None if it is missing or damaged."""
+    try:
+        with open(path, "rb") as file:
+            check, code = file.read(_DIGEST), file.read()
+    except OSError:
+        return None
+    return code if check == _digest(os.path.basename(path).encode() + code) else None
+
+
+def store(path: str, code: bytes) -> None:
+    """Keep code for later runs. The stages of a pipe start together, so it appears whole or not at all."""
+    from sxlib.files import create
+
+    try:
+        with create(path) as file:
+            file.write(_digest(os.path.basename(path).encode() + code) + code)
+    except OSError:
+        pass  # a full or read-only disk costs the next run a compilation, nothing more

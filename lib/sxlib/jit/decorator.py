@@ -1,0 +1,133 @@
+"""The ``kernel`` decorator: compile on first use, and load from the cache ever after.
+
+``SX_KERNELS`` chooses the path: ``auto`` (cached machine code, else numba's JIT), ``native``
+(cached machine code or an error), ``jit``, or ``python`` (not compiled, for debugging and coverage).
+"""
+
+import functools
+import os
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar, overload
+
+from sxlib.errors import UsageError
+
+from . import cache, native
+from .signature import Signature, signature_of, widen
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_LOCK = threading.RLock()
+_PATHS = ("auto", "native", "jit", "python")
+# Not "nnan" or "ninf": kernels must still be able to see bad samples.
+_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+
+def _path() -> str:
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+        return "python"
+    path = os.environ.get("SX_KERNELS") or "auto"
+    if path not in _PATHS:
+        raise UsageError(f"SX_KERNELS={path} is not known; use one of {', '.join(_PATHS)}")
+    return path
+
+
+@functools.cache
+def _announce() -> None:
+    if sys.stderr is not None and sys.stderr.isatty():
+        print("sx: compiling the kernels that this job needs", file=sys.stderr, flush=True)
+
+
+class Kernel:
+    """A function that numba compiles, callable from Python and from other kernels."""
+
+    def __init__(self, function: Callable[..., Any], fastmath: bool, inline: bool) -> None:
+        functools.update_wrapper(self, function)
+        self.function = function
+        self.fastmath = fastmath
+        self.inline = inline
+        self._entries: dict[Signature, Callable[..., Any]] = {}
+        self._interpreted = _path() == "python"
+
+    def __call__(self, *arguments: Any) -> Any:
+        if self._interpreted:
+            return self.function(*arguments)
+        signature = signature_of(self.function.__name__, arguments)
+        if signature not in self._entries:
+            with _LOCK:
+                if signature not in self._entries:
+                    self._entries[signature] = self._entry(signature)
+        return self._entries[signature](*arguments)
+
+    def __reduce__(self) -> str:
+        """Travel to a worker by name."""
+        return self.function.__qualname__
+
+    def _entry(self, signature: Signature) -> Callable[..., Any]:
+        if _path() != "jit":
+            try:
+                return self._native_entry(signature)
+            except Exception:  # a fault in the kernel itself is raised again by the JIT
+                if _path() == "native":
+                    raise
+        _announce()
+        dispatcher = self._dispatcher(from_python=True)
+        return lambda *arguments: dispatcher(*widen(arguments))
+
+    def _native_entry(self, signature: Signature) -> Callable[..., Any]:
+        file = cache.file_for(self, signature, native.host())
+        code = cache.load(file)
+        if code is None:
+            from .compiler import compile_entry
+
+            _announce()
+            code = compile_entry(self.callee, signature)
+            cache.store(file, code)
+        return native.link(self.function.__name__, code, signature)
+
+    def _dispatcher(self, from_python: bool) -> Any:
+        import numba
+
+        return numba.njit(
+            nogil=True,
+            error_model="numpy",
+            fastmath=_FAST_MATH if self.fastmath else False,
+            forceinline=self.inline,
+            no_cpython_wrapper=not from_python,
+            no_cfunc_wrapper=True,
+            _nrt=False,  # no allocation, hence no reference counts and no runtime to link
+        )(self.function)
+
+    @functools.cached_property
+    def callee(self) -> Any:
+        """The numba dispatcher that compiled code calls."""
+        return self._dispatcher(from_python=False)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba takes this object for when another kernel names it."""
+        return self.callee._numba_type_
+
+
+@overload
+def kernel(function: F, /) -> F: ...
+@overload
+def kernel(*, fastmath: bool = False, inline: bool = False) -> Callable[[F], F]: ...
+def kernel(function: Any = None, /, *, fastmath: bool = False, inline: bool = False) -> Any:
+    """Compile a function with numba, without the GIL, and cache its machine code.
+
+    From Python, a kernel takes contiguous arrays and real numbers by position, and returns
+    nothing, a number or a tuple of numbers. It allocates nothing, raises nothing, checks no
+    bounds and divides by zero as numpy does. Among themselves kernels may pass views and tuples.
+
+    Parameters
+    ----------
+    fastmath
+        Let sums be reordered and fused, which a reduction needs in order to vectorise.
+    inline
+        Always merge this kernel into the kernels that call it.
+    """
+    if function is None:
+        return functools.partial(Kernel, fastmath=fastmath, inline=inline)
+    return Kernel(function, fastmath, inline)

@@ -1,0 +1,13 @@
+"""Cut a stream of traces into chunks, and run a function over them."""
+
+from typing import TYPE_CHECKING
+
+from sxlib.lazy import exports
+
+if TYPE_CHECKING:
+    from .cutters import blocks, gathers
+    from .runner import run
+    from .slabs import Slab, slabs
+    from .stations import Stations, stations
+else:
+    __getattr__, __all__ = exports(__name__)

@@ -1,0 +1,11 @@
+"""Synthetic data with known answers."""
+
+from typing import TYPE_CHECKING
+
+from sxlib.lazy import exports
+
+if TYPE_CHECKING:
+    from .noise import band_limited_noise
+    from .wavelets import WAVELETS, place_wavelets, wavelet
+else:
+    __getattr__, __all__ = exports(__name__)
