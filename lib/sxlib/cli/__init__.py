@@ -1,1 +1,12 @@
-"""Parameters, help, errors and progress."""
+"""The command line that every program shares.
+
+A driver is a module with a docstring (its help), a frozen dataclass ``Parameters`` whose fields
+come from `parameter`, a function ``run(parameters, job)``, and a ``main`` that calls `launch`.
+Importing this package imports neither numpy nor numba.
+"""
+
+from .declare import parameter
+from .job import Job
+from .launcher import launch
+
+__all__ = ["Job", "launch", "parameter"]

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
-    from .headers import HEADER, header_key
+    from .headers import HEADER, header_key, header_word, offsets, scaled
     from .options import ReadOptions
     from .source import Source, read
     from .table import TableWriter
-    from .text import read_table, read_text
+    from .text import read_text
     from .traces import Traces
     from .writer import Writer, open_writer, write
 else:

@@ -6,8 +6,6 @@ from sxlib.lazy import exports
 
 if TYPE_CHECKING:
     from .cutters import blocks, gathers
-    from .runner import run
-    from .slabs import Slab, slabs
-    from .stations import Stations, stations
+    from .runner import default_threads, run
 else:
     __getattr__, __all__ = exports(__name__)

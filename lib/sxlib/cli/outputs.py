@@ -1,0 +1,54 @@
+"""Check named outputs before any work is done, so that a slip costs neither time nor data."""
+
+import os
+import stat
+from collections.abc import Sequence
+from typing import Any
+
+from sxlib.errors import UsageError
+
+from .declare import declarations
+
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+def _named(groups: Sequence[Any], direction: str) -> list[tuple[str, str]]:
+    found = []
+    for group in groups:
+        for name, declared in declarations(type(group)).items():
+            if declared.file == direction and (value := getattr(group, name)):
+                found += [(name, path) for path in ([value] if isinstance(value, str) else value)]
+    return found
+
+
+def _identity(file: str | int) -> object:
+    """Return what two names of one regular file share, or None for a device or a pipe."""
+    try:
+        status = os.stat(file)
+    except OSError:
+        return os.path.realpath(file) if isinstance(file, str) else None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+
+
+def check_outputs(groups: Sequence[Any], files: Sequence[str]) -> None:
+    """Refuse outputs that would replace an input or each other, or that cannot be made."""
+    inputs: list[str | int] = [0, *files, *(path for _, path in _named(groups, "in"))]
+    taken = {_identity(file): "an input" for file in inputs}
+    if _identity(1) is not None and _identity(1) in taken:
+        raise UsageError("standard output goes to one of the input files; send it to another name")
+    taken[_identity(1)] = "standard output"
+    for key, path in _named(groups, "out"):
+        identity, folder = _identity(path), os.path.dirname(os.path.realpath(path))
+        if key == "plot" and not path.lower().endswith(_PICTURES):
+            raise UsageError(f"plot={path} is not a kind of picture; end it in {', '.join(_PICTURES)}")
+        if os.path.isdir(path):
+            raise UsageError(f"{key}={path} is a folder; name a file")
+        if identity is None:
+            continue
+        if identity in taken:
+            raise UsageError(f"{key}={path} would replace {taken[identity]}; choose another name")
+        if not os.path.isdir(folder):
+            raise UsageError(f"{key}={path} is in a folder that does not exist; make it first")
+        if not os.access(folder, os.W_OK):
+            raise UsageError(f"{key}={path} is in a folder that cannot be written; choose another")
+        taken[identity] = "another output"

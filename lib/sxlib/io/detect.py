@@ -1,0 +1,17 @@
+"""Tell a file's format from its bytes."""
+
+from sxlib.errors import DataError
+
+from .bytestream import ByteStream
+from .opened import Opened
+from .options import ReadOptions
+from .su import open_su, su_order
+
+
+def open_stream(stream: ByteStream, options: ReadOptions) -> Opened:
+    """Recognise the format of a stream and start to read it."""
+    if not stream.peek(1):
+        raise DataError(f"{stream.name} is empty; check the file, or the program before this one in the pipe")
+    if order := su_order(stream, confirmed=True) or su_order(stream, confirmed=False):
+        return open_su(stream, order, options.ragged)
+    raise DataError(f"{stream.name} is not seismic data in a known format; give SU, SEG-Y or SEG-2")

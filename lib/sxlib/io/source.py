@@ -1,0 +1,116 @@
+"""The traces of one or more files, as one stream."""
+
+from __future__ import annotations
+
+import collections
+import os
+from collections.abc import Generator, Iterator, Sequence
+
+from sxlib.errors import DataError
+
+from .bytestream import ByteStream
+from .detect import open_stream
+from .opened import Opened
+from .options import ReadOptions
+from .traces import Traces
+
+Path = str | os.PathLike[str]
+
+
+class Source:
+    """Blocks of `Traces` from files read in order; "-" is standard input. It can be iterated once.
+
+    Parameters
+    ----------
+    defer
+        End the traces quietly at damage that follows the first trace, and raise it from `check`.
+
+    Attributes
+    ----------
+    opened
+        What the first file says of itself.
+    first
+        The first trace.
+    count, expected
+        Traces read so far, and in all where that can be known.
+    """
+
+    opened: Opened
+
+    def __init__(self, files: Path | Sequence[Path], options: ReadOptions | None = None, defer: bool = False) -> None:
+        self.files = [os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+        self.options = options or ReadOptions()
+        self.count = 0
+        self._defer = defer
+        self._damage: Exception | None = None
+        for file in self.files:
+            if file != "-":
+                os.stat(file)  # a mistyped last name should not wait for the rest to be processed
+        self._blocks = self._read()
+        self._ahead = collections.deque([next(self._blocks)])
+        self.first = self._ahead[0][:1]
+        self.expected = self.opened.count if len(self.files) == 1 else None
+
+    def _read(self) -> Generator[Traces, None, None]:
+        try:
+            for file in self.files:
+                with open(0 if file == "-" else file, "rb", buffering=0, closefd=file != "-") as raw:
+                    yield from self._read_file(ByteStream.of(raw, "standard input" if file == "-" else file))
+        except DataError as error:
+            if not (self._defer and self.count):
+                raise
+            self._damage = error
+
+    def _read_file(self, stream: ByteStream) -> Iterator[Traces]:
+        opened, before = open_stream(stream, self.options), self.count
+        if not before:
+            self.opened = opened
+        for block in opened.blocks:
+            place = f"{stream.name}: trace {block.numbers[0]}"
+            if self.options.timed and not block.dt > 0:
+                raise DataError(f"{place} has no sample interval; set one with sxconvert dt=SECONDS")
+            if self.count and not self.options.ragged and block.ns != self.first.ns:
+                raise DataError(
+                    f"{place} has {block.ns} samples where those before it have {self.first.ns}; "
+                    "give the traces one length, or process the files apart"
+                )
+            self.count += len(block)
+            yield block.replace(numbers=block.numbers + before)
+        if self.count == before:
+            raise DataError(f"{stream.name} holds no traces; check that it was copied whole")
+
+    def __iter__(self) -> Iterator[Traces]:
+        while self._ahead:
+            yield self._ahead.popleft()
+        yield from self._blocks
+
+    def peek(self, count: int) -> Traces:
+        """Return the first `count` traces, or as many as share their sampling, and leave them to be read."""
+        held = sum(len(block) for block in self._ahead)
+        while held < count and (block := next(self._blocks, None)) is not None:
+            self._ahead.append(block)
+            held += len(block)
+        parts = []
+        for block in self._ahead:
+            if count <= 0 or (block.ns, block.dt) != (self.first.ns, self.first.dt):
+                break
+            parts.append(block[:count])
+            count -= len(block)
+        return Traces.join(parts)
+
+    def check(self) -> None:
+        """Raise the damage that ended the traces, if any did."""
+        if self._damage is not None:
+            raise self._damage
+
+    def __enter__(self) -> Source:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self._blocks.close()
+
+
+def read(files: Path | Sequence[Path], options: ReadOptions | None = None) -> Traces:
+    """Return all the traces of one or more files, in any format that sx reads."""
+    with Source(files, options) as source:
+        return Traces.join(list(source))
