@@ -48,7 +48,9 @@ def bind(settings: dict[str, str], classes: Sequence[Any]) -> list[Any]:
     for key in settings:
         if key not in known:
             guess = nearest(key, known)
-            raise UsageError(f"{key}= is not a parameter; " + (f"did you mean {guess}=?" if guess else "see --help"))
+            raise UsageError(
+                f"{key}= is not a parameter; " + (f"did you mean {guess}=?" if guess else "see --help")
+            )
     return [
         each(**{key: convert(table[key], text) for key, text in settings.items() if key in table})
         for each, table in zip(classes, tables, strict=True)

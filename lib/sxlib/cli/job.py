@@ -93,7 +93,9 @@ class Job(contextlib.ExitStack):
         writer = io.open_writer(file, source, endian=self.common.endian, per_trace=per_trace, warn=self.warn)
         return self.enter_context(writer)
 
-    def map(self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk]) -> Iterator[tuple[Chunk, Result]]:
+    def map(
+        self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk]
+    ) -> Iterator[tuple[Chunk, Result]]:
         """Yield each chunk with its result, in order.
 
         The function may run on other threads or machines. So it is a module-level function, or a

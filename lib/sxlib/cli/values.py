@@ -10,7 +10,16 @@ from sxlib.errors import UsageError
 
 from .declare import Declaration
 
-_BOOLEANS = {"1": True, "y": True, "yes": True, "true": True, "0": False, "n": False, "no": False, "false": False}
+_BOOLEANS = {
+    "1": True,
+    "y": True,
+    "yes": True,
+    "true": True,
+    "0": False,
+    "n": False,
+    "no": False,
+    "false": False,
+}
 _BOUNDS = {"above": operator.gt, "at least": operator.ge, "at most": operator.le, "below": operator.lt}
 _NUMBER = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _LARGEST_INTEGER = 2**53

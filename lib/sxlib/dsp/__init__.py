@@ -7,7 +7,6 @@ from sxlib.lazy import exports
 if TYPE_CHECKING:
     from .eps import edge_preserving_smooth
     from .filters import bandpass, fast_length
-    from .fractal import divider_dimension, variogram_dimension
     from .hilbert import analytic_signal, hilbert_transform
     from .smooth import box_smooth, triangle_smooth
     from .spectrum import dominant_frequency, power_spectrum

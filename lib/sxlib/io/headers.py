@@ -32,7 +32,9 @@ _KEYS = {name: (field[0], field[1]) for name, field in (HEADER.fields or {}).ite
 _KEYS |= {name: (np.dtype("i4"), byte - 1) for name, byte in _SEGY_WORDS.items()}
 
 _SIZES = [int(kind[1]) for kind, names in _WORDS for _ in names.split()] + [2] * 14
-_SWAP = np.concatenate([np.arange(end - 1, end - 1 - n, -1) for n, end in zip(_SIZES, np.cumsum(_SIZES), strict=True)])
+_SWAP = np.concatenate(
+    [np.arange(end - 1, end - 1 - n, -1) for n, end in zip(_SIZES, np.cumsum(_SIZES), strict=True)]
+)
 
 # Values of trid
 DEAD, VERTICAL, CROSSLINE, INLINE, ROTATED_VERTICAL, TRANSVERSE, RADIAL = 2, 12, 13, 14, 15, 16, 17
@@ -63,7 +65,9 @@ def header_key(key: str) -> tuple[np.dtype, int]:
         if kinds or offset + 4 <= HEADER_BYTES:
             return (kinds[0] if kinds else np.dtype("i4")), offset
     if key.lower() not in _KEYS:
-        raise UsageError(f"{key} is not a header word; give an SU name such as fldr or cdp, or a byte such as 189")
+        raise UsageError(
+            f"{key} is not a header word; give an SU name such as fldr or cdp, or a byte such as 189"
+        )
     return _KEYS[key.lower()]
 
 

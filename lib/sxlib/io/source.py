@@ -37,8 +37,12 @@ class Source:
 
     opened: Opened
 
-    def __init__(self, files: Path | Sequence[Path], options: ReadOptions | None = None, defer: bool = False) -> None:
-        self.files = [os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
+    def __init__(
+        self, files: Path | Sequence[Path], options: ReadOptions | None = None, defer: bool = False
+    ) -> None:
+        self.files = [
+            os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)
+        ]
         self.options = options or ReadOptions()
         self.count = 0
         self._defer = defer

@@ -13,7 +13,9 @@ from sxlib.files import create
 
 def as_text(value: str) -> str:
     """Keep a spreadsheet from taking text for a formula, by a leading apostrophe."""
-    return "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r") else value
+    return (
+        "'" + value if value.lstrip().startswith(("=", "+", "-", "@")) or value[:1] in ("\t", "\r") else value
+    )
 
 
 def _cell(value: Any) -> Any:

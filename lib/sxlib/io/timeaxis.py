@@ -39,7 +39,9 @@ def starts(headers: Array) -> Floats:
     start = whole / 1e3
     with np.errstate(invalid="ignore"):
         exact = f1.astype(float) * 1e3
-        believed = (np.abs(exact) > 1e-6) & (np.abs(exact) < 1e12) & (np.abs(np.clip(exact, *_DELAYS) - whole) < 1)
+        believed = (
+            (np.abs(exact) > 1e-6) & (np.abs(exact) < 1e12) & (np.abs(np.clip(exact, *_DELAYS) - whole) < 1)
+        )
     if believed.any():
         start[believed] = _decimal(f1[believed])
     return start

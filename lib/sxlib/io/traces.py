@@ -47,7 +47,9 @@ class Traces:
     epoch: Ints | None = None
 
     @classmethod
-    def new(cls, samples: ArrayLike, dt: float, start: ArrayLike = 0.0, first: int = 1, **words: Any) -> Traces:
+    def new(
+        cls, samples: ArrayLike, dt: float, start: ArrayLike = 0.0, first: int = 1, **words: Any
+    ) -> Traces:
         """Make traces numbered from `first`, with header words given by keyword.
 
         >>> Traces.new(np.zeros((3, 100)), 0.004, fldr=7, offset=[10, 20, 30]).headers["offset"].tolist()
@@ -89,7 +91,9 @@ class Traces:
         if isinstance(which, int | np.integer):
             which = [which]
         arrays = {name: getattr(self, name) for name in _PER_TRACE}
-        chosen: dict[str, Any] = {n: a if a is None else np.ascontiguousarray(a[which]) for n, a in arrays.items()}
+        chosen: dict[str, Any] = {
+            n: a if a is None else np.ascontiguousarray(a[which]) for n, a in arrays.items()
+        }
         headers = np.ascontiguousarray(self.headers.view(f"V{HEADER_BYTES}")[which]).view(HEADER)
         return Traces(headers=headers, dt=self.dt, **chosen)
 

@@ -86,7 +86,9 @@ def output_order(source: Source | None, endian: str | None) -> str:
         return source.opened.order
     order = (endian or os.environ.get("SX_ENDIAN") or "big").lower()
     if order not in ("big", "little"):
-        raise UsageError(f"{'endian' if endian else 'SX_ENDIAN'}={order} is not a byte order; use big or little")
+        raise UsageError(
+            f"{'endian' if endian else 'SX_ENDIAN'}={order} is not a byte order; use big or little"
+        )
     return order
 
 

@@ -4,28 +4,28 @@ The entry point is ``int entry(int64 *words)``. The words hold the arguments in 
 its address and shape), and the results replace the first of them. It returns 1 if the kernel raised.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
+from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.core import cgutils
 
 from . import native
 from .signature import Signature
 
-# numba's wrapper names these for reporting exceptions and freeing arrays; the entry does neither.
-_UNREACHED = ("numba_gil_", "numba_do_raise", "numba_unpickle", "numba_runtime_build", "NRT_MemInfo_call_dtor")
-_SCALARS = {"?": "ints[{}] != 0", "q": "ints[{}]", "d": "reals[{}]"}
-
-
-@intrinsic
-def _pointer(context: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
-
-    return types.voidptr(types.int64), generate
+# numba names these to free arrays and to describe exceptions; a kernel does neither.
+_UNREACHED = (
+    "numba_gil_",
+    "numba_do_raise",
+    "numba_unpickle",
+    "numba_runtime_build",
+    "NRT_MemInfo_call_dtor",
+)
+_WORD = ir.IntType(64)
 
 
 def _numba_type(char: str, ndim: int) -> Any:
@@ -43,40 +43,62 @@ def _result_format(result: Any) -> str:
     raise TypeError(f"a kernel cannot return {result} to Python")
 
 
-def _entry_source(signature: Signature, results: str) -> str:
-    arguments, word = [], 0
-    for char, ndim in signature:
-        if ndim:
-            shape = "".join(f"ints[{word + 1 + axis}], " for axis in range(ndim))
-            arguments.append(f"carray(pointer(ints[{word}]), ({shape}), np.{np.dtype(char).type.__name__})")
-        else:
-            arguments.append(_SCALARS[char].format(word))
-        word += 1 + ndim
-    targets = [f"{'reals' if char == 'd' else 'ints'}[{i}]" for i, char in enumerate(results.lstrip("("))]
-    assignment = f"{', '.join(targets)}{',' * results.startswith('(')} = " if targets else ""
-    return f"""
-def entry(words):
-    ints = carray(words, {word + len(targets)}, np.int64)
-    reals = carray(words, {word + len(targets)}, np.float64)
-    try:
-        {assignment}callee({", ".join(arguments)})
-    except Exception:
-        return 1
-    return 0
-"""
+def _argument(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
+    """Emit the code that takes one argument from the words."""
+    first = next(words)
+    if isinstance(kind, types.Float):
+        return builder.bitcast(first, ir.DoubleType())
+    if not isinstance(kind, types.Array):
+        return context.cast(builder, first, types.int64, kind)
+    array = context.make_array(kind)(context, builder)
+    shape = [next(words) for _ in range(kind.ndim)]
+    strides = [_WORD(kind.dtype.bitwidth // 8 if kind.dtype != types.boolean else 1)]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
+    data = builder.inttoptr(first, array.data.type)
+    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
+    return array._getvalue()
+
+
+def _entry_module(compiled: Any) -> str:
+    """Return the LLVM text of an entry point that calls a compiled function."""
+    context, kinds, result = compiled.target_context, compiled.signature.args, compiled.signature.return_type
+    module = context.create_module(native.ENTRY)
+    entry = ir.Function(module, ir.FunctionType(ir.IntType(32), [_WORD.as_pointer()]), native.ENTRY)
+    builder = ir.IRBuilder(entry.append_basic_block())
+
+    def slot(place: int) -> Any:
+        return builder.gep(entry.args[0], [_WORD(place)])
+
+    words = iter([builder.load(slot(i)) for i in range(sum(1 + getattr(kind, "ndim", 0) for kind in kinds))])
+    arguments = [_argument(context, builder, kind, words) for kind in kinds]
+    callee = context.declare_function(module, compiled.fndesc)
+    status, value = context.call_conv.call_function(builder, callee, result, kinds, arguments)
+    if isinstance(result, types.BaseTuple):
+        returned = list(zip(cgutils.unpack_tuple(builder, value, len(result)), result, strict=True))
+    else:
+        returned = [] if result == types.none else [(value, result)]
+    for place, (number, kind) in enumerate(returned):
+        wide = context.cast(
+            builder, number, kind, types.float64 if isinstance(kind, types.Float) else types.int64
+        )
+        builder.store(builder.bitcast(wide, _WORD), slot(place))
+    builder.ret(builder.zext(status.is_error, ir.IntType(32)))
+    return str(module)
 
 
 def compile_entry(callee: Any, signature: Signature) -> bytes:
     """Compile a dispatcher for one signature, and return what `native.link` takes."""
     argument_types = tuple(_numba_type(*argument) for argument in signature)
     callee.compile(argument_types)
-    results = _result_format(callee.overloads[argument_types].signature.return_type)
-    scope = {"np": np, "carray": numba.carray, "pointer": _pointer, "callee": callee, "__name__": __name__}
-    exec(_entry_source(signature, results), scope)
-    entry = numba.cfunc(types.int32(types.voidptr), error_model="numpy", _nrt=False)(scope["entry"])
+    compiled = callee.overloads[argument_types]
+    results = _result_format(compiled.signature.return_type)
+    module = llvm.parse_assembly(compiled.library.get_llvm_str())
+    entry = llvm.parse_assembly(_entry_module(compiled))
+    entry.triple, entry.data_layout = module.triple, module.data_layout
+    module.link_in(entry)
+    module.verify()
 
-    module = llvm.parse_assembly(entry.inspect_llvm())
-    module.get_function(entry.native_name).name = native.ENTRY
     needed = [
         symbol.name
         for symbol in (*module.functions, *module.global_variables)

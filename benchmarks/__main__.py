@@ -1,0 +1,49 @@
+"""Measure sx, and print the figures as Markdown."""
+
+import argparse
+import os
+import pkgutil
+import platform
+import tempfile
+from importlib import import_module
+from pathlib import Path
+
+from . import topics
+from .harness import ROOT
+
+
+def _machine() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    model = next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), None)
+    return f"{os.cpu_count()} cores of {model or platform.machine()}, Python {platform.python_version()}"
+
+
+def _page(name: str) -> str:
+    topic = import_module(f"{topics.__name__}.{name}")
+    title, _, method = (topic.__doc__ or name).partition("\n")
+    with tempfile.TemporaryDirectory() as folder:
+        tables = [table.markdown() for table in topic.measure(Path(folder))]
+    made = f"Made by `python -m benchmarks --write {name}` on {_machine()}."
+    return "\n\n".join(filter(None, [f"# {title.rstrip('.')}", method.strip(), made, *tables])) + "\n"
+
+
+def main() -> None:
+    names = [
+        module.name for module in pkgutil.iter_modules(topics.__path__) if not module.name.startswith("_")
+    ]
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("topics", nargs="*", help=f"any of {', '.join(names)}; all by default")
+    parser.add_argument("--write", action="store_true", help="also replace the pages in docs/figures")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.topics) - set(names):
+        parser.error(f"no such topic: {', '.join(unknown)}")
+    for name in arguments.topics or names:
+        page = _page(name)
+        print(page, flush=True)
+        if arguments.write:
+            (ROOT / "docs" / "figures" / f"{name}.md").write_text(page)
+
+
+if __name__ == "__main__":
+    main()

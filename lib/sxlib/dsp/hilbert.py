@@ -1,0 +1,25 @@
+"""The Hilbert transform and the analytic signal, by FFT."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Complexes, Floats
+
+from .filters import fast_length
+
+
+def hilbert_transform(traces: ArrayLike, periodic: bool = False) -> Floats:
+    """Return the quadrature trace along the last axis: a cosine becomes a sine.
+
+    Traces are padded with zeros so that one end does not leak into the other, unless `periodic`.
+    """
+    samples = np.asarray(traces)
+    ns = samples.shape[-1]
+    length = ns if periodic else fast_length(ns + max(ns // 4, min(ns, 64)))
+    spectrum = np.fft.rfft(samples, length)
+    spectrum *= -1j  # the inverse transform drops what this leaves at zero and Nyquist
+    return np.ascontiguousarray(np.fft.irfft(spectrum, length)[..., :ns])
+
+
+def analytic_signal(traces: ArrayLike, periodic: bool = False) -> Complexes:
+    """Return each trace plus i times its `hilbert_transform`."""
+    return np.asarray(traces) + 1j * hilbert_transform(traces, periodic)

@@ -1,0 +1,25 @@
+"""Average spectra, and the frequency that sets a record's time scale."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, as_rows, finite
+
+from .filters import fast_length
+
+
+def power_spectrum(traces: ArrayLike, dt: float) -> tuple[Floats, Floats]:
+    """Return frequencies in Hz and the mean power spectrum, each live trace weighing the same."""
+    rows = finite(as_rows(traces, np.float64))
+    length = fast_length(rows.shape[1])
+    power = np.abs(np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), length)) ** 2
+    total = power.sum(axis=1, keepdims=True)
+    live = total[:, 0] > 0
+    return np.fft.rfftfreq(length, dt), (power[live] / total[live]).sum(axis=0) / max(live.sum(), 1)
+
+
+def dominant_frequency(traces: ArrayLike, dt: float) -> float:
+    """Return the frequency in Hz that halves the mean power spectrum, or half of Nyquist for dead traces."""
+    frequencies, power = power_spectrum(traces, dt)
+    if not power[1:].any():
+        return 0.25 / dt
+    return float(np.interp(0.5 * power[1:].sum(), np.cumsum(power[1:]) - 0.5 * power[1:], frequencies[1:]))

@@ -1,0 +1,56 @@
+"""Sums and minima over sliding windows, at a cost per sample that does not depend on the window.
+
+Each window is a suffix of one block joined to a prefix of the next (van Herk, 1992). Nothing is ever
+subtracted, so a spike or a NaN touches only the windows that hold it.
+"""
+
+import numpy as np
+
+from sxlib.arrays import Floats
+from sxlib.jit import kernel
+
+
+@kernel
+def window_sums(values: Floats, length: int, out: Floats) -> None:
+    """Set ``out[j]`` to the sum of ``values[j : j + length]``, for every window that fits."""
+    count = len(values) - length + 1
+    for block in range(0, count, length):
+        size = min(length, count - block)
+        here, sums, total = values[block:], out[block:], 0.0
+        for i in range(size, length):
+            total += here[np.uintp(i)]
+        for i in range(size - 1, -1, -1):
+            total += here[np.uintp(i)]
+            sums[np.uintp(i)] = total
+        total = 0.0
+        for i in range(1, size):
+            total += here[np.uintp(length + i - 1)]
+            sums[np.uintp(i)] += total
+
+
+@kernel
+def least_covering(cost: Floats, payload: Floats, length: int, least: Floats, out: Floats) -> None:
+    """For each sample, find the cheapest of the windows that hold it; the earliest wins a tie.
+
+    Window ``j`` covers samples ``j`` to ``j + length - 1``. Its cost and payload go to `least` and `out`.
+    """
+    count = len(cost)
+    for i in range(count, count + length - 1):
+        least[i], out[i] = np.inf, payload[count - 1]
+    for block in range(0, count, length):
+        end = min(block + length, count)
+        best, where = np.inf, block
+        for j in range(block, end):
+            where = j if cost[np.uintp(j)] < best else where
+            best = min(best, cost[np.uintp(j)])
+            least[np.uintp(j)], out[np.uintp(j)] = best, payload[np.uintp(where)]
+        for i in range(end, block + length):
+            least[i], out[i] = best, payload[where]
+    for block in range(0, count, length):
+        best, where = np.inf, block
+        for j in range(min(block + length, count) - 1, block, -1):
+            where = j if cost[np.uintp(j)] <= best else where
+            best = min(best, cost[np.uintp(j)])
+            i = np.uintp(j + length - 1)
+            out[i] = payload[np.uintp(where)] if best <= least[i] else out[i]
+            least[i] = min(least[i], best)

@@ -1,0 +1,16 @@
+"""Make synthetic data whose right answer is known.
+
+    sxsynth mode=shot shots=10 times=true.csv > shots.su
+
+The same parameters and seed= give the same bytes.
+"""
+
+from sxlib import cli
+
+MODES = {
+    "shot": ".synth.shot",
+}
+
+
+def main() -> None:
+    cli.launch(__name__)
