@@ -7,6 +7,7 @@ from sxlib.lazy import exports
 if TYPE_CHECKING:
     from .eps import edge_preserving_smooth
     from .filters import bandpass, fast_length
+    from .fractal import variogram_dimension
     from .hilbert import analytic_signal, hilbert_transform
     from .smooth import box_smooth, triangle_smooth
     from .spectrum import dominant_frequency, power_spectrum

@@ -1,0 +1,67 @@
+"""Fractal dimension in a sliding window, from the variogram."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, as_rows
+from sxlib.errors import UsageError
+from sxlib.jit import kernel
+
+from .logarithm import log32
+from .windows import window_sums
+
+
+@kernel
+def _variogram(rows: Floats, length: int, weights: Floats, lead: int, work: Floats, out: Floats) -> None:
+    ns = rows.shape[1]
+    count = ns - length + 1
+    sums, first = work[1], work[2]
+    for row in range(len(rows)):
+        trace, full = rows[row], out[row, lead : lead + count]
+        full[:] = 2
+        for lag in range(1, len(weights) + 1):
+            squares, later = work[0, : ns - lag], trace[lag:]
+            for i in range(ns - lag):
+                squares[i] = (np.float64(later[i]) - trace[i]) ** 2
+            window_sums(squares, length - lag, first if lag == 1 else sums)
+            if lag > 1:  # taken relative to the first lag, so that amplitude drops out
+                pairs, weight = (length - 1) / (length - lag), np.float32(weights[lag - 1] / 2)
+                for i in range(count):
+                    full[i] -= weight * log32(max(sums[i] * pairs / first[i], 1e-12))
+        for i in range(count):
+            full[i] = full[i] if 0 < first[i] < np.inf else 1
+        out[row, :lead] = full[0]
+        out[row, lead + count :] = full[count - 1]
+
+
+def variogram_dimension(traces: ArrayLike, length: int, lags: int = 4, centred: bool = False) -> Floats:
+    """Return the fractal dimension of a window at each sample: 1 for a smooth curve, 2 for white noise.
+
+    Parameters
+    ----------
+    length
+        Samples in the window.
+    lags
+        The variogram is fitted at lags of 1 to this many samples.
+    centred
+        Assign each value to the middle of its window rather than to its last sample.
+
+    Notes
+    -----
+    The mean squared difference at lag ``h`` goes as ``h ** (4 - 2 D)``; ``D`` comes from a straight
+    line in logarithms, and is not clipped. Samples with no whole window take the nearest one's value.
+    A window that is constant or not finite gives 1.
+
+    Examples
+    --------
+    >>> round(float(variogram_dimension(np.arange(50.0), 20)[-1]), 4)
+    1.0
+    """
+    rows = as_rows(traces)
+    length = min(length, rows.shape[1])
+    if not 2 <= lags < length:
+        raise UsageError(f"{lags} lags do not suit a window of {length} samples; use 2 or more, and fewer than that")
+    logs = np.log(np.arange(1, lags + 1))
+    logs -= logs.mean()
+    out, lead = np.empty_like(rows), length // 2 if centred else length - 1
+    _variogram(rows, length, logs / (logs @ logs), lead, np.empty((3, rows.shape[1])), out)
+    return out.reshape(np.shape(traces))

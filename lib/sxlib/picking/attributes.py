@@ -1,0 +1,75 @@
+"""Trace attributes that step where a signal arrives (Sabbione and Velis, 2010).
+
+Each is assigned to the last sample of its window. The third of the family is `dsp.variogram_dimension`.
+"""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, as_rows
+from sxlib.dsp.logarithm import log32
+from sxlib.dsp.windows import window_sums
+from sxlib.errors import UsageError
+from sxlib.jit import kernel
+
+
+@kernel
+def _energy_ratio(rows: Floats, length: int, stabilizer: float, total: Floats, out: Floats) -> None:
+    ns = rows.shape[1]
+    now = total[length:]
+    for row in range(len(rows)):
+        trace, ratio, energy = rows[row], out[row], 0.0
+        for i in range(ns):
+            energy += np.float64(trace[i]) ** 2
+            now[i] = energy
+        for i in range(ns):
+            ratio[i] = np.float32(now[i] - total[i]) / np.float32(now[i] + stabilizer + 1e-30)
+
+
+@kernel
+def _entropy(rows: Floats, length: int, dt: float, work: Floats, out: Floats) -> None:
+    ns = rows.shape[1]
+    steps, sums = work[0, : ns - 1], work[1]
+    for row in range(len(rows)):
+        trace, later, full = rows[row], rows[row, 1:], out[row, length - 1 :]
+        for i in range(ns - 1):
+            steps[i] = abs(later[i] - trace[i])
+        window_sums(steps, length - 1, sums)
+        for i in range(len(full)):
+            full[i] = log32(sums[i] / (length * dt) + 1e-30)
+        out[row, : length - 1] = full[0]
+
+
+def energy_ratio(traces: ArrayLike, length: int, stabilizer: float = 0.2) -> Floats:
+    """Return the energy in the last `length` samples over all energy so far.
+
+    Notes
+    -----
+    ``E1 / (E2 + stabilizer)``, which is Coppens's (1985) ratio when the stabilizer is zero. The
+    published 0.2 is for traces scaled to a peak of 1.
+
+    Examples
+    --------
+    >>> energy_ratio([0, 0, 1, 1], 1, 0).tolist()
+    [0.0, 0.0, 1.0, 0.5]
+    """
+    rows = as_rows(traces)
+    if length < 1:
+        raise UsageError("the energy window is under one sample; lengthen it")
+    length, out = min(length, rows.shape[1]), np.empty_like(rows)
+    _energy_ratio(rows, length, float(stabilizer), np.zeros(rows.shape[1] + length), out)
+    return out.reshape(np.shape(traces))
+
+
+def entropy(traces: ArrayLike, length: int, dt: float) -> Floats:
+    """Return the entropy of the curve over the last `length` samples, `dt` seconds apart.
+
+    Notes
+    -----
+    ``log(sum(abs(diff(s))) / (length * dt))``. Samples before the first whole window take its value.
+    """
+    rows = as_rows(traces)
+    length, out = min(length, rows.shape[1]), np.empty_like(rows)
+    if length < 2:
+        raise UsageError("the entropy window is under two samples; lengthen it")
+    _entropy(rows, length, float(dt), np.empty((2, rows.shape[1])), out)
+    return out.reshape(np.shape(traces))
