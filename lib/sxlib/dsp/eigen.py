@@ -1,0 +1,79 @@
+"""Eigenvalues and eigenvectors of 2 x 2 and 3 x 3 symmetric matrices, in closed form.
+
+These are kernels for other kernels to call. A matrix is passed as its upper triangle, row by row,
+in float64. Eigenvalues come largest first, and eigenvectors have unit length and either sign.
+"""
+
+import math
+
+from sxlib.jit import kernel
+
+Vector = tuple[float, float, float]
+
+_ROOT3 = math.sqrt(3.0)
+
+
+@kernel(inline=True)
+def eigenvalues2(xx: float, xy: float, yy: float) -> tuple[float, float]:
+    """Return the two eigenvalues."""
+    mean, half = 0.5 * (xx + yy), 0.5 * (xx - yy)
+    radius = math.sqrt(half * half + xy * xy)
+    return mean + radius, mean - radius
+
+
+@kernel(inline=True)
+def eigenvector2(xx: float, xy: float, yy: float) -> tuple[float, float]:
+    """Return the eigenvector (x, y) of the larger eigenvalue; (-y, x) is the other."""
+    half = 0.5 * (xx - yy)
+    radius = math.sqrt(half * half + xy * xy)
+    x, y = (radius + half, xy) if half >= 0 else (xy, radius - half)
+    length = math.sqrt(x * x + y * y)
+    return (x / length, y / length) if length > 0 else (1.0, 0.0)
+
+
+@kernel
+def eigenvalues3(xx: float, xy: float, xz: float, yy: float, yz: float, zz: float) -> Vector:
+    """Return the three eigenvalues, from the trigonometric roots of the characteristic cubic.
+
+    Two that nearly coincide are good to about 1e-8 of the largest, so a zero may come out negative.
+    """
+    mean = (xx + yy + zz) / 3
+    a, b, c = xx - mean, yy - mean, zz - mean
+    spread = math.sqrt((a * a + b * b + c * c + 2 * (xy * xy + xz * xz + yz * yz)) / 6)
+    cube = 2 * spread * spread * spread
+    if not cube > 0:
+        return mean, mean, mean
+    determinant = a * (b * c - yz * yz) - xy * (xy * c - yz * xz) + xz * (xy * yz - b * xz)
+    cosine = math.cos(math.acos(min(1.0, max(-1.0, determinant / cube))) / 3)
+    sine = _ROOT3 * math.sqrt(max(0.0, 1 - cosine * cosine))
+    return mean + 2 * spread * cosine, mean - spread * (cosine - sine), mean - spread * (cosine + sine)
+
+
+@kernel(inline=True)
+def _cross(u: Vector, v: Vector) -> Vector:
+    return u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]
+
+
+@kernel(inline=True)
+def _square(u: Vector) -> float:
+    return u[0] * u[0] + u[1] * u[1] + u[2] * u[2]
+
+
+@kernel(inline=True)
+def _longest(u: Vector, v: Vector, w: Vector) -> Vector:
+    best = u if _square(u) >= _square(v) else v
+    return best if _square(best) >= _square(w) else w
+
+
+@kernel
+def eigenvector3(xx: float, xy: float, xz: float, yy: float, yz: float, zz: float, value: float) -> Vector:
+    """Return an eigenvector of the eigenvalue `value`; for a repeated one, any vector of its space."""
+    first, second, third = (xx - value, xy, xz), (xy, yy - value, yz), (xz, yz, zz - value)
+    row = _longest(first, second, third)
+    vector = _longest(_cross(first, second), _cross(first, third), _cross(second, third))
+    if not _square(vector) > 1e-14 * _square(row) * _square(row):  # the rows are parallel
+        vector = (-row[1], row[0], 0.0) if abs(row[0]) > abs(row[2]) else (0.0, -row[2], row[1])
+    length = math.sqrt(_square(vector))
+    if not length > 0:
+        return 1.0, 0.0, 0.0
+    return vector[0] / length, vector[1] / length, vector[2] / length
