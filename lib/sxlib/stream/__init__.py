@@ -8,5 +8,7 @@ if TYPE_CHECKING:
     from .components import Stations, component_count, stations
     from .cutters import blocks, gathers
     from .runner import default_threads, run
+    from .slab import Slab
+    from .slab_cutter import slabs
 else:
     __getattr__, __all__ = exports(__name__)
