@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from .filters import bandpass, fast_length
     from .fractal import variogram_dimension
     from .hilbert import analytic_signal, hilbert_transform
+    from .paths import best_path, refine_path
     from .smooth import box_smooth, triangle_smooth
     from .spectrum import dominant_frequency, power_spectrum
 else:
