@@ -23,7 +23,7 @@ def _advance(totals: Floats, penalty: float, reach: int, best: Floats, moves: In
 
 @kernel
 def _best_paths(
-    panels: Floats, penalty: float, periodic: bool, totals: Floats, best: Floats, moves: Ints, paths: Ints
+    panels: Floats, penalty: float, periodic: int, totals: Floats, best: Floats, moves: Ints, paths: Ints
 ) -> None:
     steps, states = moves.shape
     reach = (len(totals) - states) // 2
@@ -85,7 +85,7 @@ def best_path(scores: ArrayLike, reach: int = 1, penalty: float = 0.0, periodic:
     reach = min(max(reach, 0), states // 2 if periodic else states - 1)
     paths = np.empty((len(panels), steps), np.int64)
     scratch = np.empty(states + 2 * reach), np.empty(states), np.empty((steps, states), np.int32)
-    _best_paths(panels, float(penalty), bool(periodic), *scratch, paths)
+    _best_paths(panels, float(penalty), int(periodic), *scratch, paths)
     return paths.reshape(given.shape[:-1])
 
 
