@@ -31,22 +31,35 @@ def eigenvector2(xx: float, xy: float, yy: float) -> tuple[float, float]:
     return (x / length, y / length) if length > 0 else (1.0, 0.0)
 
 
-@kernel
+@kernel(inline=True)
+def _trisect(cosine: float) -> float:
+    """Return cos(acos(cosine) / 3) without the library calls that would keep a loop from vectorising."""
+    # With the answer written 1/2 + s z, the triple-angle formula is z^2 (4 s z + 6) = 1: a simple root.
+    s = math.sqrt(1 + cosine)
+    z = 0.39587 - 0.03003 * s
+    for _ in range(2):
+        z -= (z * z * (4 * s * z + 6) - 1) / (12 * z * (s * z + 1))
+    return 0.5 + s * z
+
+
+@kernel(inline=True)
 def eigenvalues3(xx: float, xy: float, xz: float, yy: float, yz: float, zz: float) -> Vector:
     """Return the three eigenvalues, from the trigonometric roots of the characteristic cubic.
 
     Two that nearly coincide are good to about 1e-8 of the largest, so a zero may come out negative.
     """
-    mean = (xx + yy + zz) / 3
+    mean = (xx + yy + zz) * (1 / 3)
     a, b, c = xx - mean, yy - mean, zz - mean
-    spread = math.sqrt((a * a + b * b + c * c + 2 * (xy * xy + xz * xz + yz * yz)) / 6)
-    cube = 2 * spread * spread * spread
-    if not cube > 0:
-        return mean, mean, mean
+    spread = math.sqrt((a * a + b * b + c * c + 2 * (xy * xy + xz * xz + yz * yz)) * (1 / 6))
     determinant = a * (b * c - yz * yz) - xy * (xy * c - yz * xz) + xz * (xy * yz - b * xz)
-    cosine = math.cos(math.acos(min(1.0, max(-1.0, determinant / cube))) / 3)
-    sine = _ROOT3 * math.sqrt(max(0.0, 1 - cosine * cosine))
-    return mean + 2 * spread * cosine, mean - spread * (cosine - sine), mean - spread * (cosine + sine)
+    ratio = determinant / (2 * spread * spread * spread + 1e-300)
+    # Solve for the root that stands apart; the other two follow from it.
+    apart = _trisect(min(1.0, abs(ratio)))
+    gap = spread * _ROOT3 * math.sqrt(max(0.0, 1 - apart * apart))
+    step = spread * apart
+    if ratio >= 0:
+        return mean + 2 * step, mean - step + gap, mean - step - gap
+    return mean + step + gap, mean + step - gap, mean - 2 * step
 
 
 @kernel(inline=True)
