@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
+    from .absorption import attenuate, remove_dispersion
     from .eps import edge_preserving_smooth
     from .filters import bandpass, fast_length
     from .fractal import variogram_dimension

@@ -1,0 +1,155 @@
+"""Constant-Q attenuation and dispersion (Kjartansson, 1979), growing with travel time."""
+
+import math
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints, as_rows, finite
+from sxlib.errors import UsageError
+from sxlib.jit import kernel
+
+from .filters import fast_length
+
+_NEGLIGIBLE = 25.0  # nepers
+
+
+@kernel(fastmath=True)
+def _propagate(trace: Floats, step: Floats, reach: Ints, out: Floats) -> None:
+    """Sum ``trace[j] * step**j`` by Horner's rule, at the first ``reach[j]`` frequencies of each sample.
+
+    `step` and `out` hold real parts in their first row and imaginary parts in their second.
+    """
+    cosine, sine, real, imaginary = step[0], step[1], out[0], out[1]
+    for j in range(len(trace) - 1, -1, -1):
+        sample = trace[j]
+        for k in range(reach[j]):
+            turned = real[k] * sine[k] + imaginary[k] * cosine[k]
+            real[k] = real[k] * cosine[k] - imaginary[k] * sine[k] + sample
+            imaginary[k] = turned
+
+
+@kernel(fastmath=True)
+def _return(spectrum: Floats, step: Floats, out: Floats) -> None:
+    """Set ``out[j]`` to the real part of the sum of ``spectrum * step**j``, using the spectrum up."""
+    cosine, sine, real, imaginary = step[0], step[1], spectrum[0], spectrum[1]
+    for j in range(len(out)):
+        total = 0.0
+        for k in range(len(real)):
+            total += real[k]
+            turned = real[k] * sine[k] + imaginary[k] * cosine[k]
+            real[k] = real[k] * cosine[k] - imaginary[k] * sine[k]
+            imaginary[k] = turned
+        out[j] = total
+
+
+class _Medium:
+    """What one second of travel does to each frequency of a padded trace."""
+
+    def __init__(self, ns: int, dt: float, q: float, reference: float | None) -> None:
+        if not q >= 1:
+            raise UsageError(f"q={q:g} leaves no wave; rocks lie between about 5 and 500")
+        if reference is not None and not 1e-6 <= reference * dt <= 1e6:
+            raise UsageError(f"the reference frequency {reference:g} Hz is far from the data's; put it near")
+        self.length = fast_length(2 * ns + 64)
+        self.power = math.atan(1 / q) / math.pi
+        self.angular = 2 * np.pi * np.fft.rfftfreq(self.length, dt)
+        pivot = np.pi / dt if reference is None else 2 * np.pi * reference
+        self.slowness = (np.maximum(self.angular, self.angular[1]) / pivot) ** -self.power
+        self.phase = self.angular * self.slowness
+        self.decay = self.phase * math.tan(math.pi * self.power / 2)
+
+
+def _origins(start: ArrayLike, shape: tuple[int, ...], dt: float) -> list[tuple[int, float]]:
+    """Return each trace's first sample at or after time zero, and the time of that sample."""
+    starts = np.broadcast_to(np.asarray(start, float), shape[:-1]).ravel()
+    first = np.clip(np.ceil(-starts / dt - 1e-9), 0, shape[-1]).astype(int)
+    return list(zip(first.tolist(), np.maximum(starts + first * dt, 0).tolist(), strict=True))
+
+
+def _parts(values: ArrayLike) -> Floats:
+    return np.stack([np.real(values), np.imag(values)])  # type: ignore[arg-type]
+
+
+def attenuate(
+    traces: ArrayLike,
+    dt: float,
+    q: float,
+    start: ArrayLike = 0.0,
+    reference: float | None = None,
+    *,
+    loss: bool = True,
+    dispersion: bool = True,
+) -> Floats:
+    """Give each sample the attenuation and dispersion of its own travel time through rock of constant Q.
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last. NaN and infinite samples count as zero.
+    dt
+        Sample interval in seconds.
+    q
+        Quality factor, at least 1.
+    start
+        Time of the first sample in seconds, for all traces or for each. Nothing happens before time zero.
+    reference
+        The frequency in Hz that keeps its time; lower ones arrive later. By default the Nyquist
+        frequency, so that events are delayed and onsets do not move forward.
+    loss, dispersion
+        Whether to apply each half of the effect. A causal medium has both.
+
+    Notes
+    -----
+    With ``g = arctan(1 / Q) / pi``, a spike at time t gets the spectrum::
+
+        exp(-2 pi f t (f / reference)**-g (i + tan(pi g / 2)))
+
+    whose modulus is close to ``exp(-pi f t / Q)``.
+
+    Examples
+    --------
+    >>> spike = np.zeros(1000); spike[250] = 1
+    >>> at_25_hz = np.fft.rfft(attenuate(spike, 0.004, q=50, reference=25))[100]
+    >>> round(float(abs(at_25_hz)), 2), round(math.exp(-math.pi * 25 * 1.0 / 50), 2)
+    (0.21, 0.21)
+    """
+    shape = np.shape(traces)
+    rows = finite(as_rows(traces, np.float64))
+    ns = shape[-1]
+    medium = _Medium(ns, dt, q, reference)
+    decay = medium.decay * loss
+    exponent = -decay - 1j * (medium.phase if dispersion else medium.angular)
+    step, out = _parts(np.exp(exponent * dt)), rows.copy()
+    for row, (first, time) in enumerate(_origins(start, shape, dt)):
+        times = np.maximum(time + dt * np.arange(ns - first), dt)
+        sums = np.zeros_like(step)
+        _propagate(rows[row, first:], step, np.searchsorted(decay, _NEGLIGIBLE / times), sums)
+        spectrum = (sums[0] + 1j * sums[1]) * np.exp(
+            exponent * time + 1j * medium.angular * (time - first * dt)
+        )
+        out[row, first:] = 0
+        out[row] += np.fft.irfft(spectrum, medium.length)[:ns]
+    return out.reshape(shape)
+
+
+def remove_dispersion(
+    traces: ArrayLike, dt: float, q: float, start: ArrayLike = 0.0, reference: float | None = None
+) -> Floats:
+    """Undo the dispersion of `attenuate`, whose parameters these are, and leave the loss.
+
+    Notes
+    -----
+    Each output sample is the trace's spectrum summed with the phase of that sample's travel time
+    taken out, which rescales the frequency axis (Robinson, 1979). Noise is not amplified.
+    """
+    shape = np.shape(traces)
+    rows = finite(as_rows(traces, np.float64))
+    medium = _Medium(shape[-1], dt, q, reference)
+    weights = 2 * (1 - medium.power) * medium.slowness / medium.length
+    weights[[0, -1]] /= 2
+    weights[medium.phase * dt > np.pi * (1 + 1e-9)] = 0  # these would alias
+    step, out = _parts(np.exp(1j * medium.phase * dt)), rows.copy()
+    for row, (first, time) in enumerate(_origins(start, shape, dt)):
+        shift = np.exp(1j * (medium.phase * time - medium.angular * (time - first * dt)))
+        _return(_parts(np.fft.rfft(rows[row], medium.length) * weights * shift), step, out[row, first:])
+    return out.reshape(shape)
