@@ -1,0 +1,64 @@
+"""A trace's channel id and absolute time, kept in its header so that they survive a pipe.
+
+``year day hour minute sec`` hold time zero to the second. The last words of the header (bytes 215
+to 240) hold a signature, the microseconds and 20 characters of the id. They are 16-bit numbers, so
+they read the same in either byte order.
+"""
+
+import datetime
+
+import numpy as np
+
+from sxlib.arrays import Array
+
+from . import headers
+from .traces import Traces
+
+_SIGNATURE = 0x5358
+_UTC = 4  # of timbas
+_ORIGIN = datetime.datetime(1970, 1, 1)
+_CLOCK = ("year", "day", "hour", "minute", "sec")
+
+#: The ``trid`` for the last letter of a channel code, in the order in which a station's traces come.
+COMPONENTS = {
+    "Z": headers.VERTICAL,
+    "L": headers.ROTATED_VERTICAL,
+    **dict.fromkeys("N1", headers.INLINE),
+    **dict.fromkeys("RQ", headers.RADIAL),
+    **dict.fromkeys("E2", headers.CROSSLINE),
+    "T": headers.TRANSVERSE,
+    "3": headers.VERTICAL,
+}
+
+
+def instant(nanoseconds: int) -> datetime.datetime:
+    """Return a time since 1970 as a date in UTC, to the microsecond."""
+    return _ORIGIN + datetime.timedelta(microseconds=(nanoseconds + 500) // 1000)
+
+
+def stamp_identity(header: Array, channel: str, epoch: int) -> None:
+    """Write an id, and time zero in nanoseconds since 1970, into an array of one header."""
+    when = instant(epoch)
+    clock = (when.year, when.timetuple().tm_yday, when.hour, when.minute, when.second)
+    for key, value in zip(_CLOCK, clock, strict=True):
+        header[key] = value
+    header["timbas"] = _UTC
+    spare = header["unass"][0]
+    spare[1:4] = _SIGNATURE, *divmod(when.microsecond, 1000)
+    spare[4:] = np.frombuffer(channel.encode("ascii", "replace")[:20].ljust(20, b"\0"), ">i2")
+
+
+def identity(traces: Traces, row: int) -> tuple[str, int | None]:
+    """Return a trace's channel id ("" if unknown) and its time zero in nanoseconds since 1970, if known."""
+    if traces.ids is not None and traces.epoch is not None:
+        return str(traces.ids[row]), int(traces.epoch[row])
+    header = traces.headers[row]
+    spare, channel, micro = header["unass"], "", 0
+    if spare[1] == _SIGNATURE:
+        channel = spare[4:].astype(">i2").tobytes().rstrip(b"\0").decode("ascii", "replace")
+        micro = 1000 * int(spare[2]) + int(spare[3])
+    if not (1800 < header["year"] < 2200 and 1 <= header["day"] <= 366):
+        return channel, None
+    year, day, hour, minute, second = (int(header[key]) for key in _CLOCK)
+    days = (datetime.datetime(year, 1, 1) - _ORIGIN).days + day - 1
+    return channel, ((((days * 24 + hour) * 60 + minute) * 60 + second) * 10**6 + micro) * 1000
