@@ -4,7 +4,7 @@ import contextlib
 import fcntl
 import os
 import stat
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,17 +14,35 @@ _PIPE_BYTES = 1 << 20
 
 
 def widen_pipe(file: Any) -> None:
-    """Enlarge a pipe where the system allows: its default of 64 kB costs a context switch every few traces."""
+    """Enlarge a pipe where the system allows: its default 64 kB costs a context switch every few traces."""
     with contextlib.suppress(OSError, AttributeError):
         fcntl.fcntl(file.fileno(), fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
 
 
-class ByteStream:
-    """Bytes read in order. `size` is how many there are in all, or None for a pipe."""
+def integer(content: bytes, byte: int, size: int, order: str, signed: bool = False) -> int:
+    """Return the integer that starts at `byte`, counted from 1 as format standards do; 0 past the end."""
+    endian: Literal["big", "little"] = "big" if order == "big" else "little"
+    word = content[byte - 1 : byte - 1 + size]
+    return int.from_bytes(word, endian, signed=signed) if len(word) == size else 0
 
-    def __init__(self, file: Any, name: str, size: int | None = None) -> None:
+
+class ByteStream:
+    """Bytes read in order.
+
+    Attributes
+    ----------
+    size
+        How many there are in all, or None for a pipe.
+    offset
+        How many have been consumed.
+    path
+        Where they can be read again, for a whole regular file.
+    """
+
+    def __init__(self, file: Any, name: str, size: int | None = None, path: str | None = None) -> None:
         self.name = name
         self.size = size
+        self.path = path
         self.offset = 0
         self._file = file
         self._ahead = memoryview(b"")
@@ -33,10 +51,12 @@ class ByteStream:
     def of(cls, file: Any, name: str) -> "ByteStream":
         """Wrap a file of the operating system."""
         status = os.fstat(file.fileno())
-        if stat.S_ISREG(status.st_mode):
-            return cls(file, name, status.st_size - file.tell())
-        widen_pipe(file)
-        return cls(file, name)
+        if not stat.S_ISREG(status.st_mode):
+            widen_pipe(file)
+            return cls(file, name)
+        path = os.path.realpath(file.name if isinstance(file.name, str) else f"/dev/fd/{file.fileno()}")
+        whole = not file.tell() and os.path.exists(path) and os.path.samestat(os.stat(path), status)
+        return cls(file, name, status.st_size - file.tell(), path if whole else None)
 
     def _fill(self, view: memoryview) -> int:
         done = 0
@@ -44,12 +64,16 @@ class ByteStream:
             done += count
         return done
 
-    def peek(self, count: int) -> bytes:
-        """Return the next `count` bytes, or all that are left, without consuming them."""
-        if len(self._ahead) < count:
-            more = memoryview(bytearray(count - len(self._ahead)))
-            self._ahead = memoryview(bytes(self._ahead) + more[: self._fill(more)])
-        return bytes(self._ahead[:count])
+    def peek(self, count: int, skip: int = 0) -> bytes:
+        """Return `count` bytes from `skip` bytes on, or all that are left, without consuming any."""
+        while (missing := skip + count - len(self._ahead)) > 0:
+            # In steps, so that memory follows what the file holds rather than what its header claims.
+            more = memoryview(bytearray(min(missing, max(_PIPE_BYTES, len(self._ahead)))))
+            got = self._fill(more)
+            self._ahead = memoryview(b"".join([self._ahead, more[:got]]))
+            if got < len(more):
+                break
+        return bytes(self._ahead[skip : skip + count])
 
     def read(self, count: int) -> Array:
         """Consume the next `count` bytes, or all that are left, as a new array."""
@@ -61,3 +85,13 @@ class ByteStream:
         done = held + self._fill(view[held:])
         self.offset += done
         return buffer[:done]
+
+    def skip(self, count: int) -> None:
+        """Consume the next `count` bytes, or all that are left."""
+        while count > 0 and (got := len(self.read(min(count, _PIPE_BYTES)))):
+            count -= got
+
+    def unread(self, content: Array) -> None:
+        """Put back the last bytes that were read."""
+        self._ahead = memoryview(b"".join([content.data, self._ahead]))
+        self.offset -= len(content)

@@ -1,10 +1,11 @@
 """The 240-byte trace header, under SU's names, in this machine's byte order."""
 
+import itertools
 import sys
 
 import numpy as np
 
-from sxlib.arrays import Array, Floats
+from sxlib.arrays import Array, Floats, Ints
 from sxlib.errors import UsageError
 
 HEADER_BYTES = 240
@@ -31,10 +32,14 @@ _SEGY_WORDS = {"cdpx": 181, "cdpy": 185, "iline": 189, "xline": 193, "sp": 197}
 _KEYS = {name: (field[0], field[1]) for name, field in (HEADER.fields or {}).items() if name != "unass"}
 _KEYS |= {name: (np.dtype("i4"), byte - 1) for name, byte in _SEGY_WORDS.items()}
 
-_SIZES = [int(kind[1]) for kind, names in _WORDS for _ in names.split()] + [2] * 14
-_SWAP = np.concatenate(
-    [np.arange(end - 1, end - 1 - n, -1) for n, end in zip(_SIZES, np.cumsum(_SIZES), strict=True)]
-)
+
+def swapper(sizes: list[int]) -> Ints:
+    """Return the order of bytes that reverses each of a run of words of these sizes."""
+    ends = itertools.accumulate(sizes)
+    return np.array([end - 1 - i for size, end in zip(sizes, ends, strict=True) for i in range(size)])
+
+
+_SWAP = swapper([int(kind[1]) for kind, names in _WORDS for _ in names.split()] + [2] * 14)
 
 # Values of trid
 DEAD, VERTICAL, CROSSLINE, INLINE, ROTATED_VERTICAL, TRANSVERSE, RADIAL = 2, 12, 13, 14, 15, 16, 17

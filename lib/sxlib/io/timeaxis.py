@@ -6,7 +6,7 @@ they are believed only where they round to the 16-bit word, or where that word c
 
 import numpy as np
 
-from sxlib.arrays import Array, Floats
+from sxlib.arrays import Array, Bools, Floats
 
 MOST_SAMPLES = 65535
 
@@ -16,14 +16,24 @@ _DELAYS = (-32768, 32767)  # milliseconds
 
 def _decimal(values: Array) -> Floats:
     """Widen float32 to the short decimal that it was made from."""
-    distinct, where = np.unique(values, return_inverse=True)
-    return np.array([float(str(value)) for value in distinct])[where]
+    heads = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    return np.repeat([float(str(value)) for value in values[heads]], np.diff(heads, append=len(values)))
+
+
+def _foreign(headers: Array) -> Bools:
+    """Tell where ``d1`` holds something other than the sample interval, such as SEG-Y's CDP X."""
+    whole = headers["dt"].astype(float)
+    with np.errstate(invalid="ignore"):
+        exact = headers["d1"].astype(float) * 1e6
+        return ~((exact == 0) | np.where(whole > 0, np.abs(exact - whole) < 1, exact > 1e-6))
 
 
 def intervals(headers: Array) -> Floats:
     """Return each trace's sample interval in seconds, or 0."""
     whole, d1 = headers["dt"].astype(float), headers["d1"]
     dt = whole / 1e6
+    if not d1.view(np.int32).any():
+        return dt
     with np.errstate(invalid="ignore"):
         exact = d1.astype(float) * 1e6
         gap = np.abs(exact - whole)
@@ -37,11 +47,14 @@ def starts(headers: Array) -> Floats:
     """Return the time of each trace's first sample in seconds."""
     whole, f1 = headers["delrt"].astype(float), headers["f1"]
     start = whole / 1e3
+    if not f1.view(np.int32).any():
+        return start
     with np.errstate(invalid="ignore"):
         exact = f1.astype(float) * 1e3
         believed = (
             (np.abs(exact) > 1e-6) & (np.abs(exact) < 1e12) & (np.abs(np.clip(exact, *_DELAYS) - whole) < 1)
         )
+    believed &= ~_foreign(headers)  # a northing in centimetres can read as a fraction of a millisecond
     if believed.any():
         start[believed] = _decimal(f1[believed])
     return start
@@ -61,3 +74,4 @@ def stamp_time_axis(headers: Array, ns: int, dt: float, start: Floats) -> None:
         headers["delrt"][wrong] = np.clip(np.rint(start[wrong] * 1e3), *_DELAYS)
         wrong = np.abs(starts(headers) - start) > slack
         headers["f1"][wrong] = start[wrong]
+        headers["d1"][wrong & _foreign(headers)] = dt

@@ -73,8 +73,8 @@ class Traces:
         for part in parts:
             if (part.ns, part.dt) != (first.ns, first.dt):
                 raise DataError(
-                    f"trace {part.numbers[0]} has {part.ns} samples at {part.dt:g} s, but belongs with traces "
-                    f"of {first.ns} at {first.dt:g} s; resample them or process them apart"
+                    f"trace {part.numbers[0]} has {part.ns} samples at {part.dt:g} s, but belongs with "
+                    f"traces of {first.ns} at {first.dt:g} s; resample them or process them apart"
                 )
         columns = {name: [getattr(part, name) for part in parts] for name in _PER_TRACE}
         joined: dict[str, Any] = {
