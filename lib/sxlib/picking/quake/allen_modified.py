@@ -1,0 +1,53 @@
+"""MAM: Allen's function with Earle and Shearer's windows (Sabbione, 2012)."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints
+
+from .functions import allen_function, hanning_smooth, window_ratio
+from .picks import Picks
+from .stretches import Band, pick_stretches, window_length
+
+
+def mam(
+    trace: ArrayLike,
+    dt: float,
+    *,
+    sta: float | None = None,
+    lta: float | None = None,
+    hanning: float | None = None,
+    threshold: float = 12,
+    band: Band = None,
+) -> Picks:
+    """Pick each local maximum above the threshold of the smoothed STA/LTA of Allen's function.
+
+    Parameters
+    ----------
+    trace, dt
+        One component, and its sample interval in seconds.
+    sta, lta, hanning
+        The window from each sample on, the window before it, and the smoother, in seconds. By
+        default 20, 100 and 20 samples.
+    band
+        Corners in Hz of a causal band-pass to apply first.
+
+    Notes
+    -----
+    It is ``s**2 + C * diff(s)**2``, where C is the sum of ``|s|`` so far over that of ``|diff(s)|``.
+
+    Examples
+    --------
+    >>> trace = np.sin(np.arange(1000.0)) * np.repeat([1, 10], 500)
+    >>> mam(trace, 0.01).time.round(1).tolist()
+    [4.9]
+    """
+    short, long = window_length(sta, dt, 20), window_length(lta, dt, 100)
+    smoother = window_length(hanning, dt, 20)
+
+    def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:
+        ratio = hanning_smooth(window_ratio(allen_function(samples), short, long), smoother)
+        above = np.flatnonzero(ratio[1:-1] > threshold) + 1
+        peaks = above[(ratio[above] > ratio[above - 1]) & (ratio[above] >= ratio[above + 1])]
+        return ratio, peaks, ratio[peaks]
+
+    return pick_stretches(trace, dt, band, rule, short + long, max(short, smoother))

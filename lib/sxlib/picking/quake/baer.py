@@ -1,0 +1,49 @@
+"""BKM: the standardised fourth power of an envelope, with two timers (Baer and Kradolfer, 1987)."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints
+
+from .functions import WARM_UP, baer_function
+from .picks import Picks
+from .stretches import Band, pick_stretches, window_length
+from .triggers import excursions, summits
+
+
+def bkm(
+    trace: ArrayLike,
+    dt: float,
+    *,
+    tup: float | None = None,
+    tdown: float | None = None,
+    threshold: float = 12,
+    band: Band = None,
+) -> Picks:
+    """Pick where Baer and Kradolfer's function rises through the threshold and stays there.
+
+    Parameters
+    ----------
+    trace, dt
+        One component, and its sample interval in seconds.
+    tup, tdown
+        The function must stay up for more than `tup` seconds, with no drop of more than `tdown`.
+        By default 4 and 2 samples.
+    band
+        Corners in Hz of a causal band-pass to apply first.
+
+    Notes
+    -----
+    ``(E**4 - mean(E**4)) / std(E**4)``, with ``E**2 = s**2 + diff(s)**2 * sum(s**2) / sum(diff(s)**2)``.
+    The original divides by the variance; the deviation is Sabbione's (2012).
+    """
+    up, down = window_length(tup, dt, 4), window_length(tdown, dt, 2)
+
+    def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:
+        score = baer_function(samples, up + down)
+        begins, ends = excursions(score, threshold)
+        bridged = np.flatnonzero(begins[1:] - ends[:-1] <= down)
+        begins, ends = np.delete(begins, bridged + 1), np.delete(ends, bridged)
+        lasting = ends - begins > up
+        return score, begins[lasting], score[summits(score, begins[lasting], ends[lasting])]
+
+    return pick_stretches(trace, dt, band, rule, WARM_UP + up + down, up)

@@ -1,0 +1,56 @@
+"""Causal Butterworth filters. A zero-phase filter would put energy ahead of the onset that is sought."""
+
+import math
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, as_rows
+from sxlib.errors import UsageError
+from sxlib.jit import kernel
+
+
+@kernel(inline=True)
+def section(corner: float, highpass: int) -> tuple[float, float, float, float]:
+    """Return b0 (which is also b2), b1, a1 and a2 of a two-pole filter with a corner in cycles per sample."""
+    k = math.tan(math.pi * corner)
+    norm = 1 / (1 + math.sqrt(2) * k + k * k)
+    gain = norm if highpass else k * k * norm
+    return (
+        gain,
+        -2 * gain if highpass else 2 * gain,
+        2 * (k * k - 1) * norm,
+        (1 - math.sqrt(2) * k + k * k) * norm,
+    )
+
+
+@kernel
+def filter_in_place(values: Floats, corner: float, highpass: int) -> None:
+    """Apply one `section`, as if the first value had held for ever."""
+    b0, b1, a1, a2 = section(corner, highpass)
+    x1 = x2 = np.float64(values[0])
+    y1 = y2 = 0.0 if highpass else x1
+    for i in range(len(values)):
+        x = np.float64(values[i])
+        y = b0 * (x + x2) + b1 * x1 - a2 * y2 - a1 * y1
+        x1, x2, y1, y2 = x, x1, y, y1
+        values[i] = y
+
+
+def check_band(low: float, high: float, dt: float) -> None:
+    """Refuse a band that passes nothing."""
+    if not 0 <= low < high:
+        raise UsageError(f"the band {low:g} to {high:g} Hz is empty; give the lower corner first")
+    if low >= 0.5 / dt:
+        raise UsageError(f"{low:g} Hz is beyond the Nyquist frequency, {0.5 / dt:g} Hz; lower it")
+
+
+def causal_bandpass(traces: ArrayLike, dt: float, low: float, high: float) -> Floats:
+    """Filter along the last axis, with two poles at each corner in Hz. 0 or Nyquist leaves a side open."""
+    check_band(low, high, dt)
+    rows = as_rows(traces).copy()
+    for row in rows:
+        if low > 0:
+            filter_in_place(row, low * dt, 1)
+        if high * dt < 0.5:
+            filter_in_place(row, high * dt, 0)
+    return rows.reshape(np.shape(traces))

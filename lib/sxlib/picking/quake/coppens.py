@@ -1,0 +1,50 @@
+"""MCM: the energy ratio of two nested windows, adapted to many phases (Sabbione, 2012)."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints
+from sxlib.dsp.windows import window_sums
+from sxlib.errors import UsageError
+
+from .picks import Picks
+from .stretches import Band, pick_stretches, window_length
+from .triggers import pick_steps
+
+
+def mcm(
+    trace: ArrayLike,
+    dt: float,
+    *,
+    sta: float | None = None,
+    lta: float | None = None,
+    eps: float | None = None,
+    threshold: float = 0.38,
+    band: Band = None,
+) -> Picks:
+    """Pick where the share of recent energy that lies in a short window steps up.
+
+    Parameters
+    ----------
+    trace, dt
+        One component, and its sample interval in seconds.
+    sta, lta, eps
+        The two windows, which both end at the sample, and the edge-preserving smoother, in seconds.
+        By default 10, 100 and 20 samples.
+    threshold
+        The least rise of the smoothed ratio from one sample to the next.
+    band
+        Corners in Hz of a causal band-pass to apply first.
+    """
+    short, long = window_length(sta, dt, 10), window_length(lta, dt, 100)
+    smoother = window_length(eps, dt, 20)
+    if short >= long:
+        raise UsageError(f"sta={short * dt:g} s does not fit inside lta={long * dt:g} s; lengthen lta=")
+
+    def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:
+        energy, sums = samples.astype(float) ** 2, np.zeros((2, len(samples)))
+        window_sums(energy, short, sums[0, short - 1 :])
+        window_sums(energy, long, sums[1, long - 1 :])
+        ratio = sums[0, long - 1 :] / (sums[1, long - 1 :] + 1e-300)
+        return pick_steps(np.pad(ratio.astype(np.float32), (long - 1, 0)), long - 1, smoother, threshold)
+
+    return pick_stretches(trace, dt, band, rule, long + smoother, short)

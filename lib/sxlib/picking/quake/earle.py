@@ -1,0 +1,52 @@
+"""ESM: short-term over long-term average of the envelope (Earle and Shearer, 1994)."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints
+from sxlib.dsp.hilbert import analytic_signal
+
+from .functions import hanning_smooth, window_ratio
+from .picks import Picks
+from .stretches import Band, pick_stretches, window_length
+from .triggers import excursions, summits
+
+
+def _inflection(curve: Floats, summit: int) -> int:
+    i = summit
+    while i > 1 and curve[i - 1] - curve[i - 2] > curve[i] - curve[i - 1]:
+        i -= 1
+    return i
+
+
+def esm(
+    trace: ArrayLike,
+    dt: float,
+    *,
+    sta: float | None = None,
+    lta: float | None = None,
+    hanning: float | None = None,
+    threshold: float = 4,
+    band: Band = None,
+) -> Picks:
+    """Pick at the inflection before each peak of the envelope's smoothed STA/LTA.
+
+    Parameters
+    ----------
+    trace, dt
+        One component, and its sample interval in seconds.
+    sta, lta, hanning
+        The window from each sample on, the window before it, and the smoother, in seconds. By
+        default 10, 100 and 20 samples.
+    band
+        Corners in Hz of a causal band-pass to apply first.
+    """
+    short, long = window_length(sta, dt, 10), window_length(lta, dt, 100)
+    smoother = window_length(hanning, dt, 20)
+
+    def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:
+        envelope = abs(analytic_signal(samples.astype(float)))
+        ratio = hanning_smooth(window_ratio(envelope, short, long), smoother)
+        peaks = summits(ratio, *excursions(ratio, threshold))
+        return ratio, np.array([_inflection(ratio, peak) for peak in peaks], int), ratio[peaks]
+
+    return pick_stretches(trace, dt, band, rule, short + long, max(short, smoother))

@@ -1,0 +1,44 @@
+"""EM: the entropy of the curve, adapted to many phases (Sabbione, 2012)."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints
+from sxlib.picking.attributes import entropy
+
+from .functions import hanning_smooth
+from .picks import Picks
+from .stretches import Band, pick_stretches, window_length
+from .triggers import pick_steps
+
+
+def em(
+    trace: ArrayLike,
+    dt: float,
+    *,
+    window: float | None = None,
+    hanning: float | None = None,
+    eps: float | None = None,
+    threshold: float = 0.18,
+    band: Band = None,
+) -> Picks:
+    """Pick where the logarithm of the trace's length in a sliding window steps up.
+
+    Parameters
+    ----------
+    trace, dt
+        One component, and its sample interval in seconds.
+    window, hanning, eps
+        The window and its two smoothers, in seconds. By default 40, 20 and 10 samples.
+    threshold
+        The least rise of the smoothed entropy from one sample to the next.
+    band
+        Corners in Hz of a causal band-pass to apply first.
+    """
+    length, smoother = window_length(window, dt, 40, least=2), window_length(hanning, dt, 20)
+    edge = window_length(eps, dt, 10)
+
+    def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:
+        values = np.pad(entropy(samples, length, dt), smoother, "edge")
+        return pick_steps(hanning_smooth(values, smoother)[smoother:-smoother], length, edge, threshold)
+
+    return pick_stretches(trace, dt, band, rule, length + max(smoother, edge), max(smoother, edge))
