@@ -6,11 +6,13 @@ from sxlib.lazy import exports
 
 if TYPE_CHECKING:
     from .absorption import attenuate, remove_dispersion
+    from .derivatives import derivative
     from .eps import edge_preserving_smooth
     from .filters import bandpass, fast_length
     from .fractal import variogram_dimension
     from .hilbert import analytic_signal, hilbert_transform
     from .paths import best_path, refine_path
+    from .quadrature import fir_hilbert, wavelet_hilbert
     from .smooth import box_smooth, triangle_smooth
     from .spectrum import dominant_frequency, power_spectrum
 else:

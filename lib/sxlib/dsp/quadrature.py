@@ -1,0 +1,118 @@
+"""Hilbert transforms in the time domain: the truncated filter, and the operator in a wavelet basis."""
+
+import functools
+import math
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, as_rows
+from sxlib.errors import UsageError
+from sxlib.jit import kernel
+
+_MOMENTS = 6  # of the Daubechies wavelet, which has twice as many taps
+_REACH = 12  # taps kept on either side of the middle of an analysis filter
+
+
+@kernel(fastmath=True)
+def _slide(rows: Floats, taps: Floats, step: int, out: Floats) -> None:
+    for row in range(len(rows)):
+        for i in range(out.shape[1]):
+            window, total = rows[row, i * step :], 0.0
+            for k in range(len(taps)):
+                total += taps[k] * window[k]
+            out[row, i] = total
+
+
+def _correlate(rows: Floats, taps: Floats, first: int, step: int = 1) -> Floats:
+    """Return the sum over k of ``taps[k] * rows[step * i + first + k]``, the rows being periodic."""
+    ns = rows.shape[1]
+    out = np.empty((len(rows), ns // step))
+    wrapped = rows.take(np.arange(first, first + ns + len(taps)) % ns, axis=1)
+    _slide(wrapped, np.ascontiguousarray(taps), step, out)
+    return out
+
+
+def fir_hilbert(traces: ArrayLike, taps: int = 101) -> Floats:
+    """Return the quadrature trace by the filter ``2 / (pi k)``, k odd, cut off at about `taps` samples.
+
+    The cut leaves a ripple in the gain, and loses periods that are longer than the filter.
+    """
+    if taps < 3:
+        raise UsageError(f"a Hilbert filter of {taps} taps is empty; give at least 3")
+    rows = as_rows(traces, np.float64)
+    ns = rows.shape[1]
+    reach = min(taps // 2, ns)
+    lags = np.arange(-reach, reach + 1)
+    weights = -2 / np.pi * (lags % 2) / np.where(lags, lags, 1)
+    return _correlate(np.pad(rows, ((0, 0), (0, reach))), weights, -reach)[:, :ns].reshape(np.shape(traces))
+
+
+def _daubechies(moments: int) -> Floats:
+    """Return the minimum-phase orthonormal low-pass filter with so many vanishing moments."""
+    halves = np.roots([math.comb(moments - 1 + k, k) for k in reversed(range(moments))])
+    zeros = [min(np.roots([1, 4 * y - 2, 1]), key=abs) for y in halves]
+    taps = np.poly([*zeros, *[-1] * moments]).real
+    return taps * math.sqrt(2) / taps.sum()
+
+
+def _half_step(angles: Floats) -> Floats:
+    """Return the response of ``1 / (pi (k + 1/2))``: a Hilbert transform and an advance of half a sample."""
+    wrapped = (angles + np.pi) % (2 * np.pi) - np.pi
+    return -1j * np.sign(np.round(wrapped, 12)) * np.exp(0.5j * wrapped)
+
+
+@functools.cache
+def _filters() -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the low- and high-pass filters of synthesis, then those of the operator's analysis."""
+    low = _daubechies(_MOMENTS)
+    high = low[::-1] * (-1.0) ** np.arange(len(low))
+    angles = 2 * np.pi * np.fft.fftfreq(1024)
+    factors = _half_step(angles) * _half_step(2 * angles).conj(), _half_step(angles)
+    kept = np.arange(_MOMENTS - _REACH, _MOMENTS + _REACH)
+    # Each factor jumps only where its filter has a multiple zero, so the new filters are short too.
+    new_low, new_high = (
+        np.fft.ifft(np.fft.fft(taps, 1024) * factor.conj()).real[kept]
+        for taps, factor in zip((low, high), factors, strict=True)
+    )
+    return low, high, new_low, new_high
+
+
+def wavelet_hilbert(traces: ArrayLike) -> Floats:
+    """Return the quadrature trace by diagonalising the operator (Ekstedt and Lindberg, 2000).
+
+    Notes
+    -----
+    The trace goes down a wavelet pyramid whose wavelets are the Hilbert transforms of Daubechies's, and
+    up again with Daubechies's own. Only the few coarsest coefficients meet the slowly decaying filter
+    ``1 / (pi (k + 1/2))``, so short filters serve every period. The new scaling function lies half a
+    sample off the old, so the trace is first interpolated, which holds to 0.85 of the Nyquist frequency.
+
+    Examples
+    --------
+    >>> angle = 0.3 * np.arange(600)
+    >>> bool(np.abs(wavelet_hilbert(np.cos(angle)) - np.sin(angle))[250:350].max() < 0.01)
+    True
+    """
+    rows = as_rows(traces, np.float64)
+    ns = rows.shape[1]
+    least = ns + max(ns // 4, 64)
+    levels = least.bit_length() - 5
+    rows = np.pad(rows, ((0, 0), (0, -(-least >> levels << levels) - ns)))
+    low, high, new_low, new_high = _filters()
+
+    delay = np.sinc(np.arange(-16, 16) + 0.5) * np.kaiser(32, 7)
+    coarse, details = _correlate(rows, delay / delay.sum(), -16), []
+    for _ in range(levels):
+        details.append(_correlate(coarse, new_high, _MOMENTS - _REACH, 2))
+        coarse = _correlate(coarse, new_low, _MOMENTS - _REACH, 2)
+
+    count = coarse.shape[1]
+    coarse = np.fft.irfft(np.fft.rfft(coarse) * _half_step(2 * np.pi * np.fft.rfftfreq(count)), count)
+    for detail in reversed(details):
+        halves = [
+            _correlate(coarse, low[odd::2][::-1], 1 - _MOMENTS)
+            + _correlate(detail, high[odd::2][::-1], 1 - _MOMENTS)
+            for odd in (0, 1)
+        ]
+        coarse = np.stack(halves, axis=-1).reshape(len(rows), -1)
+    return coarse[:, :ns].reshape(np.shape(traces))
