@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from sxlib.io import options as limits
+
 from .declare import parameter
 
 
@@ -17,3 +19,9 @@ class Common:
     endian: Literal["big", "little"] | None = parameter(
         None, "byte order of the output", auto="that of SU input, else SX_ENDIAN, else big"
     )
+    iline: str | None = parameter(None, "header word of the inline number, by name or byte", auto="189")
+    xline: str | None = parameter(None, "header word of the crossline number, by name or byte", auto="193")
+    maxsamples: int = parameter(limits.MAXSAMPLES, "limit on the samples of a trace", least=1)
+    maxgather: int = parameter(limits.MAXGATHER, "limit on the traces of a gather", least=1)
+    maxheader: int = parameter(limits.MAXHEADER, "limit on a file's header text", unit="bytes", least=1)
+    maxunzip: int = parameter(limits.MAXUNZIP, "limit on what a gzip file holds", unit="bytes", least=1)

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
+_READING = ("iline", "xline", "maxsamples", "maxheader", "maxunzip")
+
 
 def say(name: str, message: str) -> None:
     """Print one line on stderr. Text from a file cannot break the line or steer the terminal."""
@@ -78,7 +80,9 @@ class Job(contextlib.ExitStack):
         names = (self.files or ["-"]) if files is None else files
         if "-" in names and os.isatty(0):
             raise UsageError("there is no input; name a file or pipe one in, or see --help")
-        source = self.enter_context(io.Source(names, io.ReadOptions(warn=self.warn, **options), defer=True))
+        shared = {name: getattr(self.common, name) for name in _READING}
+        chosen = io.ReadOptions(warn=self.warn, **shared | options)
+        source = self.enter_context(io.Source(names, chosen, defer=True))
         self._sources.append(source)
         return source
 

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
+    from .columns import TextTable, read_table
     from .headers import HEADER, header_key, header_word, offsets, scaled
+    from .lines import line_numbers
     from .options import ReadOptions
     from .source import Source, read
     from .table import TableWriter

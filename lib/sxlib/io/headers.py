@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from sxlib.arrays import Array, Floats, Ints
-from sxlib.errors import UsageError
+from sxlib.errors import DataError, UsageError
 
 HEADER_BYTES = 240
 
@@ -40,6 +40,10 @@ def swapper(sizes: list[int]) -> Ints:
 
 
 _SWAP = swapper([int(kind[1]) for kind, names in _WORDS for _ in names.split()] + [2] * 14)
+
+_COORDINATES = ("sx", "sy", "gx", "gy")
+_ELEVATIONS = ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep")
+_LARGEST = 2**31 - 1
 
 # Values of trid
 DEAD, VERTICAL, CROSSLINE, INLINE, ROTATED_VERTICAL, TRANSVERSE, RADIAL = 2, 12, 13, 14, 15, 16, 17
@@ -85,8 +89,34 @@ def header_word(headers: Array, key: str) -> Array:
 
 def scaled(headers: Array, key: str) -> Floats:
     """Return a coordinate with ``scalco`` applied, or an elevation or depth with ``scalel``."""
-    scalar = headers["scalco" if key in ("sx", "sy", "gx", "gy", "cdpx", "cdpy") else "scalel"].astype(float)
+    scalar = headers["scalco" if key in (*_COORDINATES, "cdpx", "cdpy") else "scalel"].astype(float)
     return header_word(headers, key) * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
+
+
+def set_scaled(headers: Array, **metres: Floats) -> None:
+    """Set coordinates, or else elevations and depths, and their scalar. NaN leaves a word as it was.
+
+    They are kept in millimetres, or in the finest unit that fits: centimetres for most map coordinates.
+    """
+    scalar, keys = ("scalco", _COORDINATES) if next(iter(metres)) in _COORDINATES else ("scalel", _ELEVATIONS)
+    values = np.array([scaled(headers, key) for key in keys])
+    for key, given in metres.items():
+        np.copyto(values[keys.index(key)], given, where=~np.isnan(given))
+    largest = np.abs(values).max(axis=0)
+    if largest.max() > _LARGEST:
+        raise DataError(f"{largest.max():g} m is too large for a trace header; use a local origin")
+    factors = np.ones(len(headers))
+    for factor in (10, 100, 1000):
+        factors[largest * factor <= _LARGEST] = factor
+    headers[scalar] = np.where(factors > 1, -factors, 1)
+    for key, row in zip(keys, values, strict=True):
+        header_word(headers, key)[:] = np.rint(row * factors)
+
+
+def signed_distances(headers: Array) -> Floats:
+    """Return distances from the coordinates, negative for a receiver west (or due south) of the source."""
+    east, north = (scaled(headers, f"g{axis}") - scaled(headers, f"s{axis}") for axis in "xy")
+    return np.hypot(east, north) * np.where((east < 0) | ((east == 0) & (north < 0)), -1, 1)
 
 
 def offsets(headers: Array) -> Floats:
@@ -96,8 +126,7 @@ def offsets(headers: Array) -> Floats:
     only one end was filled in. Distances take the sign of ``offset``.
     """
     stated = headers["offset"].astype(float)
-    east, north = (scaled(headers, f"g{axis}") - scaled(headers, f"s{axis}") for axis in "xy")
-    distance = np.hypot(east, north)
+    distance = np.abs(signed_distances(headers))
     if not distance.any() or np.isin(headers["counit"], (2, 3, 4)).any():
         return stated
     if stated.any() and np.median(np.abs(distance - np.abs(stated))) > 1 + 0.5 * np.median(np.abs(stated)):

@@ -10,6 +10,7 @@ from sxlib.errors import DataError
 
 from .bytestream import ByteStream
 from .detect import open_stream
+from .headers import header_key
 from .opened import Opened
 from .options import ReadOptions
 from .traces import Traces
@@ -46,7 +47,10 @@ class Source:
         self.options = options or ReadOptions()
         self.count = 0
         self._defer = defer
+        self._shots: set[int] = set()
         self._damage: Exception | None = None
+        for key in filter(None, (self.options.iline, self.options.xline)):
+            header_key(key)
         for file in self.files:
             if file != "-":
                 os.stat(file)  # a mistyped last name should not wait for the rest to be processed
@@ -66,7 +70,7 @@ class Source:
             self._damage = error
 
     def _read_file(self, stream: ByteStream) -> Iterator[Traces]:
-        opened, before = open_stream(stream, self.options), self.count
+        opened, before = open_stream(stream, self.options, self._shots), self.count
         if not before:
             self.opened = opened
         for block in opened.blocks:
@@ -76,10 +80,14 @@ class Source:
             if self.count and not self.options.ragged and block.ns != self.first.ns:
                 raise DataError(
                     f"{place} has {block.ns} samples where those before it have {self.first.ns}; "
-                    "give the traces one length, or process the files apart"
+                    "give the traces one length (sxconvert tmax=), or process the files apart"
                 )
+            if self.options.iline or self.options.xline:
+                from .lines import remap
+
+                block = remap(block, opened, self.options)
             self.count += len(block)
-            yield block.replace(numbers=block.numbers + before)
+            yield block.replace(numbers=block.numbers + before) if before else block
         if self.count == before:
             raise DataError(f"{stream.name} holds no traces; check that it was copied whole")
 

@@ -5,16 +5,43 @@ import os
 
 from sxlib.errors import DataError
 
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_BYTES = 4096
+# Word processors' quotes, dashes and spaces; and marks that cannot be seen, left where files were joined.
+_PLAIN = str.maketrans("\u201c\u201d\u2018\u2019\u2212\u00a0\u202f", "\"\"''-  ", "\ufeff\u200b\x1a")
+
+
+def _wide_encoding(head: bytes) -> str | None:
+    """Recognise UTF-16 and UTF-32 by their mark, and UTF-16 also by its zero in every other byte."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    for zeros, letters, encoding in (
+        (head[1::2], head[::2], "utf-16-le"),
+        (head[::2], head[1::2], "utf-16-be"),
+    ):
+        if zeros.count(0) > len(zeros) / 2 and 0 not in letters:
+            return encoding
+    return None
+
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """Return the text of a file in UTF-8, UTF-16 or Windows' Western encoding."""
+    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows' Western encoding."""
     with open(path, "rb") as file:
-        content = file.read()
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if b"\0" in content:
-        raise DataError(f"{path} is not a text file; save it as plain text or CSV")
+        content = file.read(_SAMPLE_BYTES)
+        encoding = _wide_encoding(content)
+        if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+            raise DataError(f"{path} is a workbook or an archive; save it as plain text or CSV")
+        if not encoding and b"\0" in content:
+            raise DataError(f"{path} is not a text file; save it as plain text or CSV")
+        content += file.read()
     try:
-        return content.decode("utf-8-sig")
+        text = content.decode(encoding or "utf-8", "replace" if encoding else "strict")
     except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
+        text = content.decode("cp1252", "replace")
+    return text.translate(_PLAIN)
