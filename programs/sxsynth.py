@@ -9,6 +9,7 @@ from sxlib import cli
 
 MODES = {
     "shot": ".synth.shot",
+    "micro": ".synth.micro",
 }
 
 
