@@ -7,6 +7,7 @@ from sxlib.lazy import exports
 if TYPE_CHECKING:
     from .micro import Microseisms, endless_noise, microseisms
     from .noise import band_limited_noise
+    from .shot import Layers, spoil
     from .wavelets import WAVELETS, place_wavelets, wavelet
 else:
     __getattr__, __all__ = exports(__name__)

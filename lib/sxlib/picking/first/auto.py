@@ -1,0 +1,63 @@
+"""Our own picker: track the first rise in energy across the gather, align the waveforms, read the onset."""
+
+import numpy as np
+
+from sxlib.arrays import Bools, Floats
+
+from .align import align, blend
+from .evidence import weigh
+from .gather import Gather, Picks
+from .onset import onsets
+from .track import running_median, track
+
+_CLEAN = (
+    0.03  # below this ratio of noise to signal, a trace is read by itself rather than with its neighbours
+)
+_SEEN = 0.5  # the log rise in amplitude that a run of traces must show to be picked at all
+
+
+def _from_neighbours(times: Floats, places: Floats, trusted: Bools) -> Floats:
+    """Predict each time from the trusted traces about it, leaving itself out.
+
+    Of three lines (across it, from the left, from the right) the median holds at a kink or a jump.
+    """
+    x, t, last = places[trusted], times[trusted], int(trusted.sum()) - 1
+    if last < 4:
+        return times
+    left, right = np.searchsorted(x, places, "left") - 1, np.searchsorted(x, places, "right")
+    ends = np.array([[left, left, right], [right, left - 2, right + 2]])
+    one, two = np.clip(ends, 0, last)
+    lines = t[one] + (t[two] - t[one]) * (places - x[one]) / np.where(one == two, 1, x[two] - x[one])
+    valid = ((ends >= 0) & (ends <= last)).all(axis=0)
+    inside = np.where(valid.all(axis=0), np.sort(lines, axis=0)[1], lines[0])
+    return np.where(valid[0], inside, np.where(valid[1], lines[1], lines[2]))
+
+
+def pick_auto(gather: Gather, period: float) -> Picks:
+    """Pick a gather whose first arrivals have this period in samples."""
+    evidence = weigh(gather, period)
+    cells = track(evidence.score, gather.places, gather.delay / evidence.cell)
+    rise = evidence.rise[np.arange(len(cells)), cells]
+    found = align(gather.samples, gather.peak, cells * float(evidence.cell), period)
+
+    share = 0.9 * found.noise**2 / (found.noise**2 + _CLEAN**2) if len(cells) > 1 else np.zeros(1)
+    onset = onsets(found.windows + share[:, None] * (found.pilots - found.windows))
+    times = found.centres + period * onset + gather.delay
+
+    # Weigh each trace's own timing against what its neighbours predict, in periods.
+    own = 0.15 * found.noise + 0.3 * share * (1 - found.likeness) ** 2
+    trusted = (found.noise < 0.4) | ((found.likeness > 0.8) & (rise > _SEEN))
+    misfit = (_from_neighbours(times, gather.places.astype(float), trusted) - times) / period
+    scatter = 1.5 * running_median(np.abs(misfit), 7) + 0.01
+    pull = np.where(trusted, own**2 / (own**2 + scatter**2), 1)
+    times += pull * misfit * period
+
+    doubt = np.abs(onset - running_median(onset, 3)) + np.minimum(np.abs(misfit), 0.5) / 2
+    sigma = np.sqrt(
+        0.03**2 + 2 * pull * scatter**2 + (0.5 * doubt) ** 2 + (0.15 * np.minimum(found.noise, 2)) ** 2
+    )
+    ones = np.ones(len(cells))
+    seen = (rise > 2 * _SEEN) | (
+        blend(np.minimum(rise, 2)[:, None], ones, np.ones(5, np.float32))[:, 0] > _SEEN
+    )
+    return Picks(np.where(seen, times - gather.delay, np.nan), sigma * period, ~trusted)

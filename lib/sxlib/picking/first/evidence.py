@@ -1,0 +1,131 @@
+"""How likely each moment of each trace is to be its first break, on a coarse grid of cells."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sxlib.arrays import Floats, Ints
+from sxlib.dsp.logarithm import log32
+from sxlib.jit import kernel
+
+from .gather import Gather
+
+CELLS = 4  # per period
+
+_SIGNIFICANT = 1.2  # log of the rise in amplitude that is as likely an arrival as not
+_SOFTNESS = 0.3
+_QUIETEST = 1e-7  # energy this far below a trace's strongest counts as silence
+_LOUD = 0.02
+_DOUBT = 2e-3  # a floor for the first cycle or two, where cross-feed from the trigger passes for a break
+_MEMORY = 8 * CELLS
+
+
+class Evidence(NamedTuple):
+    """Per trace and cell: the log of the rise in amplitude, and a score for being the first such rise."""
+
+    rise: Floats
+    score: Floats
+    cell: int  # samples
+
+
+@kernel(fastmath=True)
+def _cell_energy(samples: Floats, scale: Floats, begin: Ints, cell: int, work: Floats, out: Floats) -> None:
+    """Average the energy in each cell, after a short smoother and a causal drift filter."""
+    parts = min(cell, 4)
+    count = out.shape[1]
+    for row in range(len(samples)):
+        trace = samples[row]
+        for part in range(parts):
+            low, high = part * cell // parts, (part + 1) * cell // parts
+            means, weight = work[part], np.float32(scale[row] / (high - low))
+            means[:] = 0
+            for k in range(low, high):
+                shifted = trace[k:]
+                for c in range(count):
+                    means[c] += shifted[np.uintp(c * cell)] * weight
+        first = min(-(-begin[row] // cell), count - 1)
+        level = previous = work[0, first]
+        pull = np.float32(0.5 / parts)
+        for c in range(first, count):
+            energy = np.float32(0)
+            for part in range(parts):
+                value = np.float32(0.5) * (work[part, c] + previous) if parts > 2 else work[part, c]
+                previous = work[part, c]
+                energy += (value - level) ** 2
+                level += pull * (value - level)
+            out[row, c] = energy / parts
+        out[row, :first] = 0
+
+
+@kernel(fastmath=True)
+def _rise(energy: Floats, first: Ints, usual: Floats, work: Floats, out: Floats) -> None:
+    """Compare the next period with the past: the greater of the last period and a long average."""
+    count = energy.shape[1]
+    ahead, behind = work[0], work[1]
+    for row in range(len(energy)):
+        cells, start = energy[row], first[row]
+        one, two, three = cells[1:], cells[2:], cells[3:]
+        for c in range(count - 3):
+            ahead[c] = 0.35 * cells[c] + 0.35 * one[c] + 0.2 * two[c] + 0.1 * three[c]
+        ahead[max(count - 3, 0) : count] = 0
+        strongest, quietest = np.float32(1e-30), np.float32(1e30)
+        for c in range(count):
+            strongest = max(strongest, ahead[c])
+        for c in range(start, count - 4 * CELLS + 1, 4 * CELLS):
+            quietest = min(quietest, cells[c : c + 4 * CELLS].sum() / np.float32(4 * CELLS))
+        # With no past yet, the opening is noise, unless it is loud both for this trace and for the gather.
+        long = short = np.float32(0.5) * (cells[start] + cells[min(start + 1, count - 1)])
+        if long > _LOUD * strongest:
+            long = short = min(long, max(4 * quietest, usual[row]))
+        floor, doubt = np.float32(_QUIETEST) * strongest, np.float32(_DOUBT) * strongest
+        behind[:start] = strongest
+        for c in range(start, count):
+            behind[c] = max(long, short) + floor + doubt
+            doubt = doubt * np.float32(0.6) if doubt > floor else np.float32(0)
+            long += (cells[c] - long) / np.float32(min(c - start + 2, _MEMORY))
+            short += (cells[c] + floor - short) * np.float32(1 / CELLS)
+        for c in range(count):
+            out[row, c] = np.float32(0.5) * log32((ahead[c] + floor) / behind[c])
+
+
+@kernel(fastmath=True, inline=True)
+def _softplus(value: float) -> float:
+    """A parabola-cornered stand-in for log(1 + exp(value))."""
+    bent = min(max(value + np.float32(2.5), np.float32(0)), np.float32(5))
+    return bent * bent * np.float32(0.1) + max(value - np.float32(2.5), np.float32(0))
+
+
+@kernel(fastmath=True)
+def _score(rise: Floats, earliest: Ints, latest: Ints, before: Floats, out: Floats) -> None:
+    """Log probability that a cell is an arrival and that none came before it, bounded below."""
+    count = rise.shape[1]
+    middle, slope = np.float32(_SIGNIFICANT), np.float32(1 / _SOFTNESS)
+    for row in range(len(rise)):
+        trace, best = rise[row], np.float32(-9)
+        before[:] = best
+        for c in range(earliest[row], count - CELLS - 1):
+            best = max(best, trace[c])
+            before[c + CELLS + 1] = best
+        for c in range(count):
+            late = min(_softplus((before[c] - middle) * slope), np.float32(3))
+            weak = min(_softplus((middle - trace[c]) * slope), np.float32(4))
+            out[row, c] = np.float32(0.4) * min(max(trace[c], np.float32(0)), np.float32(4)) - weak - late
+        out[row, : earliest[row]] = out[row, latest[row] + 1 :] = -30
+
+
+def weigh(gather: Gather, period: float) -> Evidence:
+    """Weigh every cell of a gather, for arrivals of this period in samples."""
+    samples, peak, begin = gather.samples, gather.peak, gather.begin
+    cell = int(np.clip(round(period / CELLS), 1, samples.shape[1]))
+    count = samples.shape[1] // cell
+    energy, rise, score = np.empty((3, len(samples), count), np.float32)
+    work = np.empty((4, count), np.float32)
+    _cell_energy(samples, 1 / peak, begin, cell, work, energy)
+    first = np.minimum(-(-begin // cell), count - 1)
+    opening = np.take_along_axis(energy, np.minimum(first[:, None] + np.arange(CELLS), count - 1), 1).mean(
+        axis=1
+    )
+    usual = np.sort(opening * peak**2)[len(peak) // 2] / peak**2
+    _rise(energy, first, usual.astype(np.float32), work, rise)
+    _score(rise, np.minimum(gather.earliest // cell, count - 1), gather.latest // cell, work[0], score)
+    return Evidence(rise, score, cell)

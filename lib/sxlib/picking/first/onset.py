@@ -1,0 +1,67 @@
+"""Where the first lobe of a window leaves the noise."""
+
+import numpy as np
+
+from sxlib.arrays import Floats
+from sxlib.jit import kernel
+
+from .align import CENTRE, STEPS
+
+_FROM, _TO = CENTRE - 5 * STEPS // 6, CENTRE + 3 * STEPS // 4  # where the first lobe is looked for
+_RUN_UP = 3 * STEPS // 4
+
+_LOBE = 0.1  # the least size of a first lobe, as a fraction of the largest
+_VISIBLE = 0.02  # the departure that marks the onset, likewise
+
+
+@kernel
+def _largest(values: Floats) -> float:
+    most = 0.0
+    for value in values:
+        most = max(most, abs(value))
+    return most
+
+
+@kernel
+def _onsets(windows: Floats, wave: Floats, out: Floats) -> None:
+    for row in range(len(windows)):
+        quiet = windows[row, _FROM - STEPS : _FROM + STEPS // 6]
+        mean, noise = quiet.sum() / len(quiet), 0.0
+        for value in quiet:
+            noise += (value - mean) ** 2
+        noise = np.sqrt(noise / len(quiet))
+        for k in range(len(wave)):
+            wave[k] = windows[row, k] - mean
+
+        size = _largest(wave[_FROM:_TO])
+        top, threshold = _FROM, min(max(_LOBE * size, 4 * noise), 0.7 * size)
+        while abs(wave[top]) < threshold:
+            top += 1
+        if wave[top] < 0:
+            for k in range(len(wave)):
+                wave[k] = -wave[k]
+        while top < CENTRE + STEPS and wave[top + 1] > wave[top]:
+            top += 1
+
+        # The foot of the lobe is the point farthest below the chord that leads up to its top.
+        foot, sag, climb = top - 1, -np.inf, (wave[top] - wave[top - _RUN_UP]) / _RUN_UP
+        for k in range(top - _RUN_UP + 1, top):
+            if k * climb - wave[k] > sag:
+                foot, sag = k, k * climb - wave[k]
+        base = min(wave[foot - STEPS // 6 : foot].sum() / (STEPS // 6), 0.5 * wave[top])
+        level = base + min(_VISIBLE * _largest(wave[top : top + STEPS + 4]) + noise, 0.3 * (wave[top] - base))
+        k = top
+        while k > top - _RUN_UP and wave[k - 1] > level:
+            k -= 1
+        out[row] = k - min(max((wave[k] - level) / max(wave[k] - wave[k - 1], 1e-9), 0.0), 1.0)
+
+
+def onsets(windows: Floats) -> Floats:
+    """Return the onset in each window, in periods from its centre.
+
+    It is where the first lobe that stands out has risen from its foot by the noise plus 2% of the
+    wavelet's size: the least departure that shows on a plot.
+    """
+    out = np.empty(len(windows))
+    _onsets(np.ascontiguousarray(windows, np.float32), np.empty(windows.shape[1]), out)
+    return (out - CENTRE) / STEPS

@@ -1,0 +1,45 @@
+"""Find the traces that cannot be picked, and where recording begins on the rest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sxlib.arrays import Bools, Floats, Ints
+from sxlib.jit import kernel
+
+
+class Screening(NamedTuple):
+    """Per trace: its largest magnitude, what is wrong with it, and its first sample after any padding."""
+
+    peak: Floats
+    dead: Bools
+    broken: Bools
+    begin: Ints
+
+
+@kernel
+def _scan(bits: Ints, peak: Ints, flat: Ints) -> None:
+    """Work on the bits: magnitudes of floats order as integers do, with NaN and infinity on top."""
+    for row in range(len(bits)):
+        trace, most = bits[row], np.int32(0)
+        for i in range(len(trace)):
+            most = max(most, np.int32(trace[i] & 0x7FFFFFFF))
+        run = 1
+        while run < len(trace) and (trace[run] == trace[0] or (trace[run] | trace[0]) & 0x7FFFFFFF == 0):
+            run += 1
+        peak[row], flat[row] = most, run
+
+
+def screen(samples: Floats) -> Screening:
+    """Screen a gather of contiguous float32 traces.
+
+    A flat start is padding where most traces share its length. Otherwise it is the quiet before the break.
+    """
+    peak, flat = np.empty(len(samples), np.float32), np.empty(len(samples), np.int64)
+    _scan(samples.view(np.int32), peak.view(np.int32), flat)
+    broken = ~np.isfinite(peak)
+    dead = ~broken & ((flat == samples.shape[1]) | (peak < 1e-30))
+    runs = np.sort(flat[~dead & ~broken])
+    padded = len(runs) > 2 and 1 < runs[len(runs) // 8] == runs[len(runs) * 5 // 8]
+    begin = np.minimum(flat, runs[len(runs) // 2] if padded else 0)
+    return Screening(np.where(broken, 0, peak).astype(float), dead, broken, begin)
