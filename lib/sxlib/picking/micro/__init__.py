@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
-    pass
+    from .auto import find_events
+    from .event import Event
 else:
     __getattr__, __all__ = exports(__name__)

@@ -1,0 +1,177 @@
+"""The default method: find arrivals along curved moveout, join P and S, and pick every level."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats
+from sxlib.errors import DataError, UsageError
+
+from .bands import Band, split
+from .clean import clean
+from .event import Event
+from .evidence import Arrival, weigh
+from .hodogram import azimuth, moves_like_p
+from .onsets import pick_onsets
+from .pairing import Group, find_partner, in_coda, overlaps, pair
+from .tracks import tracks
+
+LEAST_LEVELS = 3
+THRESHOLD = 29.0
+
+_LOWEST = 20.0  # Hz
+_LEAST_PERIODS = 20  # in a record, for a band's noise to be measured
+_STEEPEST = 0.05  # seconds per level: 75 m of slow shale
+_MOST_SLOPE = 24  # band samples per level, unless the caller asks for more
+# A second phase is sought in one second of a few curves, not in hours of all, so it needs less evidence.
+_PARTNER, _JOINT = 11.0, 13.0
+
+
+def centre_frequencies(dt: float, ns: int, band: tuple[float, float] | None = None) -> list[float]:
+    """Return the frequencies in Hz that are searched: half an octave apart, from the highest down."""
+    top = 0.25 / dt
+    low, high = band or (min(_LOWEST, top / 8), top)
+    if not 0 < low <= high:
+        raise UsageError(f"the band {low:g} to {high:g} Hz is empty; give the lower frequency first")
+    if low >= 2 * top:
+        raise UsageError(f"{low:g} Hz is beyond the Nyquist frequency, {2 * top:g} Hz; lower it")
+    halves = (min(high, top) / 2 ** (half / 2) for half in range(40))
+    return [f for f in halves if f > min(low, top) / 1.2 and f * ns * dt >= _LEAST_PERIODS]
+
+
+def event_span(levels: int, slope: float | None = None, lag: float = 1.0) -> float:
+    """Return the longest time in seconds from an event's first arrival to its last."""
+    return (levels - 1) * (slope or _STEEPEST) + lag
+
+
+def _arrivals(
+    bands: Sequence[Band], positions: Floats, slope: float | None, threshold: float
+) -> list[Arrival]:
+    """Return the arrivals worth a second look, each from the band in which it is largest and clearest."""
+    found = []
+    for band in bands:
+        steepest = min(math.ceil((slope or _STEEPEST) / band.step), 200 if slope else _MOST_SLOPE)
+        found += [weigh(band, track, positions) for track in tracks(band.score, steepest)]
+    found = [arrival for arrival in found if arrival.evidence >= threshold - 0.5 * _JOINT]
+    found.sort(key=lambda a: (a.evidence >= threshold, a.amplitude * math.sqrt(a.evidence)), reverse=True)
+    kept: list[Arrival] = []
+    for arrival in found:
+        if not overlaps(arrival.times, arrival.band.period, kept):
+            kept.append(arrival)
+    return kept
+
+
+def _groups(
+    arrivals: list[Arrival], bands: Sequence[Band], positions: Floats, lag: float, threshold: float
+) -> list[Group]:
+    taken = [arrival for arrival in arrivals if arrival.evidence >= threshold]
+    groups = pair(taken, lag) + [(arrival,) for arrival in arrivals if arrival.evidence < threshold]
+    events: list[Group] = []
+    for group in sorted(groups, key=lambda group: -max(arrival.amplitude for arrival in group)):
+        first, sure = group[0], group[0].evidence >= threshold
+        if any(in_coda(group, event, threshold) for event in events):
+            continue
+        if len(group) == 1 and (sure or not overlaps(first.times, first.band.period, taken)):
+            both = find_partner(first, bands, taken, positions, lag)
+            evidence = [arrival.evidence - threshold for arrival in both]
+            if len(both) == 2 and min(evidence) >= -_PARTNER and sum(evidence) >= -_JOINT:
+                group, sure = both, True
+                taken += both
+        if sure:
+            events.append(group)
+    return events
+
+
+def _event(samples: Floats, dt: float, group: Group, positions: Floats, depths: Floats | None) -> Event:
+    picks = [pick_onsets(samples, dt, arrival, positions) for arrival in group]
+    whole = samples.shape[1] == 3
+    lone_s = len(group) == 1 and whole and depths is not None and not moves_like_p(picks[0], depths)
+    times = np.array([pick.times for pick in picks])
+    live = np.array([pick.voters.any(axis=1) for pick in picks])
+    phase, level = np.nonzero(live & (times >= 0) & (times <= (samples.shape[-1] - 1) * dt))
+    return Event(
+        level,
+        np.full(len(level), -1),
+        tuple("PS"[index + lone_s] for index in phase.tolist()),
+        times[phase, level],
+        np.array([pick.sigmas for pick in picks])[phase, level],
+        100 * sum(int(pick.visible.sum()) for pick in picks) / max(int(live.sum()), 1),
+        azimuth(picks[0], positions if depths is None else depths) if whole and not lone_s else math.nan,
+        group[0].band.period,
+    )
+
+
+def find_events(
+    samples: ArrayLike,
+    dt: float,
+    depths: ArrayLike | None = None,
+    *,
+    band: tuple[float, float] | None = None,
+    slope: float | None = None,
+    lag: float = 1.0,
+    threshold: float = THRESHOLD,
+) -> list[Event]:
+    """Detect and pick the microseismic events in a record of a linear array, in order of time.
+
+    Parameters
+    ----------
+    samples
+        (levels, components, samples), with the levels in their order along the well. Three
+        components are up and two horizontals.
+    dt
+        Sample interval in seconds.
+    depths
+        Of each level in metres. Without them the levels are taken as evenly spaced, the top one
+        first, and an arrival that has no second phase is called P.
+    band
+        The lowest and highest dominant frequency to look for, in Hz; by default from 20 Hz to half
+        the Nyquist frequency.
+    slope
+        The largest moveout from one level to the next, in seconds; by default 0.05, or ten periods.
+    lag
+        The longest time from P to S, in seconds.
+    threshold
+        The evidence that an arrival needs. Each unit less lets about three times as much noise through.
+
+    Notes
+    -----
+    In each band, dynamic programming finds tracks of raised energy across the levels. A track is an
+    arrival if the channels along a smooth curve near it share a waveform that noise would give with
+    a chance under ``exp(-threshold)``. Two arrivals are one event if ``tS - t0 = (Vp/Vs) (tP - t0)``
+    on every level.
+
+    Examples
+    --------
+    >>> from sxlib import synth
+    >>> truth = synth.microseisms(1, 2.0, 30.0 * np.arange(8))
+    >>> noise = synth.endless_noise((8, 3, 2000), 0, 0.001, 10, 300)
+    >>> [event] = find_events(truth.record(0, 2000, 0.001, 100) + 0.05 * noise, 0.001)
+    >>> "".join(event.phases), bool(np.abs(event.times - truth.times.ravel()).max() < 0.003)
+    ('PPPPPPPPSSSSSSSS', True)
+    """
+    record = np.asarray(samples)
+    if record.ndim != 3 or len(record) < LEAST_LEVELS or not record.size:
+        raise DataError(
+            f"an array record has shape {record.shape}; give (levels, components, samples), "
+            f"with at least {LEAST_LEVELS} levels"
+        )
+    if not (dt > 0 and lag > 0 and threshold > _PARTNER and (slope is None or slope > 0)):
+        raise UsageError(
+            f"dt, slope, lag or threshold is too small; keep them above 0, and threshold above 11"
+        )
+    known = None if depths is None else np.asarray(depths, float)
+    along = np.arange(float(len(record))) if known is None else known
+    if along.shape != (len(record),) or not ((np.diff(along) > 0).all() or (np.diff(along) < 0).all()):
+        raise DataError("the depths do not rise or fall from level to level; give one for each, in order")
+    positions = 2 * (along - along.min()) / np.ptp(along) - 1
+    frequencies = centre_frequencies(dt, record.shape[-1], band)
+    if not frequencies:
+        return []
+    record, live = clean(record)
+    bands = list(split(record, live, dt, frequencies))
+    groups = _groups(_arrivals(bands, positions, slope, threshold), bands, positions, lag, threshold)
+    events = [_event(record, dt, group, positions, known) for group in groups]
+    return sorted((event for event in events if len(event.times)), key=lambda event: event.times.min())

@@ -1,0 +1,137 @@
+"""Pick an arrival on every level: match each to the array's common waveform, near the fitted curve."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import Bools, Complexes, Floats
+from sxlib.dsp.filters import fast_length
+from sxlib.picking.aic import akaike
+
+from .clean import middle
+from .evidence import Arrival
+from .moveout import hyperbola
+
+# Times in this module are in periods.
+_BEFORE, _AFTER = 10, 6  # the piece of record that is worked on
+_LAGS = np.arange(-32, 33) / 40
+_QUIET = np.arange(-7, -2.4, 0.25)  # lags that hold only what came before
+_MISMATCH = 0.02  # share of a level's energy that the common waveform is not expected to explain
+
+
+@dataclass(frozen=True, eq=False)
+class Onsets:
+    """An arrival's picks. The arrays have a row for each level.
+
+    Attributes
+    ----------
+    times, sigmas
+        Onsets and their standard errors in seconds.
+    curve
+        The hyperbola through them.
+    motion
+        The hodogram's axis: the size of the common waveform on each component, in the record's units.
+    power
+        The energy of that waveform over that of the noise.
+    voters
+        Which channels were used.
+    """
+
+    times: Floats
+    sigmas: Floats
+    curve: Floats
+    motion: Floats
+    power: Floats
+    voters: Bools
+
+    @property
+    def visible(self) -> Bools:
+        """Where the arrival stands two standard deviations above the noise."""
+        count = self.voters.sum(axis=1)
+        return (count > 0) & (self.power > count + 2 * np.sqrt(2 * count))
+
+
+def _spectra(samples: Floats, centres: Floats, size: int, per_period: float) -> Complexes:
+    """Return the spectrum of `size` samples of each channel, with the sample `centres` moved to time zero."""
+    first = np.floor(centres - _BEFORE * per_period).astype(int)
+    where = np.clip(first[:, None] + np.arange(size), 0, samples.shape[-1] - 1)
+    piece = samples[np.arange(len(first))[:, None], :, where].swapaxes(1, 2).astype(float)
+    taper = np.minimum(np.minimum(np.arange(size), np.arange(size)[::-1]) / (2 * per_period), 1)
+    spectra = np.fft.rfft((piece - piece.mean(axis=-1, keepdims=True)) * taper)
+    return spectra * np.exp(2j * np.pi * np.fft.rfftfreq(size) * (centres - first)[:, None, None])
+
+
+def _onset(beam: Floats, times: Floats) -> tuple[float, float]:
+    """Return the onset of a stacked waveform that peaks near time zero, and its standard error."""
+    inside = np.flatnonzero((times > -6) & (times < 0.75))
+    inside = inside[np.argsort(times[inside])]
+    when, step = times[inside], times[1] - times[0]
+    criterion = np.where((when > -2.5) & (when < 0.3), akaike(beam[inside], 1e-3), np.inf)
+    chance = np.exp(-0.5 * (criterion - criterion.min()) * min(1, 6 * step))
+    onset = when[np.argmin(criterion)]
+    spread = chance @ (when - onset) ** 2 / chance.sum()
+    return float(onset - 0.5 * step), math.sqrt(spread + step**2 / 12)
+
+
+def pick_onsets(samples: Floats, dt: float, arrival: Arrival, positions: Floats) -> Onsets:
+    """Pick an arrival in a (levels, components, samples) record.
+
+    The waveform is the first singular vector of the aligned channels. Each level takes the lag that
+    best balances its match to the waveform against its distance from a hyperbola through the others,
+    so a clear level keeps its own time and a weak one stays near the curve. The onset is found once,
+    on the stack, by Akaike's criterion.
+    """
+    period, noise = arrival.band.period, arrival.band.noise
+    size = fast_length(math.ceil((_BEFORE + _AFTER) * period / dt))
+    frequency = np.fft.rfftfreq(size) * period / dt
+    times = np.fft.fftfreq(size) * size * dt / period
+    # The high-pass is causal, so that it moves nothing ahead of the onset.
+    high_pass = (1j * frequency / (0.15 + 1j * frequency)) ** 2
+    low_pass = np.exp(-0.5 * (frequency / 1.8) ** 2)
+    voters = noise > 0
+    spectra = _spectra(samples, arrival.times / dt, size, period / dt) * high_pass
+    spectra *= (voters / np.where(voters, noise, 1))[..., None]
+    used = frequency < 6
+    turns = 2j * np.pi * frequency[used, None]
+    at_lags, at_quiet = np.exp(turns * _LAGS), np.exp(turns * _QUIET)
+
+    rows, weights = np.arange(len(samples)), arrival.weights
+    lags, curve, width, onset = np.zeros(len(rows)), np.zeros(len(rows)), 0.15, -1.0
+    for last in (False, False, False, True):
+        aligned = spectra * np.exp(2j * np.pi * frequency * lags[:, None, None])
+        window = np.clip(4 * np.minimum(times - onset + 0.4, onset + 2 - times), 0, 1)
+        smooth = np.fft.irfft(aligned * low_pass, size) * window
+        energy = (smooth**2).sum(axis=(1, 2))
+        balance = 1 / np.sqrt(np.maximum(energy, middle(energy)) + 1e-30)[:, None, None]
+        matrix = (smooth * balance)[..., window > 0].reshape(noise.size, -1)
+        mix = np.linalg.svd(matrix, full_matrices=False)[0][:, 0].reshape(noise.shape)[..., None] * balance
+        onset, error = _onset(np.fft.irfft((mix * aligned).sum(axis=(0, 1)), size), times)
+        template = np.fft.rfft((mix * smooth).sum(axis=(0, 1)))
+        matched = (spectra * (low_pass * template.conj()))[..., used]
+        match = (matched @ at_lags).real
+        fit = (match**2).sum(axis=1)
+        quiet = ((matched @ at_quiet).real ** 2).sum(axis=1).mean(axis=1) / np.maximum(voters.sum(axis=1), 1)
+        quiet = np.maximum(quiet, middle(quiet)) + 1e-12 * fit.max() + 1e-100
+        likelihood = 0.5 * fit / (quiet + _MISMATCH * fit.max(axis=1))[:, None]
+        belief = likelihood - 2.5 * np.log1p(((_LAGS - curve[:, None]) / (2 * width)) ** 2)
+        best = np.argmax(belief, axis=1)
+        lags, power = _LAGS[best], fit[rows, best] / quiet
+        if not last:
+            weights = power / (10 + power)
+            curve = (
+                hyperbola(positions, arrival.times / period + lags, weights, 0.15) - arrival.times / period
+            )
+            width = max(0.04, 0.6 * width, 1.5 * float(middle(np.abs(lags - curve))))
+    chance = np.exp(belief - belief.max(axis=1, keepdims=True))
+    spread = (chance * (_LAGS - lags[:, None]) ** 2).sum(axis=1) / chance.sum(axis=1)
+    return Onsets(
+        arrival.times + (lags + onset) * period,
+        np.sqrt(spread + error**2) * period,
+        arrival.times + (curve + onset) * period,
+        match[rows, :, best] * noise,
+        power,
+        voters,
+    )
