@@ -10,6 +10,8 @@ from sxlib import cli
 MODES = {
     "shot": ".synth.shot",
     "micro": ".synth.micro",
+    "wedge": ".synth.wedge",
+    "attenuate": ".synth.attenuate",
 }
 
 

@@ -57,8 +57,7 @@ def _daubechies(moments: int) -> Floats:
 
 def _half_step(angles: Floats) -> Floats:
     """Return the response of ``1 / (pi (k + 1/2))``: a Hilbert transform and an advance of half a sample."""
-    wrapped = (angles + np.pi) % (2 * np.pi) - np.pi
-    return -1j * np.sign(np.round(wrapped, 12)) * np.exp(0.5j * wrapped)
+    return -1j * np.exp(0.5j * (angles % (2 * np.pi)))
 
 
 @functools.cache

@@ -9,5 +9,6 @@ if TYPE_CHECKING:
     from .noise import band_limited_noise
     from .shot import Layers, spoil
     from .wavelets import WAVELETS, place_wavelets, wavelet
+    from .wedge import Wedge
 else:
     __getattr__, __all__ = exports(__name__)

@@ -1,0 +1,112 @@
+"""Extrema, and the cubic splines through them.
+
+Knots are a (4, samples + 2) float64 array: rows of positions, values, second derivatives and scratch.
+The extrema start in column 1, which leaves room for a knot at each end of the trace.
+"""
+
+import math
+
+import numpy as np
+
+from sxlib.arrays import Bools, Floats, Ints
+from sxlib.jit import kernel
+
+#: Samples below this share of their trace's peak are rounding error, in single precision.
+SILENCE = 1e-6
+#: So many of them in a row are a mute, or the gap between two synthetic events.
+_GAP = 8
+
+
+@kernel
+def next_live_span(trace: Floats, begin: int, floor: float) -> tuple[int, int]:
+    """Return the limits of the next stretch between silences, with one silent sample on either side.
+
+    It is empty when none is left.
+    """
+    ns, first = len(trace), begin
+    while first < ns and abs(trace[first]) <= floor:
+        first += 1
+    if first >= ns:
+        return ns, ns
+    last = first
+    for i in range(first, ns):
+        if abs(trace[np.uintp(i)]) > floor:
+            last = i
+        elif i - last >= _GAP:
+            break
+    return (first - 1 if first >= _GAP else 0), (last + 2 if ns - 1 - last >= _GAP else ns)
+
+
+@kernel
+def find_extrema(values: Floats, places: Ints, upper: Floats, lower: Floats) -> tuple[int, int]:
+    """Put the maxima in `upper` and the minima in `lower`, and count each. `places` is scratch.
+
+    An extremum is the vertex of the parabola through three samples, or the middle of a flat top.
+    """
+    ns, found = len(values), 0
+    before, here, after = values, values[1:], values[2:]
+    for i in range(ns - 2):  # without a branch, which noise would defeat
+        places[np.uintp(found)] = i + 1
+        found += (here[i] != before[i]) & ((here[i] - before[i]) * (after[i] - here[i]) <= 0)
+    maxima = minima = 0
+    for k in range(found):
+        i = places[k]
+        value = values[np.uintp(i)]
+        rise, fall = value - values[np.uintp(i - 1)], value - values[np.uintp(i + 1)]
+        last = i
+        while last + 1 < ns and values[np.uintp(last + 1)] == value:
+            last += 1
+        if last + 1 == ns or (values[np.uintp(last + 1)] > value) == (rise > 0):
+            continue
+        place = 0.5 * (i + last)
+        if last - i < 2:
+            shift = 0.5 * (rise - fall) / (rise + fall)
+            place, value = i + shift, value + 0.25 * (rise - fall) * shift
+        if rise > 0:
+            maxima += 1
+            upper[0, np.uintp(maxima)], upper[1, np.uintp(maxima)] = place, value
+        else:
+            minima += 1
+            lower[0, np.uintp(minima)], lower[1, np.uintp(minima)] = place, value
+    return maxima, minima
+
+
+@kernel(fastmath=True)
+def add_spline(knots: Floats, count: int, weight: float, out: Floats) -> None:
+    """Add a multiple of the natural cubic spline through `count` knots that run from end to end of `out`."""
+    x, y, bend, ratio = knots[0], knots[1], knots[2], knots[3]
+    left = x[1] - x[0]
+    slope, carried, factor = (y[1] - y[0]) / left, 0.0, 0.0
+    for k in range(1, count - 1):
+        here, ahead = np.uintp(k), np.uintp(k + 1)
+        right = x[ahead] - x[here]
+        next_slope = (y[ahead] - y[here]) / right
+        pivot = 1 / (2 * (left + right) - left * factor)
+        carried, factor = (next_slope - slope - left * carried) * pivot, right * pivot
+        bend[here], ratio[here] = carried, factor
+        left, slope = right, next_slope
+    bend[0] = ratio[0] = 0.0
+
+    end, following = len(out), 0.0  # `bend` holds a sixth of the second derivative
+    for k in range(count - 2, -1, -1):
+        here, ahead = np.uintp(k), np.uintp(k + 1)
+        current = bend[here] - ratio[here] * following
+        width = x[ahead] - x[here]
+        scale = weight / width
+        c0, c2, c3 = weight * y[here], 3 * weight * current, (following - current) * scale
+        c1 = (y[ahead] - y[here]) * scale - weight * width * (2 * current + following)
+        begin = math.ceil(x[here])
+        part, offset = out[begin:end], begin - x[here]
+        for i in range(len(part)):
+            t = offset + np.int32(i)
+            part[i] += c0 + t * (c1 + t * (c2 + t * c3))
+        end, following = begin, current
+
+
+@kernel
+def mark_live(trace: Floats, floor: float, live: Bools) -> None:
+    """Set `live` wherever the trace is not in a silence."""
+    begin, end = next_live_span(trace, np.int64(0), floor)
+    while begin < end:
+        live[begin + (begin > 0) : end - (end < len(trace))] = True
+        begin, end = next_live_span(trace, end, floor)

@@ -1,0 +1,76 @@
+"""Attenuation from the drift of frequency within each wavelet, and its correction (Reyes Ramos, 2009)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, as_rows, finite
+
+_DAMPING = 1e-9
+
+
+@dataclass(frozen=True)
+class Inversion:
+    """Per sample: 1/Q of its wavelet, and the factor by which dispersion is taken to have scaled its time."""
+
+    attenuation: Floats
+    stretch: Floats
+
+
+def invert_attenuation(
+    traces: ArrayLike, frequency: ArrayLike, dt: float, start: ArrayLike = 0.0, rescale: bool = True
+) -> Inversion:
+    """Fit the law of constant-Q dispersion to each wavelet, which is a lobe between zero crossings.
+
+    Parameters
+    ----------
+    traces, frequency
+        Of one shape, time last: the traces, and the frequency in Hz of their largest spectral amplitude.
+    dt, start
+        Sample interval, and the time of the first sample for all traces or for each, in seconds.
+    rescale
+        Map each wavelet's frequencies to [1, 2], as published. The slope is then no longer 1 / (pi Q).
+
+    Notes
+    -----
+    With tb the time of the lobe's extreme and fb the frequency there, damped least squares fits::
+
+        -(t - tb) / tb = m ln(f / fb) + c
+
+    The attenuation is ``pi m``, and the stretch ``1 - m ln(f / fb)``. The law holds where dispersion has
+    drawn a pulse out into a sweep. A short wavelet's frequency follows its shape instead, and gives no Q.
+    """
+    shape = np.shape(traces)
+    rows, hertz = finite(as_rows(traces, np.float64)), finite(as_rows(frequency, np.float64)).ravel()
+    times = (np.broadcast_to(start, shape[:-1]).reshape(-1, 1) + dt * np.arange(shape[-1])).ravel()
+    begins = np.diff(np.sign(rows), prepend=2).ravel() != 0
+    firsts, lobe, size = np.flatnonzero(begins), np.cumsum(begins) - 1, np.abs(rows).ravel()
+    is_extreme = size == np.maximum.reduceat(size, firsts)[lobe]
+    extreme = np.minimum.reduceat(np.where(is_extreme, np.arange(len(size)), len(size)), firsts)[lobe]
+    if rescale:
+        low, high = (edge.reduceat(hertz, firsts)[lobe] for edge in (np.minimum, np.maximum))
+        hertz = 1 + (hertz - low) / np.where(high > low, high - low, 1)
+
+    used = (size > 0) & (hertz > 0) & (hertz[extreme] > 0) & (times[extreme] > 0.5 * dt)
+    x = np.log(np.divide(hertz, hertz[extreme], out=np.ones_like(hertz), where=used))
+    y = 1 - np.divide(times, times[extreme], out=np.ones_like(times), where=used)
+    n, sx, sy, sxx, sxy = (np.add.reduceat(terms, firsts) for terms in (1.0 * used, x, y, x * x, x * y))
+    n, sxx = n + _DAMPING, sxx + _DAMPING
+    slope = ((n * sxy - sx * sy) / (n * sxx - sx * sx))[lobe]
+    return Inversion(np.pi * slope.reshape(shape), (1 - slope * x).reshape(shape))
+
+
+def unstretch(traces: ArrayLike, stretch: ArrayLike, dt: float, start: ArrayLike = 0.0) -> Floats:
+    """Return ``trace(t / stretch) / stretch``, the published correction for an `Inversion`'s stretch.
+
+    The stretch is held between 1/2 and 2, and samples are interpolated by cubic convolution.
+    """
+    shape = np.shape(traces)
+    rows, factor = finite(as_rows(traces, np.float64)), np.clip(as_rows(stretch, np.float64), 0.5, 2)
+    origin, last = np.broadcast_to(start, shape[:-1]).reshape(-1, 1) / dt, shape[-1] - 1
+    place = np.clip((origin + np.arange(last + 1)) / factor - origin, 0, last)
+    whole = place.astype(int)
+    a, b, c, d = (np.take_along_axis(rows, np.clip(whole + k, 0, last), 1) for k in (-1, 0, 1, 2))
+    u = place - whole
+    values = b + 0.5 * u * (c - a + u * (2 * a - 5 * b + 4 * c - d + u * (3 * (b - c) + d - a)))
+    return (values / factor).reshape(shape)

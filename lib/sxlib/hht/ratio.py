@@ -1,0 +1,144 @@
+"""Q by spectral ratios (Tonn, 1989), pooled over every pair of windows."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib import dsp
+from sxlib.arrays import ArrayLike, Floats, as_rows, finite
+from sxlib.jit import kernel
+
+_MOST_WINDOWS = 64
+_RANGE = 1e-3  # of a window's peak power, below which a frequency has half its weight
+_ABOVE_NOISE = 30  # times the lower quartile of a window's power, likewise
+_QUIET = 1e-8  # of the strongest window's power, below which a window is empty
+
+
+@dataclass(frozen=True)
+class SpectralRatio:
+    """The sums of a least-squares fit of 1/Q, shaped like the traces, each from the top down to its sample.
+
+    Sums from several traces may be added to pool them.
+    """
+
+    loss: Floats
+    weight: Floats
+
+    @property
+    def attenuation(self) -> Floats:
+        """The mean 1/Q above each sample, or 0 until two windows have passed."""
+        return self.loss / np.where(self.weight > 0, self.weight, np.inf)
+
+    def pooled(self) -> "SpectralRatio":
+        """Return one fit to the whole length of all the traces."""
+        return SpectralRatio(self.loss[..., -1].sum(), self.weight[..., -1].sum())
+
+
+def quality_factor(attenuation: Floats) -> Floats:
+    """Return Q from 1/Q, or 0 where no loss shows: where Q would be negative or over 10,000."""
+    return 1 / np.where(attenuation > 1e-4, attenuation, np.inf)
+
+
+@kernel(fastmath=True)
+def _pairs(
+    level: Floats, hertz: Floats, variance: Floats, times: Floats, loss: Floats, weight: Floats
+) -> None:
+    """Fit a line to the log ratio of each window to each one before it, and sum by the later window."""
+    for row in range(len(level)):
+        for late in range(level.shape[1]):
+            for early in range(late):
+                total = sx = sy = sxx = sxy = 0.0
+                for k in range(level.shape[2]):
+                    w = 1 / (variance[row, early, k] + variance[row, late, k])
+                    x, y = (
+                        0.5 * (hertz[row, early, k] + hertz[row, late, k]),
+                        level[row, early, k] - level[row, late, k],
+                    )
+                    total, sx, sy, sxx, sxy = (
+                        total + w,
+                        sx + w * x,
+                        sy + w * y,
+                        sxx + w * x * x,
+                        sxy + w * x * y,
+                    )
+                if total > 1e-12:
+                    lapse = 2 * math.pi * (times[row, late] - times[row, early])
+                    loss[row, late] += lapse * (sxy - sx * sy / total)
+                    weight[row, late] += lapse * lapse * (sxx - sx * sx / total)
+
+
+def spectral_ratio(
+    traces: ArrayLike,
+    dt: float,
+    window: float,
+    band: tuple[float, float] | None = None,
+    gate: ArrayLike | None = None,
+) -> SpectralRatio:
+    """Measure how fast high frequencies fade down each trace.
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last. NaN and infinite samples count as zero. A slow gain does no harm.
+    dt, window
+        Sample interval, and the length of the Gaussian windows (seven standard deviations), in seconds.
+    band
+        Frequencies to fit, in Hz. Within it, each counts as far as it stands above the noise in both windows.
+    gate
+        Use only the windows between two times, in seconds after the first sample; one pair, or one a trace.
+
+    Notes
+    -----
+    For power spectra P1 and P2 at times t1 and t2::
+
+        ln(P1 / P2) = 2 pi f (t2 - t1) / Q + c
+
+    A window's time is the centre of its energy. A window blurs the spectrum, which would make Q too
+    high, so f is the mean frequency of the energy that falls in each bin.
+    """
+    shape, ns = np.shape(traces), np.shape(traces)[-1]
+    rows = finite(as_rows(traces, np.float64))
+    size = max(8, round(min(window / dt, ns / 2)))
+    hop = max(size // 3, -(-ns // _MOST_WINDOWS))
+    if ns < size + hop:
+        return SpectralRatio(np.zeros(shape), np.zeros(shape))
+    lags, sigma = np.arange(size) - (size - 1) / 2, size / 7
+    taper = np.exp(-0.5 * (lags / sigma) ** 2)
+    pieces = np.lib.stride_tricks.sliding_window_view(rows, size, axis=1)[:, ::hop] * (taper - taper[0])
+    firsts, energy = hop * np.arange(pieces.shape[1]), (pieces**2).sum(axis=-1)
+    if gate is not None:
+        limits = np.broadcast_to(gate, (*shape[:-1], 2)).reshape(-1, 2) / dt
+        energy *= (firsts >= limits[:, :1] - 0.5) & (firsts + size - 1 <= limits[:, 1:] + 0.5)
+    live = energy > _QUIET * energy.max(axis=1, keepdims=True)
+    pieces /= np.sqrt(np.where(live, energy, np.inf))[..., None]
+    drift = (pieces**2 * lags).sum(axis=-1)
+
+    length = dsp.fast_length(size)
+    spectrum, timed = np.fft.rfft(pieces, length), np.fft.rfft(pieces * lags, length)
+    grid, raw = np.fft.rfftfreq(length, dt), np.abs(spectrum) ** 2
+    moment = raw * grid + (timed * spectrum.conj()).imag / (2 * np.pi * sigma**2 * dt)
+    power, moment = dsp.triangle_smooth([raw, moment], 2)
+    power += 1e-30
+
+    noise = np.sort(power, axis=-1)[..., power.shape[-1] // 4, None]
+    least = np.maximum(_RANGE * power.max(axis=-1, keepdims=True), _ABOVE_NOISE * noise)
+    # Half-seen events, and windows far weaker than a deeper one, are mostly taper and noise.
+    deeper = np.maximum.accumulate(energy[:, ::-1], axis=1)[:, ::-1]
+    doubt = (1 + (drift / sigma) ** 8) * (1 + (0.1 * deeper / np.where(live, energy, np.inf)) ** 2)
+    variance = (1 + (least / power) ** 4) * doubt[..., None]
+    low, high = band or (0, np.inf)
+    variance[..., (grid < max(low, grid[2])) | (grid > min(high, 0.45 / dt))] = np.inf
+    variance[~live] = np.inf
+    sums = np.zeros((2, *energy.shape))
+    _pairs(
+        np.log(power),
+        np.ascontiguousarray(moment / power),
+        np.ascontiguousarray(variance),
+        (firsts + drift) * dt,
+        sums[0],
+        sums[1],
+    )
+    passed = np.maximum(np.searchsorted(firsts + size // 2, np.arange(ns), "right") - 1, 0)
+    loss, weight = np.cumsum(sums, axis=-1)[..., passed]
+    return SpectralRatio(loss.reshape(shape), weight.reshape(shape))

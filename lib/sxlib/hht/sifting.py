@@ -1,0 +1,203 @@
+"""Empirical mode decomposition (Huang et al., 1998)."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints, as_rows, finite
+from sxlib.errors import UsageError
+from sxlib.jit import kernel
+
+from .envelopes import SILENCE, add_spline, find_extrema, next_live_span
+from .extension import LEAST_WORK, margin, predict
+from .humps import repair_humps
+
+MOST_MODES = 32
+
+Ends = tuple[bool, bool]
+
+
+@dataclass(frozen=True)
+class Sifting:
+    """When a mode is finished.
+
+    Attributes
+    ----------
+    stop
+        "sd" stops once a sift changes the mode by less than `tolerance` of its energy. "snumber" stops
+        once `snumber` sifts in a row leave the number of extrema as it was.
+    most
+        The bound on sifts per mode, under either rule.
+    humps
+        Repair humps before each mode is sifted. What the repair removes passes to the later modes.
+    """
+
+    stop: Literal["sd", "snumber"] = "sd"
+    tolerance: float = 0.1
+    snumber: int = 4
+    most: int = 50
+    humps: bool = False
+
+    def __post_init__(self) -> None:
+        if self.stop not in ("sd", "snumber"):
+            raise UsageError(f"{self.stop} is not a stopping rule; use sd or snumber")
+        if not (self.tolerance >= 0 and self.snumber >= 1 and self.most >= 1):
+            raise UsageError("the stopping rule allows no sift; give a positive tolerance and counts")
+
+
+@kernel
+def _add_envelope(mode: Floats, knots: Floats, count: int, sign: float, tied: Ends, mean: Floats) -> None:
+    """Add half of the upper (`sign` 1) or lower envelope to the mean.
+
+    It ends level with its last extremum, or on the end sample if that lies beyond or the end is `tied`.
+    """
+    last = len(mode) - 1
+    knots[0, 0], knots[0, count + 1] = 0.0, last
+    knots[1, 0] = mode[0] if tied[0] or sign * (mode[0] - knots[1, 1]) > 0 else knots[1, 1]
+    knots[1, count + 1] = (
+        mode[last] if tied[1] or sign * (mode[last] - knots[1, count]) > 0 else knots[1, count]
+    )
+    add_spline(knots, count + 2, 0.5, mean)
+
+
+@kernel
+def _within(knots: Floats, count: int, begin: int, end: int) -> int:
+    """Count the extrema that lie in the trace itself rather than in its prediction."""
+    first = 1
+    while first <= count and knots[0, first] < begin + 0.25:
+        first += 1
+    while count >= first and knots[0, count] > end - 1.25:
+        count -= 1
+    return count - first + 1
+
+
+@kernel(fastmath=True)
+def _subtract(mode: Floats, mean: Floats, begin: int, end: int) -> tuple[float, float]:
+    """Take the mean from the mode and clear it. Return the energy of each between two samples."""
+    for i in range(len(mode)):
+        mode[i] -= mean[i]
+    change = energy = 0.0
+    own_mode, own_mean = mode[begin:end], mean[begin:end]
+    for i in range(end - begin):
+        change += own_mean[i] * own_mean[i]
+        energy += own_mode[i] * own_mode[i]
+    mean[:] = 0.0
+    return change, energy
+
+
+@kernel
+def _sift(
+    mode: Floats, begin: int, end: int, tied: Ends, rule: Floats, mean: Floats, knots: Floats, places: Ints
+) -> float:
+    """Turn a trace into its fastest mode, and return that mode's energy: 0 if it does not oscillate.
+
+    The trace's own samples are those from `begin` to `end`; the rest are predicted.
+    """
+    tolerance, snumber, most, humps = rule[0], rule[1], int(rule[2]), rule[3] > 0
+    upper, lower = knots[0], knots[1]
+    energy, extrema, steady = 0.0, -1, 0
+    for sift in range(most):
+        maxima, minima = find_extrema(mode, places, upper, lower)
+        if humps and sift == 0:
+            repair_humps(mode, upper, maxima, lower, minima)
+            maxima, minima = find_extrema(mode, places, upper, lower)
+        own = _within(upper, maxima, begin, end) + _within(lower, minima, begin, end)
+        steady, extrema = steady + 1 if own == extrema else 0, own
+        if own < (2 if tied[0] or tied[1] else 3) or steady >= snumber:
+            break
+        _add_envelope(mode, upper, maxima, 1.0, tied, mean)
+        _add_envelope(mode, lower, minima, -1.0, tied, mean)
+        change, energy = _subtract(mode, mean, begin, end)
+        if change < tolerance * energy:
+            break
+    return energy
+
+
+@kernel(inline=True)
+def _copy(values: Floats, out: Floats) -> None:
+    for i in range(len(out)):
+        out[i] = values[i]
+
+
+@kernel
+def _decompose(
+    rows: Floats, peaks: Floats, rule: Floats, work: Floats, knots: Floats, places: Ints, out: Floats
+) -> None:
+    ns, count = rows.shape[1], out.shape[1] - 1
+    for row in range(len(rows)):
+        residue, floor = rows[row], SILENCE * peaks[row]
+        begin, end = next_live_span(residue, 0, floor)
+        while begin < end:
+            size, tied = end - begin, (begin > 0, end < ns)
+            head, tail = 0 if tied[0] else margin(size), 0 if tied[1] else margin(size)
+            total = head + size + tail
+            rest, mode, mean = work[0, :total], work[1, :total], work[2, :total]
+            _copy(residue[begin:], rest[head : head + size])
+            predict(rest, head - 1, -1, size, head, work[3:])
+            predict(rest, head + size, 1, size, tail, work[3:])
+            for k in range(count):
+                _copy(rest, mode)
+                if _sift(mode, head, head + size, tied, rule, mean, knots, places) <= size * floor * floor:
+                    break
+                _copy(mode[head:], out[row, k, begin:end])
+                for i in range(total):
+                    rest[i] -= mode[i]
+            _copy(rest[head:], residue[begin:end])
+            begin, end = next_live_span(residue, end, floor)
+        _copy(residue, out[row, count])
+
+
+def mode_count(ns: int, nimf: int | None = None) -> int:
+    """Return `nimf`, checked, or the number of modes that leaves about one cycle in the residue."""
+    if nimf is None:
+        return max(1, ns.bit_length() - 3)
+    if not 1 <= nimf <= MOST_MODES:
+        raise UsageError(f"nimf={nimf} is out of range; it must be from 1 to {MOST_MODES}")
+    return nimf
+
+
+def peel(rows: Floats, count: int, sifting: Sifting) -> Floats:
+    """Return `count` modes and the residue of finite float64 rows, which are left holding the residue."""
+    ns = rows.shape[1]
+    limits = (sifting.tolerance, np.inf) if sifting.stop == "sd" else (0, sifting.snumber)
+    rule = np.array([*limits, sifting.most, sifting.humps], float)
+    out = np.zeros((len(rows), count + 1, ns), np.float32)
+    room = 2 * ns + LEAST_WORK
+    scratch = np.zeros((6, room)), np.empty((2, 4, room)), np.empty(room, np.int64)
+    _decompose(rows, np.abs(rows).max(axis=1), rule, *scratch, out)
+    return out
+
+
+def emd(traces: ArrayLike, nimf: int | None = None, sifting: Sifting | None = None) -> Floats:
+    """Split traces into intrinsic mode functions, fastest first, and a residue.
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last. NaN and infinite samples count as zero.
+    nimf
+        Number of modes; by default 7 for 1,000 samples, and one more for each doubling. Those that a
+        trace does not have are zero.
+
+    Returns
+    -------
+    float32, (..., nimf + 1, samples). The last row is the residue, and the rows sum to the trace.
+
+    Notes
+    -----
+    A sift subtracts the mean of the cubic splines through the maxima and through the minima. The trace
+    is first carried past its ends by linear prediction. Stretches
+    between mutes are sifted apart, with both splines tied to zero at the mute, so no mode leaks into one.
+
+    Examples
+    --------
+    >>> t = np.arange(500) * 0.002
+    >>> fast, slow = np.sin(2 * np.pi * 60 * t), np.sin(2 * np.pi * 10 * t)
+    >>> modes = emd(fast + slow, nimf=2)
+    >>> modes.shape, bool(np.corrcoef(modes[0], fast)[0, 1] > 0.99)
+    ((3, 500), True)
+    """
+    rows = np.array(finite(as_rows(traces)), np.float64)
+    out = peel(rows, mode_count(rows.shape[1], nimf), sifting or Sifting())
+    return out.reshape(*np.shape(traces)[:-1], *out.shape[1:])

@@ -1,0 +1,139 @@
+"""Amplitude over time and frequency, and the spectra and thin-bed attributes that are read from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints
+
+from .analytic import Demodulation, Instantaneous
+
+
+@dataclass(frozen=True)
+class TimeFrequency:
+    """Components that each have an amplitude and a frequency at each time.
+
+    Attributes
+    ----------
+    amplitude
+        (..., components, samples); a cosine of amplitude 1 reads 1.
+    frequency
+        In Hz: of the same shape for modes, or (components, 1) for an evenly spaced bank of filters.
+    banked
+        Whether they are such a bank. If not, a component of zero amplitude is absent.
+    """
+
+    amplitude: Floats
+    frequency: Floats
+    banked: bool = False
+
+    def _at(self, index: Ints) -> tuple[Floats, Floats]:
+        amplitude, frequency = (
+            np.take_along_axis(values, index[..., None, :], -2)[..., 0, :]
+            for values in np.broadcast_arrays(self.amplitude, self.frequency)
+        )
+        return amplitude, frequency
+
+    def peak(self) -> tuple[Floats, Floats]:
+        """Return the largest amplitude at each time, and its frequency (Marfurt and Kirlin, 2001).
+
+        The peak of a bank is interpolated between its filters.
+        """
+        index, count = self.amplitude.argmax(axis=-2), self.amplitude.shape[-2]
+        amplitude, frequency = self._at(index)
+        if self.banked and count > 2:
+            below, above = (self._at(np.clip(index + side, 0, count - 1))[0] for side in (-1, 1))
+            bend = (amplitude - below) + (amplitude - above)
+            inner = (index > 0) & (index < count - 1) & (bend > 0)
+            shift = 0.5 * (above - below) * inner / np.where(inner, bend, 1)
+            amplitude = amplitude + 0.25 * (above - below) * shift
+            frequency = frequency + shift * (self.frequency[1, 0] - self.frequency[0, 0])
+        return amplitude, frequency * (amplitude > 0)
+
+    def trough(self) -> tuple[Floats, Floats]:
+        """Return the least amplitude at each time, and its frequency."""
+        present = self.amplitude if self.banked else np.where(self.amplitude > 0, self.amplitude, np.inf)
+        amplitude, frequency = self._at(present.argmin(axis=-2))
+        return amplitude, frequency * self.amplitude.any(axis=-2)
+
+    def mean(self) -> tuple[Floats, Floats]:
+        """Return the mean amplitude at each time, and the mean frequency weighted by amplitude."""
+        total = self.amplitude.sum(axis=-2, dtype=float)
+        count = self.amplitude.shape[-2] if self.banked else np.maximum((self.amplitude > 0).sum(axis=-2), 1)
+        moment = np.multiply(self.amplitude, self.frequency, dtype=float).sum(axis=-2)
+        return total / count, moment / np.where(total > 0, total, 1)
+
+    def within(self, low: float, high: float) -> TimeFrequency:
+        """Return these modes without the samples whose frequency lies outside a band in Hz."""
+        inside = (self.frequency >= low) & (self.frequency <= high)
+        return TimeFrequency(self.amplitude * inside, self.frequency, self.banked)
+
+    def on_grid(self, frequencies: Floats) -> Floats:
+        """Return (..., frequencies, samples): each amplitude added to the nearest of two or more even steps."""
+        *lead, _, ns = self.amplitude.shape
+        count, traces = len(frequencies), int(np.prod(lead))
+        place = np.rint((self.frequency - frequencies[0]) / (frequencies[1] - frequencies[0]))
+        weights = self.amplitude * ((place >= 0) & (place < count))
+        row = np.arange(traces).reshape(*lead, 1, 1) * count + np.clip(place, 0, count - 1).astype(int)
+        cells = np.bincount((row * ns + np.arange(ns)).ravel(), weights.ravel(), traces * count * ns)
+        return cells.reshape(*lead, count, ns)
+
+
+def hilbert_spectrum(modes: ArrayLike, dt: float, how: Demodulation | None = None) -> TimeFrequency:
+    """Return the instantaneous amplitudes and frequencies of modes shaped (..., modes, samples).
+
+    Leave the residue out. Frequencies are held between zero and the Nyquist frequency.
+
+    Examples
+    --------
+    >>> t = 0.002 * np.arange(500)
+    >>> amplitude, frequency = hilbert_spectrum([np.sin(377 * t), 2 * np.sin(62.83 * t)], 0.002).peak()
+    >>> round(float(amplitude[250]), 1), round(float(frequency[250]))
+    (2.0, 10)
+    """
+    attributes = Instantaneous(modes, dt, how)
+    return TimeFrequency(attributes.amplitude(), np.clip(attributes.frequency(), 0, 0.5 / dt))
+
+
+def marginal_spectrum(spectrum: Floats, dt: float) -> Floats:
+    """Return the integral over time of a spectrum shaped (..., frequencies, samples)."""
+    return spectrum.sum(axis=-1, dtype=float) * dt
+
+
+def degree_of_stationarity(spectrum: Floats) -> Floats:
+    """Return, per frequency of a (..., frequencies, samples) spectrum, how far it is from steady.
+
+    Notes
+    -----
+    The mean over time of ``(1 - H / mean(H))**2`` (Huang et al., 1998): 0 for a steady or absent
+    frequency, and ``1 / p - 1`` for one that is present a share p of the time.
+    """
+    mean = spectrum.mean(axis=-1, keepdims=True, dtype=float)
+    return (((mean - spectrum) / np.where(mean > 0, mean, 1)) ** 2).mean(axis=-1)
+
+
+def orthogonality_index(modes: ArrayLike) -> Floats:
+    """Return the sum of the products of all different rows of (..., rows, samples), over their sum's energy.
+
+    The rows are the modes and the residue. Orthogonal ones give 0; those that cancel give less.
+    """
+    parts = np.asarray(modes, float)
+    energy = (parts.sum(axis=-2) ** 2).sum(axis=-1)
+    return (energy - (parts**2).sum(axis=(-2, -1))) / np.where(energy > 0, energy, 1)
+
+
+def thin_bed_indicator(
+    traces: ArrayLike, dt: float, window: float, how: Demodulation | None = None
+) -> Floats:
+    """Return Taner's (1998) indicator in Hz: the local mean frequency less the instantaneous one.
+
+    The mean is weighted by the envelope, over `window` seconds. Interference drives the two apart.
+    """
+    from sxlib.dsp.smooth import box_smooth
+
+    attributes = Instantaneous(traces, dt, how)
+    amplitude, frequency = attributes.amplitude().astype(float), attributes.frequency()
+    moment, weight = box_smooth([amplitude * frequency, amplitude], round(min(0.5 * window / dt, 1e9)))
+    return (moment / np.where(weight > 0, weight, 1) - frequency) * (amplitude > 0)

@@ -1,0 +1,1 @@
+"""What sxhht needs between its parameters and the library."""
