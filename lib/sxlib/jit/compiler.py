@@ -94,7 +94,8 @@ def compile_entry(callee: Any, signature: Signature) -> bytes:
     compiled = callee.overloads[argument_types]
     results = _result_format(compiled.signature.return_type)
     module = llvm.parse_assembly(compiled.library.get_llvm_str())
-    entry = llvm.parse_assembly(_entry_module(compiled))
+    with compiled.target_context.push_code_library(compiled.target_context.codegen().create_library("entry")):
+        entry = llvm.parse_assembly(_entry_module(compiled))
     entry.triple, entry.data_layout = module.triple, module.data_layout
     module.link_in(entry)
     module.verify()
