@@ -1,0 +1,6 @@
+"""The names of the methods and searches, which a program can import without numpy."""
+
+from typing import Literal
+
+Method = Literal["c1", "c2", "c3", "c3.5", "c3.6", "c3.7", "multi"]
+Search = Literal["square", "polar", "hex", "simplex", "lm"]
