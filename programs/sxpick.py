@@ -10,6 +10,7 @@ from sxlib import cli
 
 MODES = {
     "first": ".pick.first",
+    "micro": ".pick.micro",
 }
 
 

@@ -20,8 +20,8 @@ from .pairing import Group, find_partner, in_coda, overlaps, pair
 from .tracks import tracks
 
 LEAST_LEVELS = 3
-THRESHOLD = 29.0
 
+_THRESHOLD, _LEAST_THRESHOLD = 29.0, 15.0
 _LOWEST = 20.0  # Hz
 _LEAST_PERIODS = 20  # in a record, for a band's noise to be measured
 _STEEPEST = 0.05  # seconds per level: 75 m of slow shale
@@ -42,9 +42,12 @@ def centre_frequencies(dt: float, ns: int, band: tuple[float, float] | None = No
     return [f for f in halves if f > min(low, top) / 1.2 and f * ns * dt >= _LEAST_PERIODS]
 
 
-def event_span(levels: int, slope: float | None = None, lag: float = 1.0) -> float:
-    """Return the longest time in seconds from an event's first arrival to its last."""
-    return (levels - 1) * (slope or _STEEPEST) + lag
+def context(
+    levels: int, dt: float, band: tuple[float, float] | None, slope: float | None, lag: float
+) -> float:
+    """Return how many seconds of record around any part of an event `find_events` needs to see it whole."""
+    lowest = band[0] if band else min(_LOWEST, 0.25 / dt / 8)
+    return (levels - 1) * (slope or _STEEPEST) + lag + 12 / lowest
 
 
 def _arrivals(
@@ -92,15 +95,19 @@ def _event(samples: Floats, dt: float, group: Group, positions: Floats, depths: 
     times = np.array([pick.times for pick in picks])
     live = np.array([pick.voters.any(axis=1) for pick in picks])
     phase, level = np.nonzero(live & (times >= 0) & (times <= (samples.shape[-1] - 1) * dt))
+    toward, scatter = math.nan, math.nan
+    if whole and not lone_s:
+        toward, scatter = azimuth(picks[0], positions if depths is None else depths)
     return Event(
         level,
         np.full(len(level), -1),
         tuple("PS"[index + lone_s] for index in phase.tolist()),
         times[phase, level],
         np.array([pick.sigmas for pick in picks])[phase, level],
-        100 * sum(int(pick.visible.sum()) for pick in picks) / max(int(live.sum()), 1),
-        azimuth(picks[0], positions if depths is None else depths) if whole and not lone_s else math.nan,
-        group[0].band.period,
+        confidence=100 * sum(int(pick.visible.sum()) for pick in picks) / max(int(live.sum()), 1),
+        azimuth=toward,
+        scatter=scatter,
+        period=group[0].band.period,
     )
 
 
@@ -112,7 +119,7 @@ def find_events(
     band: tuple[float, float] | None = None,
     slope: float | None = None,
     lag: float = 1.0,
-    threshold: float = THRESHOLD,
+    threshold: float | None = None,
 ) -> list[Event]:
     """Detect and pick the microseismic events in a record of a linear array, in order of time.
 
@@ -134,7 +141,8 @@ def find_events(
     lag
         The longest time from P to S, in seconds.
     threshold
-        The evidence that an arrival needs. Each unit less lets about three times as much noise through.
+        The evidence that an arrival needs, by default 29. Each unit less lets two or three times as
+        much noise through.
 
     Notes
     -----
@@ -158,10 +166,13 @@ def find_events(
             f"an array record has shape {record.shape}; give (levels, components, samples), "
             f"with at least {LEAST_LEVELS} levels"
         )
-    if not (dt > 0 and lag > 0 and threshold > _PARTNER and (slope is None or slope > 0)):
+    threshold = _THRESHOLD if threshold is None else threshold
+    if not threshold >= _LEAST_THRESHOLD:
         raise UsageError(
-            f"dt, slope, lag or threshold is too small; keep them above 0, and threshold above 11"
+            f"threshold={threshold:g} would take noise for events; use {_LEAST_THRESHOLD:g} or more"
         )
+    if not (dt > 0 and lag > 0 and (slope is None or slope > 0)):
+        raise UsageError("dt, slope or lag is not positive; give them in seconds")
     known = None if depths is None else np.asarray(depths, float)
     along = np.arange(float(len(record))) if known is None else known
     if along.shape != (len(record),) or not ((np.diff(along) > 0).all() or (np.diff(along) < 0).all()):

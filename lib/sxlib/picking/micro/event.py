@@ -23,6 +23,9 @@ class Event:
         In percent: the share of the array on which the event can be seen.
     azimuth
         From the array to the source, in degrees from the first horizontal toward the second; or NaN.
+    scatter
+        How far, in degrees, the levels' own azimuths differ beyond what their noise explains. It is
+        large where the geophones are not aligned.
     period
         Dominant period in seconds; NaN where the method does not measure it.
     """
@@ -34,4 +37,5 @@ class Event:
     sigmas: Floats
     confidence: float
     azimuth: float = float("nan")
+    scatter: float = float("nan")
     period: float = float("nan")

@@ -19,8 +19,10 @@ def _directions(onsets: Onsets) -> tuple[Floats, Floats]:
     return onsets.motion / np.where(size > 0, size, 1), onsets.power / (100 + onsets.power)
 
 
-def azimuth(p: Onsets, depths: Floats) -> float:
-    """Return the direction of the source in degrees, from the first horizontal toward the second.
+def azimuth(p: Onsets, depths: Floats) -> tuple[float, float]:
+    """Return the direction of the source, from the first horizontal toward the second, and its scatter.
+
+    Both are in degrees; the scatter is between the levels, less what noise explains.
 
     A P wave moves the ground along its ray, which gives a line. The moveout says whether the wave is
     rising or sinking at each level, and so which end of the line it came from.
@@ -28,11 +30,13 @@ def azimuth(p: Onsets, depths: Floats) -> float:
     unit, weights = _directions(p)
     weights = weights * p.voters[:, 1:].all(axis=1)
     if not weights.any():
-        return math.nan
+        return math.nan, math.nan
     horizontal = unit[:, 1] + 1j * unit[:, 2]
     line = np.exp(0.5j * np.angle(weights @ horizontal**2))
     toward = weights @ (unit[:, 0] * (horizontal / line).real * np.gradient(p.curve, depths))
-    return math.degrees(np.angle(line if toward >= 0 else -line)) % 360
+    across = weights @ ((horizontal / line).imag ** 2 - 3 / (1 + p.power))
+    scatter = math.asin(math.sqrt(max(across, 0) / max(weights @ np.abs(horizontal) ** 2, 1e-30)))
+    return math.degrees(np.angle(line if toward >= 0 else -line)) % 360, math.degrees(scatter)
 
 
 def moves_like_p(onsets: Onsets, depths: Floats) -> bool:

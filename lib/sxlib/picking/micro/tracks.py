@@ -16,6 +16,7 @@ from sxlib.jit import kernel
 _BEND = np.float32(1.0)  # cost of changing the slope by one sample per level, in units of the score
 _NEVER = np.float32(-1e30)
 _TILE = 2048
+_MOST_REACH = 3000  # samples of moveout, which keeps the table of a track to 150 MB
 
 
 @kernel(fastmath=True)
@@ -98,7 +99,7 @@ def tracks(score: Floats, steepest: int) -> list[Ints]:
     blanked, so that its neighbours cannot borrow from it.
     """
     levels, count = score.shape
-    steepest = min(steepest, count - 1)
+    steepest = min(steepest, count - 1, max(_MOST_REACH // levels, 1))
     least = 4.6 * math.sqrt(levels) + 0.45 * levels
     best = best_totals(score, steepest)
     ends = 1 + np.flatnonzero((best[1:-1] > least) & (best[1:-1] >= best[:-2]) & (best[1:-1] > best[2:]))
