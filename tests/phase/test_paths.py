@@ -44,7 +44,7 @@ def test_a_ridge_is_followed_round_a_periodic_axis_and_between_states():
 def test_a_path_stays_put_where_nothing_scores_and_on_an_edge():
     scores = np.full((5, 4), np.nan)
     scores[2] = [0, 1, 2, 2.5]
-    assert dsp.refine_path(scores, dsp.best_path(scores)).tolist() == [3] * 5
+    assert dsp.refine_path(scores, dsp.best_path(scores, penalty=0.1)).tolist() == [3] * 5
 
 
 def test_an_empty_panel_is_refused():

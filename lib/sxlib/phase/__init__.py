@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
-    pass
+    from .estimate import estimate_phase, phase_scan
+    from .moments import kurtosis, skewness
+    from .rotation import rotate_phase
+    from .settings import Settings
 else:
     __getattr__, __all__ = exports(__name__)

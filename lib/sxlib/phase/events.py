@@ -1,0 +1,158 @@
+"""The phase of each reflection, weighted by how far it can be trusted.
+
+With z the analytic trace, the local skewness of a trace rotated by θ varies as the real part of
+``M exp(-iθ)``, where M is the local mean of ``|z|² z``. So the best angle is the argument of M, with no
+scan. For kurtosis, twice the angle is the argument of the local mean of ``|z|² z²``.
+
+A lone wavelet of constant phase has ``z(t) = exp(2iθ) conj z(-t)`` about its centre. Noise and
+overlapping reflections spoil that symmetry, and the loss tells how wrong the angle is likely to be.
+"""
+
+import math
+
+import numpy as np
+
+from sxlib.arrays import Complexes, Floats
+from sxlib.dsp.filters import fast_length
+from sxlib.jit import kernel
+
+from .plan import Plan
+
+_PERIOD = 8  # traces are resampled to about this many samples a period
+_MOMENT_TAPER = np.exp(-0.5 * (np.arange(-4, 5) / (0.2 * _PERIOD)) ** 2).astype(np.float32)
+_SYMMETRY_TAPER = np.cos(np.pi / 2 * np.arange(11) / 11) ** 2 * np.r_[0.5, np.ones(10)]
+_MARGIN = 12  # samples that the tapers reach beyond a peak
+_BACKGROUND = 14  # periods to either side that an event is compared with
+
+
+@kernel(fastmath=True)
+def _local_moment(z: Complexes, order: int, taper: Floats, work: Floats) -> None:
+    """Fill `work` with the power, the moment's two parts, its squared size, and two rows of scratch."""
+    power, real, imag, size, raw_real, raw_imag = work[0], work[1], work[2], work[3], work[4], work[5]
+    for i in range(len(z)):
+        power[i] = z[i].real * z[i].real + z[i].imag * z[i].imag
+        turned = z[i] * z[i] if order == 4 else z[i]
+        raw_real[i], raw_imag[i] = power[i] * turned.real, power[i] * turned.imag
+        real[i], imag[i] = 0, 0
+    for tap in range(len(taper)):
+        for part in range(2):
+            source, target, weight = work[4 + part, tap:], work[1 + part, len(taper) // 2 :], taper[tap]
+            for i in range(len(z) - len(taper)):
+                target[i] += weight * source[i]
+    for i in range(len(z)):
+        size[i] = math.sqrt(float(real[i]) * real[i] + float(imag[i]) * imag[i])
+
+
+@kernel(fastmath=True)
+def _backgrounds(power: Floats, blocks: Floats, out: Floats) -> float:
+    """Average the power about each period. Return its mean."""
+    count, total = len(blocks), 0.0
+    blocks[:] = 0
+    for i in range(len(power)):
+        blocks[i // _PERIOD] += power[i]
+        total += power[i]
+    for here in range(count):
+        weights = sums = 0.0
+        for other in range(max(here - _BACKGROUND, 0), min(here + _BACKGROUND + 1, count)):
+            weight = _BACKGROUND + 1 - abs(other - here)
+            weights += weight
+            sums += weight * blocks[np.uintp(other)]
+        out[here] = sums / (weights * _PERIOD)
+    return total / len(power)
+
+
+@kernel(fastmath=True)
+def _asymmetry(z: Complexes, centre: float, taper: Floats) -> float:
+    """Return 0 where the trace mirrors itself about the centre, and up to 1 where it does not."""
+    first = int(centre)
+    share, carrier = centre - first, 2 * math.pi / _PERIOD
+    near, far = 1 - share, share * complex(math.cos(carrier), -math.sin(carrier))
+    mirrored, energy = 0j, 1e-300
+    for lag in range(len(taper)):
+        late = near * z[first + lag] + far * z[first + lag + 1]
+        early = near * z[first - lag] + far * z[first - lag + 1]
+        mirrored += 2 * taper[lag] * late * early
+        energy += taper[lag] * (late.real**2 + late.imag**2 + early.real**2 + early.imag**2)
+    return max(1 - math.sqrt(mirrored.real**2 + mirrored.imag**2) / energy, 0.0)
+
+
+@kernel
+def _find_events(
+    traces: Complexes, order: int, taper: Floats, mirror: Floats, work: Floats, levels: Floats, out: Floats
+) -> int:
+    """List the peaks of the local moment as (trace, sample, 2θ, asymmetry, prominence), and count them."""
+    count = 0
+    power, real, imag, size = work[0], work[1], work[2], work[3]
+    for row in range(len(traces)):
+        _local_moment(traces[row], order, taper, work)
+        floor = 1e-3 * _backgrounds(power, levels[0], levels[1])
+        for i in range(_MARGIN, len(power) - _MARGIN):
+            if not (size[i] > size[i - 1] > 0 and size[i] >= size[i + 1] > 0):
+                continue
+            prominence = power[i] / (levels[1, i // _PERIOD] + floor)
+            if prominence < 0.5:
+                continue
+            rise, fall = math.log(float(size[i]) / size[i - 1]), math.log(float(size[i]) / size[i + 1])
+            shift = 0.5 * (rise - fall) / (rise + fall)
+            turn = complex(real[i + 1], imag[i + 1]) / size[i] * complex(real[i - 1], -imag[i - 1])
+            angle = math.atan2(imag[i], real[i]) + 0.5 * shift * math.atan2(turn.imag, turn.real)
+            out[0, count], out[1, count], out[2, count] = row, i + shift, angle * (5 - order)
+            out[3, count], out[4, count] = _asymmetry(traces[row], i + shift, mirror), prominence
+            count += 1
+    return count
+
+
+def _analytic(rows: Floats, plan: Plan) -> tuple[Complexes, float]:
+    """Return shaped, resampled analytic traces between two margins, and their sample interval."""
+    length = fast_length(plan.ns + int(8 * plan.period))
+    resampled = fast_length(max(round(length * _PERIOD / plan.period), 4 * _MARGIN))
+    spectrum = np.fft.rfft(rows, length)[:, : resampled // 2]
+    frequencies = np.arange(spectrum.shape[1]) / length
+    gain = np.interp(frequencies, np.linspace(0, 0.5, len(plan.shaping)), plan.shaping) * resampled / length
+    delay = np.exp(-2j * np.pi * _MARGIN / resampled * np.arange(len(gain)))
+    spectrum *= (gain * delay).astype(np.complex64)
+    interval = length / resampled
+    kept = int((plan.ns - 1) / interval) + 1 + 2 * _MARGIN
+    return np.ascontiguousarray(np.fft.ifft(spectrum, resampled)[:, :kept]), interval
+
+
+def _events(rows: Floats, plan: Plan) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Return each event's trace, sample, 2θ, doubt from its asymmetry, and standing above its background."""
+    z, interval = _analytic(rows, plan)
+    length = z.shape[1]
+    found = np.empty((5, len(z) * (length // 2 + 1)))
+    scratch = np.empty((6, length), np.float32), np.empty((2, length // _PERIOD + 1))
+    order = 3 if plan.settings.measure == "skewness" else 4
+    count = _find_events(z, order, _MOMENT_TAPER, _SYMMETRY_TAPER, *scratch, found)
+    row, sample, doubled, asymmetry, prominence = found[:, :count]
+    standing = 1 / (1 + (2 / prominence) ** 3)
+    doubt = 3.3 * asymmetry**0.75  # fitted to the errors on synthetics, sparse and dense, clean and noisy
+    return row, np.clip((sample - _MARGIN) * interval, 0, plan.ns - 1), doubled, doubt, standing
+
+
+def least_doubt(rows: Floats, plan: Plan) -> float:
+    """Return the variance of 2θ that the clearest quarter of the events of `normalized` traces do not exceed."""
+    *_, doubt, standing = _events(rows, plan)
+    if not len(doubt):
+        return 1.0
+    order = np.argsort(doubt)
+    shares = np.cumsum(standing[order] ** 2)
+    return float(doubt[order][np.searchsorted(shares, shares[-1] / 4)]) + 1e-3
+
+
+def event_evidence(rows: Floats, plan: Plan) -> Complexes:
+    """Return ``weight · exp(2iθ)`` of each event of `normalized` traces, shared between the nodes beside it.
+
+    The weight is about one over the variance of 2θ in radians. Doubling the angle makes a trough
+    agree with a peak. Noise can be symmetric by luck, so the section's own doubt is added to each event's.
+    """
+    row, sample, doubled, doubt, standing = _events(rows, plan)
+    place = sample / plan.step
+    node = place.astype(np.intp)
+    cells = (row.astype(np.intp) * plan.nodes + node + np.arange(2)[:, None]).ravel()
+    shares = standing / (doubt + 4 * plan.doubt) * np.array([node + 1 - place, place - node])
+    real, imag = (
+        np.bincount(cells, (shares * part(doubled)).ravel(), len(rows) * plan.nodes)
+        for part in (np.cos, np.sin)
+    )
+    return (real + 1j * imag).reshape(len(rows), plan.nodes)

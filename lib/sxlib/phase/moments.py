@@ -1,0 +1,69 @@
+"""Skewness and kurtosis of whole traces, of windows, and under a sliding triangle, at any rotation.
+
+A power of the rotated trace ``cos θ · s + sin θ · h`` is a polynomial in cos θ and sin θ. So a few averages
+of products of s and h give the measure at every angle.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, as_rows, finite
+from sxlib.dsp.hilbert import hilbert_transform
+from sxlib.dsp.smooth import triangle_smooth
+
+from .plan import Plan
+from .settings import Measure
+
+ORDER = {"skewness": 3, "kurtosis": 4}
+_QUIET = 1e-4  # a window with less than this share of the trace's mean power has no shape to measure
+
+
+def _standardized(traces: ArrayLike, order: int) -> Floats:
+    rows = finite(as_rows(traces, np.float64))
+    power = np.mean(rows**2, axis=1, keepdims=True)
+    unit = rows / np.sqrt(np.where(power > 0, power, 1))
+    return np.mean(unit**order, axis=1).reshape(np.shape(traces)[:-1])
+
+
+def skewness(traces: ArrayLike) -> Floats:
+    """Return ``mean(s³) / mean(s²)^1.5`` of each trace, time last (Lo, 2022, eq. 2.4); 0 for a dead one.
+
+    >>> float(skewness([-1, -1, 2]).round(3))
+    0.707
+    """
+    return _standardized(traces, 3)
+
+
+def kurtosis(traces: ArrayLike) -> Floats:
+    """Return ``mean(s⁴) / mean(s²)²`` of each trace, time last (Lo, 2022, eq. 2.1); 0 for a dead one."""
+    return _standardized(traces, 4)
+
+
+def window_means(values: Floats, plan: Plan) -> Floats:
+    """Return the mean over each of the plan's windows, along the last axis."""
+    starts = np.arange(plan.nodes) * plan.step
+    return np.add.reduceat(values, starts, axis=-1, dtype=float) / np.diff(starts, append=plan.ns)
+
+
+def sliding_means(values: Floats, plan: Plan) -> Floats:
+    """Return the mean under a triangle as long as the plan's window, along the last axis."""
+    return triangle_smooth(values, plan.radius)
+
+
+def moment_scan(
+    rows: Floats, angles: Floats, measure: Measure, average: Callable[[Floats], Floats]
+) -> Floats:
+    """Return the measure of `normalized` traces rotated by each angle in degrees: (traces, angles, times)."""
+    s = rows.astype(float)
+    h = hilbert_transform(s)
+    cos, sin = np.cos(np.radians(angles)), np.sin(np.radians(angles))
+
+    def moment(order: int) -> Floats:
+        fields = average(np.array([math.prod([h] * k + [s] * (order - k)) for k in range(order + 1)]))
+        terms = [math.comb(order, k) * cos ** (order - k) * sin**k for k in range(order + 1)]
+        return np.einsum("ka,krt->rat", terms, fields)
+
+    floor = _QUIET * np.mean(s * s, axis=1)[:, None, None] + 1e-60
+    return moment(ORDER[measure]) / np.maximum(moment(2), floor) ** (ORDER[measure] / 2)

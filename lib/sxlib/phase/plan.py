@@ -1,0 +1,94 @@
+"""The settings of one correction, and the coarse time axis on which its angles are found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import Floats
+
+from .settings import Settings
+
+PERIODS = {"local": 16, "window": 12}  # default lengths of the window
+_MOST_NODES = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Everything that is the same for all the traces of a section. Lengths are in samples.
+
+    Attributes
+    ----------
+    period
+        The dominant period.
+    shaping
+        Gain, from zero to Nyquist, of the zero-phase filter through which events are sought.
+    window
+        Length of the smoothing in time, or of each window.
+    across
+        Radius of the smoothing across traces.
+    doubt
+        The variance of 2θ, in square radians, of the section's clearer events.
+    overall
+        ``exp(2iθ)`` of the whole section, where single events say too little to be followed; else 0.
+    """
+
+    ns: int
+    period: float
+    shaping: Floats
+    settings: Settings
+    window: float = np.inf
+    across: int = 0
+    doubt: float = 1.0
+    overall: complex = 0
+
+    @property
+    def stepped(self) -> bool:
+        """Whether the angle is constant from each node to the next."""
+        return self.settings.method in ("global", "window")
+
+    @property
+    def step(self) -> int:
+        """Samples from one node to the next."""
+        if self.stepped:
+            return self.ns if self.settings.method == "global" else max(1, round(min(self.window, self.ns)))
+        spacing = self.period if self.settings.method == "events" else min(self.period, self.window / 8)
+        return max(1, round(spacing), -(-self.ns // _MOST_NODES))
+
+    @property
+    def radius(self) -> int:
+        """Half the length of the triangle under which a local measure is taken."""
+        fitted = self.settings.method == "events" and self.settings.window is None
+        return max(1, round(min((PERIODS["local"] * self.period if fitted else self.window) / 2, self.ns)))
+
+    @property
+    def nodes(self) -> int:
+        """How many nodes cover a trace. The last window takes in a remainder of under half a window."""
+        if self.stepped:
+            return max(1, round(self.ns / self.step))
+        return (self.ns - 1) // self.step + 2
+
+    @property
+    def healing(self) -> int:
+        """Radius over which the angles are smoothed across traces once more, after they are found."""
+        return max(min(self.across, 3), self.across // 6)
+
+    @property
+    def halo(self) -> int:
+        """How many traces to each side bear on the angle of one."""
+        return self.across + self.healing
+
+    @property
+    def trials(self) -> Floats:
+        """The trial angles in degrees, from -90 up to but not including 90."""
+        return np.arange(self.settings.angles) * (180 / self.settings.angles) - 90
+
+    def expand(self, values: Floats) -> Floats:
+        """Turn values at the nodes, which are the last axis, into values at every sample."""
+        coarse = values.astype(np.float32)
+        if self.stepped:
+            return coarse[..., np.minimum(np.arange(self.ns) // self.step, self.nodes - 1)]
+        ramp = np.arange(self.step, dtype=np.float32) / self.step
+        fine = coarse[..., :-1, None] + np.diff(coarse)[..., None] * ramp
+        return fine.reshape(*coarse.shape[:-1], -1)[..., : self.ns]

@@ -1,0 +1,66 @@
+"""Choose between θ and θ + 180°, which skewness and kurtosis cannot tell apart."""
+
+import numpy as np
+
+from sxlib.arrays import Floats, Ints
+
+from .rotation import normalized, rotate_phase
+
+
+def _half_turns(angles: Floats, weights: Floats, towards: Floats) -> Floats:
+    """Return the multiple of 180° that brings each row of angles nearest a row of `towards`."""
+    gap = (weights * (towards - angles)).sum(axis=1) / weights.sum(axis=1)
+    return 180 * np.round(gap / 180)
+
+
+class Continuity:
+    """Keeps each trace on the branch of the one before it, and each line on that of the line before."""
+
+    def __init__(self) -> None:
+        self._line: int | None = None
+        self._places = np.zeros(0, np.int64)
+        self._angles = np.zeros((0, 0))
+
+    def follow(self, angles: Floats, weights: Floats, lines: Ints, places: Ints) -> Floats:
+        """Return the next traces' angles, (traces, nodes) in degrees, with multiples of 180° added.
+
+        The traces are whole lines of a cube, or any piece of a single line. `lines` and `places` number
+        each one's line and its place along it. Traces with no weight are passed over.
+        """
+        result, live = angles.copy(), np.flatnonzero(weights.any(axis=1))
+        for run in np.split(live, np.flatnonzero(np.diff(lines[live])) + 1) if len(live) else ():
+            here, weight = angles[run], weights[run]
+            here[1:] += np.cumsum(_half_turns(here[1:], weight[1:], here[:-1]))[:, None]
+            if lines[run[0]] == self._line:
+                here += _half_turns(here[:1], weight[:1], self._angles[-1:])
+            elif self._line is not None:
+                order = np.argsort(self._places)
+                beside = order[np.minimum(np.searchsorted(self._places[order], places[run]), len(order) - 1)]
+                here += np.sort(_half_turns(here, weight, self._angles[beside]))[len(run) // 2]
+            result[run] = here
+            self._line, self._places, self._angles = int(lines[run[0]]), places[run], here
+        return result
+
+
+def first_branch(traces: Floats, angles: Floats, by_peaks: bool = True) -> float:
+    """Return the multiple of 180° to add to the angles of a section, judged on these few traces.
+
+    The smaller rotation wins, so that data near zero phase keep their polarity. With `by_peaks`, so does a
+    larger one that turns most of the strong events into peaks; that settles a rotation of 90°.
+    """
+    rows = normalized(traces).astype(float)
+    power = rows * rows
+    if not power.any():
+        return 0.0
+    vote = (power * np.cos(np.radians(angles))).sum() / power.sum()
+    if by_peaks:
+        corrected = rotate_phase(rows, angles).astype(float)
+        cubes = corrected * corrected * corrected
+        vote += np.clip(1.5 * cubes.sum() / np.abs(cubes).sum(), -0.8, 0.8)
+    flip = 180 * (vote < 0)
+    return float(flip - 360 * np.round(((power * angles).sum() / power.sum() + flip) / 360))
+
+
+def reference_turns(corrected: Floats, reference: Floats) -> Floats:
+    """Return 180° for each corrected trace that correlates negatively with the reference (Lo, 2022, eq. 4.2)."""
+    return 180.0 * (np.einsum("ij,j->i", corrected, normalized(reference)[0], dtype=float) < 0)
