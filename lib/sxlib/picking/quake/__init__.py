@@ -7,6 +7,7 @@ from sxlib.lazy import exports
 if TYPE_CHECKING:
     from .allen import ram
     from .allen_modified import mam
+    from .automatic import auto
     from .baer import bkm
     from .baer_modified import mbkm
     from .coppens import mcm

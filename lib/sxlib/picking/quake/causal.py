@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, as_rows
+from sxlib.arrays import Floats
 from sxlib.errors import UsageError
 from sxlib.jit import kernel
 
@@ -44,13 +44,10 @@ def check_band(low: float, high: float, dt: float) -> None:
         raise UsageError(f"{low:g} Hz is beyond the Nyquist frequency, {0.5 / dt:g} Hz; lower it")
 
 
-def causal_bandpass(traces: ArrayLike, dt: float, low: float, high: float) -> Floats:
-    """Filter along the last axis, with two poles at each corner in Hz. 0 or Nyquist leaves a side open."""
+def bandpass_in_place(trace: Floats, dt: float, low: float, high: float) -> None:
+    """Filter with two poles at each corner in Hz. A corner at 0, or at Nyquist, leaves that side open."""
     check_band(low, high, dt)
-    rows = as_rows(traces).copy()
-    for row in rows:
-        if low > 0:
-            filter_in_place(row, low * dt, 1)
-        if high * dt < 0.5:
-            filter_in_place(row, high * dt, 0)
-    return rows.reshape(np.shape(traces))
+    if low > 0:
+        filter_in_place(trace, low * dt, 1)
+    if high * dt < 0.5:
+        filter_in_place(trace, high * dt, 0)

@@ -9,7 +9,7 @@ from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.errors import DataError, UsageError
 from sxlib.jit import kernel
 
-from .causal import causal_bandpass
+from .causal import bandpass_in_place
 from .picks import Picks
 
 #: This many equal samples in a row are a gap or padding, not ground motion.
@@ -72,7 +72,7 @@ def pick_stretches(trace: ArrayLike, dt: float, band: Band, rule: Rule, shortest
             centred = np.empty(end - begin, np.float32)
             _centre(samples[begin:end], centred)
             if band:
-                centred = causal_bandpass(centred, dt, *band)
+                bandpass_in_place(centred, dt, *band)
             attribute[begin:end], found, strength = rule(centred, begin)
             places.append(begin + found)
             strengths.append(strength)

@@ -1,0 +1,107 @@
+"""A station's record made ready for the automatic picker: cleaned, and scanned octave by octave."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import Floats
+
+from .causal import bandpass_in_place, filter_in_place
+from .glitches import deglitch
+from .octaves import SHORT, add_ratios, watched
+from .stretches import Band, next_stretch
+
+
+@dataclass(frozen=True)
+class View:
+    """The components (`rows`, 0 being the vertical) that are all live from sample `begin` to `end`."""
+
+    motion: Floats
+    rows: list[int]
+    begin: int
+    end: int
+
+    @property
+    def polarized(self) -> bool:
+        """Whether vertical motion can be compared with horizontal."""
+        return self.rows[0] == 0 and len(self.rows) > 1
+
+    def cut(self, begin: int, end: int, top: int, bottom: int) -> Floats:
+        """Return some samples, filtered to the octaves from `top` to `bottom`."""
+        first = max(self.begin, begin - (16 << bottom))
+        window = self.motion[self.rows, first:end]
+        for row in window:
+            filter_in_place(row, 0.25 / 2**bottom, 1)
+            filter_in_place(row, 0.125 / 2**bottom, 1)
+            if top:
+                filter_in_place(row, 0.5 / 2**top, 0)
+        return window[:, begin - first :]
+
+    def for_p(self, values: Floats) -> Floats:
+        """Return the rows of a cut that show P best."""
+        return values[:1] if self.polarized else values
+
+    def for_s(self, values: Floats) -> Floats:
+        """Return the rows of a cut that show S best."""
+        return values[1:] if self.polarized else values
+
+
+class Station:
+    """Up to three components, vertical first.
+
+    Attributes
+    ----------
+    ratios
+        For each octave ``k``, at every ``2**k`` samples, the STA/LTA of energy averaged over the
+        live components. The vertical weighs as much as both horizontals.
+    """
+
+    def __init__(self, samples: Floats, dt: float, band: Band) -> None:
+        self.ns = samples.shape[1]
+        self._motion = np.zeros(samples.shape)
+        self._stretches: list[tuple[int, int, int]] = []
+        octaves = watched(dt, band)
+        starts = np.cumsum([0] + [(self.ns >> k) + 2 for k in range(octaves.stop)])
+        (sums, weights), work = np.zeros((2, starts[-1]), np.float32), np.empty((3, self.ns + 2))
+        for row, trace in enumerate(samples):
+            after = 0
+            while after < self.ns:
+                begin, end, after = next_stretch(trace, after)
+                if end - begin > 3 * SHORT:
+                    motion = self._motion[row, begin:end]
+                    deglitch(trace[begin:end], motion)
+                    add_ratios(motion.copy(), begin, 1.0 if row else 2.0, work, sums, weights, starts)
+                    if band:
+                        bandpass_in_place(motion, dt, *band)
+                    self._stretches.append((row, begin, end))
+        sums /= np.maximum(weights, 1)
+        sums[: starts[octaves.start]] = 0
+        self.ratios = np.split(sums, starts[1:-1])
+
+    def peaks(self, begin: int, end: int) -> Floats:
+        """Return each octave's largest ratio between two samples."""
+        return np.array([ratio[begin >> k : (end >> k) + 1].max() for k, ratio in enumerate(self.ratios)])
+
+    def attribute(self) -> Floats:
+        """Return the largest ratio of any octave at each sample."""
+        largest = self.ratios[-1]
+        for ratio in self.ratios[-2::-1]:
+            largest = np.maximum(ratio, largest.repeat(2)[: len(ratio)])
+        return largest[: self.ns]
+
+    def triggers(self, threshold: float) -> list[tuple[int, int]]:
+        """Return the sample and octave of each rise through a threshold, in order of time."""
+        found = []
+        for octave, ratio in enumerate(self.ratios):
+            above = np.flatnonzero(ratio > threshold).tolist()
+            rises = [i for i, last in zip(above, [-SHORT, *above], strict=False) if i - last > SHORT // 2]
+            found += [(i << octave, octave) for i in rises]
+        return sorted(found)
+
+    def view(self, begin: int, end: int) -> View | None:
+        """Return the components that are live all the way between two samples, if any are."""
+        live = [stretch for stretch in self._stretches if stretch[1] <= begin and end <= stretch[2]]
+        if not live:
+            return None
+        rows, begins, ends = zip(*live, strict=True)
+        return View(self._motion, list(rows), max(begins), min(ends))
