@@ -12,7 +12,7 @@ from sxlib.arrays import Floats, Ints
 from sxlib.jit import kernel
 
 from .genetic import HERD, MOST_FRONT, decode, encode, pareto_front
-from .nine_windows import Site, members, semblances
+from .nine_windows import Site, members, normalisers, semblances
 from .settings import Sizes
 from .windows import COUNT, LENGTH, Windows
 
@@ -103,6 +103,7 @@ def _search(
     offsets: Floats,
     layout: Ints,
     windows: Ints,
+    weights: Floats,
     bounds: Floats,
     generations: int,
     states: Ints,
@@ -116,7 +117,7 @@ def _search(
     herd, front = work[:HERD], work[HERD:]
     for n in range(len(found)):
         centre, sample = divmod(begin + n, layout[COUNT])
-        site = (bank, neighbours[centre], offsets, layout, sample, windows, aligned)
+        site = (bank, neighbours[centre], offsets, layout, sample, windows, weights[centre], aligned)
         first = encode(found[n, 0], found[n, 1], bounds)
         size = pareto_front(site, bounds, first, generations, states[n:], herd, front)
         sigma, closest = centroid(front[:size], vectors[0], vectors[1])
@@ -134,6 +135,7 @@ def consensus(
     `start`, (2, centres, samples), joins the first population. Each point's key sets its random choices.
     """
     windows = members(span.offsets, sizes.reach)
+    weights = normalisers(span.neighbours, windows)
     found = np.zeros((keys.size, 3))
     found[:, :2] = start.reshape(2, -1).T
     bounds = np.array([*sizes.limits, min(sizes.steps)])
@@ -143,7 +145,7 @@ def consensus(
     batch = max(1, 50_000 // generations)  # short calls, so that an interrupt is heard
     for begin in range(0, len(found), batch):
         arguments = (generations, states[begin:], aligned, work, vectors, begin, found[begin : begin + batch])
-        _search(*span, windows, bounds, *arguments)
+        _search(*span, windows, weights, bounds, *arguments)
     p, q, sigma = found.T.astype(np.float32).reshape(3, *span.shape)
     return sigma, np.array([p, q])
 

@@ -13,7 +13,7 @@ from sxlib.jit import kernel
 
 from .windows import LENGTH, WIDTH, locate
 
-#: One point of the cube, as kernels hand it on: bank, its traces, offsets, layout, sample, members, scratch.
+#: One point of the cube, as kernels hand it on; see the first line of `semblances`.
 Site = tuple[Any, ...]
 
 
@@ -25,10 +25,17 @@ def members(offsets: Floats, reach: tuple[int, int]) -> Ints:
     return np.array([np.flatnonzero(each) for each in inside])
 
 
+def normalisers(neighbours: Ints, windows: Ints) -> Floats:
+    """Return, for each centre and window, one over its live traces; or 0 if it is too empty to judge a dip."""
+    live = (neighbours[:, windows] > 0).sum(axis=2)
+    enough = np.minimum(live[:, [len(windows) // 2]], windows.shape[1] // 2 + 1)
+    return np.ascontiguousarray((live >= enough) / np.maximum(live, 1))
+
+
 @kernel(fastmath=True)
 def semblances(site: Site, p: float, q: float, out: Floats) -> None:
-    """Set the semblance of each window along a dip. One with fewer than two live traces has 0."""
-    bank, traces, offsets, layout, sample, windows, aligned = site
+    """Set the semblance of each window along a dip."""
+    bank, traces, offsets, layout, sample, windows, weights, aligned = site
     width, length = np.uintp(layout[WIDTH]), layout[LENGTH]
     for j in range(len(traces)):
         start, blend = locate(layout, traces[j], sample, p * offsets[0, j] + q * offsets[1, j])
@@ -40,10 +47,9 @@ def semblances(site: Site, p: float, q: float, out: Floats) -> None:
             power += value * value
         aligned[j, -1] = power
     for window in range(len(windows)):
-        energy, power, live = np.float32(0), np.float32(0), 0
+        energy, power = np.float32(0), np.float32(0)
         for m in range(windows.shape[1]):
             power += aligned[np.uintp(windows[window, m]), -1]
-            live += traces[np.uintp(windows[window, m])] > 0
         for k in range(0, length, 4):
             a = b = c = d = np.float32(0)
             for m in range(windows.shape[1]):
@@ -53,4 +59,4 @@ def semblances(site: Site, p: float, q: float, out: Floats) -> None:
                 c += aligned[j, np.uintp(k + 2)]
                 d += aligned[j, np.uintp(k + 3)]
             energy += a * a + b * b + c * c + d * d
-        out[window] = energy / (live * power) if live > 1 and power > 0 else 0.0
+        out[window] = weights[window] * energy / power if power > 0 else 0.0

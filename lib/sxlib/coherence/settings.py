@@ -38,7 +38,7 @@ class Settings:
         The highest frequency in Hz that the grid must resolve; by default Nyquist's.
     dipstep
         The spacing of the grid and the size of the first simplex; by default ``1 / (2 a fmax)``
-        for a window that reaches ``a`` traces to each side.
+        for a window that is ``2 a`` traces wide.
     refine
         Climb from the best node of a grid to the peak beside it.
     analytic
@@ -53,7 +53,7 @@ class Settings:
     traces: tuple[int, int] = (3, 3)
     window: float | None = None
     maxdip: float | None = None
-    search: Search = "square"
+    search: Search = "hex"
     fmax: float | None = None
     dipstep: float | None = None
     refine: bool = True
@@ -97,7 +97,7 @@ class Settings:
         limit = 0.0 if self.method == "c3" or limit < 1e-6 else limit
         reach = (self.traces[0] // 2 if shape[0] > 1 else 0, self.traces[1] // 2)
         cycle = 1.0 if self.fmax is None else 0.5 / self.fmax / dt
-        q, p = (self.dipstep / (1e3 * dt) if self.dipstep else cycle / max(side, 1) for side in reach)
+        q, p = (self.dipstep / (1e3 * dt) if self.dipstep else cycle / (max(side, 1) + 0.5) for side in reach)
         if limit > min(MOST_DIP, MOST_STEPS * min(p, q)):
             raise UsageError(
                 f"a dip of {1e3 * dt * limit:g} ms per trace is over {MOST_STEPS} steps of the search or "
