@@ -43,7 +43,7 @@ def _gaussian_terms(sigma: float) -> tuple[float, float, float]:
 
 
 def slope_of_steps(steps: Floats, method: str, sigma: float) -> Floats:
-    """Return the `derivative` of a series from its first differences, which for a phase need no unwrapping."""
+    """Return the `derivative` of a series from its first differences: a phase needs no unwrapping."""
     if method not in ("gauss", "moller", "central"):
         raise UsageError(f"{method} is not a derivative; use gauss, moller or central")
     if steps.shape[-1] == 0:

@@ -15,6 +15,7 @@ from sxlib.jit import kernel
 SILENCE = 1e-6
 #: So many of them in a row are a mute, or the gap between two synthetic events.
 _GAP = 8
+_UNEVEN = 3.0
 
 
 @kernel
@@ -73,28 +74,33 @@ def find_extrema(values: Floats, places: Ints, upper: Floats, lower: Floats) -> 
 
 @kernel(fastmath=True)
 def add_spline(knots: Floats, count: int, weight: float, out: Floats) -> None:
-    """Add a multiple of the natural cubic spline through `count` knots that run from end to end of `out`."""
-    x, y, bend, ratio = knots[0], knots[1], knots[2], knots[3]
-    left = x[1] - x[0]
-    slope, carried, factor = (y[1] - y[0]) / left, 0.0, 0.0
+    """Add a multiple of the natural cubic spline through `count` knots that run from end to end of `out`.
+
+    A steep, short interval would throw the spline far out across a long one beside it, so it counts as
+    at least a third as long as that neighbour. Only at such a knot does the curvature jump.
+    """
+    x, y, slope, ratio = knots[0], knots[1], knots[2], knots[3]
+    left, rise = x[1] - x[0], y[1] - y[0]
+    carried, factor = 1.5 * rise / left, 0.5
+    slope[0], ratio[0] = carried, factor
     for k in range(1, count - 1):
         here, ahead = np.uintp(k), np.uintp(k + 1)
-        right = x[ahead] - x[here]
-        next_slope = (y[ahead] - y[here]) / right
-        pivot = 1 / (2 * (left + right) - left * factor)
-        carried, factor = (next_slope - slope - left * carried) * pivot, right * pivot
-        bend[here], ratio[here] = carried, factor
-        left, slope = right, next_slope
-    bend[0] = ratio[0] = 0.0
+        right, next_rise = x[ahead] - x[here], y[ahead] - y[here]
+        pull = rise * min(right / left, _UNEVEN) + next_rise * min(left / right, _UNEVEN)
+        pivot = 1 / (2 * (left + right) - right * factor)
+        carried, factor = (3 * pull - right * carried) * pivot, left * pivot
+        slope[here], ratio[here] = carried, factor
+        left, rise = right, next_rise
 
-    end, following = len(out), 0.0  # `bend` holds a sixth of the second derivative
+    end, following = len(out), (3 * rise / left - carried) / (2 - factor)
     for k in range(count - 2, -1, -1):
         here, ahead = np.uintp(k), np.uintp(k + 1)
-        current = bend[here] - ratio[here] * following
-        width = x[ahead] - x[here]
-        scale = weight / width
-        c0, c2, c3 = weight * y[here], 3 * weight * current, (following - current) * scale
-        c1 = (y[ahead] - y[here]) * scale - weight * width * (2 * current + following)
+        current = slope[here] - ratio[here] * following
+        per_width = 1 / (x[ahead] - x[here])
+        chord = (y[ahead] - y[here]) * per_width
+        c0, c1 = weight * y[here], weight * current
+        c2 = weight * per_width * (3 * chord - 2 * current - following)
+        c3 = weight * per_width * per_width * (current + following - 2 * chord)
         begin = math.ceil(x[here])
         part, offset = out[begin:end], begin - x[here]
         for i in range(len(part)):

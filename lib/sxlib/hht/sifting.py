@@ -47,18 +47,22 @@ class Sifting:
 
 
 @kernel
-def _add_envelope(mode: Floats, knots: Floats, count: int, sign: float, tied: Ends, mean: Floats) -> None:
-    """Add half of the upper (`sign` 1) or lower envelope to the mean.
+def _end_knots(
+    sample: float, place: int, tied: bool, knots: Floats, maximum: int, minimum: int, step: int
+) -> None:
+    """Give both envelopes a knot at one end, a `step` beyond their last extrema.
 
-    It ends level with its last extremum, or on the end sample if that lies beyond or the end is `tied`.
+    They end level with those extrema, or on the end sample if it lies outside. At an end that is `tied`
+    to a mute they lie either side of the sample, so that the mode passes through zero like a sine.
     """
-    last = len(mode) - 1
-    knots[0, 0], knots[0, count + 1] = 0.0, last
-    knots[1, 0] = mode[0] if tied[0] or sign * (mode[0] - knots[1, 1]) > 0 else knots[1, 1]
-    knots[1, count + 1] = (
-        mode[last] if tied[1] or sign * (mode[last] - knots[1, count]) > 0 else knots[1, count]
-    )
-    add_spline(knots, count + 2, 0.5, mean)
+    upper, lower = knots[0], knots[1]
+    high, low = max(upper[1, maximum], sample), min(lower[1, minimum], sample)
+    if tied:
+        crest_is_nearer = step * upper[0, maximum] > step * lower[0, minimum]
+        swing = high - sample if crest_is_nearer else sample - low
+        high, low = sample + swing, sample - swing
+    upper[0, maximum + step], upper[1, maximum + step] = place, high
+    lower[0, minimum + step], lower[1, minimum + step] = place, low
 
 
 @kernel
@@ -106,8 +110,13 @@ def _sift(
         steady, extrema = steady + 1 if own == extrema else 0, own
         if own < (2 if tied[0] or tied[1] else 3) or steady >= snumber:
             break
-        _add_envelope(mode, upper, maxima, 1.0, tied, mean)
-        _add_envelope(mode, lower, minima, -1.0, tied, mean)
+        for end_tied, place, high, low, step in (
+            (tied[0], 0, 1, 1, -1),
+            (tied[1], len(mode) - 1, maxima, minima, 1),
+        ):
+            _end_knots(mode[place], place, end_tied, knots, high, low, step)
+        add_spline(upper, maxima + 2, 0.5, mean)
+        add_spline(lower, minima + 2, 0.5, mean)
         change, energy = _subtract(mode, mean, begin, end)
         if change < tolerance * energy:
             break
@@ -127,7 +136,7 @@ def _decompose(
     ns, count = rows.shape[1], out.shape[1] - 1
     for row in range(len(rows)):
         residue, floor = rows[row], SILENCE * peaks[row]
-        begin, end = next_live_span(residue, 0, floor)
+        begin, end = next_live_span(residue, np.int64(0), floor)
         while begin < end:
             size, tied = end - begin, (begin > 0, end < ns)
             head, tail = 0 if tied[0] else margin(size), 0 if tied[1] else margin(size)
@@ -188,7 +197,7 @@ def emd(traces: ArrayLike, nimf: int | None = None, sifting: Sifting | None = No
     -----
     A sift subtracts the mean of the cubic splines through the maxima and through the minima. The trace
     is first carried past its ends by linear prediction. Stretches
-    between mutes are sifted apart, with both splines tied to zero at the mute, so no mode leaks into one.
+    between mutes are sifted apart, with their mean tied to zero at the mute, so no mode leaks into one.
 
     Examples
     --------

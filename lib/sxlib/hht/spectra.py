@@ -71,7 +71,7 @@ class TimeFrequency:
         return TimeFrequency(self.amplitude * inside, self.frequency, self.banked)
 
     def on_grid(self, frequencies: Floats) -> Floats:
-        """Return (..., frequencies, samples): each amplitude added to the nearest of two or more even steps."""
+        """Return (..., frequencies, samples): each amplitude added to the nearest of some even steps."""
         *lead, _, ns = self.amplitude.shape
         count, traces = len(frequencies), int(np.prod(lead))
         place = np.rint((self.frequency - frequencies[0]) / (frequencies[1] - frequencies[0]))
