@@ -86,15 +86,26 @@ class Job(contextlib.ExitStack):
         self._sources.append(source)
         return source
 
-    def output(self, source: Source | None = None, per_trace: float = 1) -> Writer:
-        """Open standard output in the format that answers `source`.
+    def output(
+        self, source: Source | None = None, per_trace: float | None = 1, to: str | None = None
+    ) -> Writer:
+        """Open standard output in the format that answers `source`, or in the format `to`.
 
-        `per_trace` is the number of traces written for each one read: RSF states its sizes first.
+        `per_trace` is the number of traces written for each one read, or None if that is not known:
+        RSF states its sizes first.
         """
         if os.isatty(1):
             raise UsageError("traces are not written to a terminal; add > FILE, > /dev/null or a pipe")
         file = self.enter_context(open(1, "wb", buffering=0, closefd=False))  # noqa: SIM115
-        writer = io.open_writer(file, source, endian=self.common.endian, per_trace=per_trace, warn=self.warn)
+        writer = io.open_writer(
+            file,
+            source,
+            to=to,
+            endian=self.common.endian,
+            per_trace=per_trace,
+            warn=self.warn,
+            program=self.name,
+        )
         return self.enter_context(writer)
 
     def map(
@@ -111,13 +122,19 @@ class Job(contextlib.ExitStack):
             self._progress.show(source.count if source else done, source.expected if source else None)
             yield pair
 
+    def blocks(self, source: Source) -> Iterator[Traces]:
+        """Yield the traces as they are read, showing progress: for work too light to need `map`."""
+        for block in source:
+            self._progress.show(source.count, source.expected)
+            yield block
+
     def filter(
         self,
         function: Callable[[Any], Traces],
         source: Source,
         chunks: Iterable[Any] | None = None,
         *,
-        per_trace: int = 1,
+        per_trace: float | None = 1,
         label: str | None = None,
     ) -> None:
         """Write the traces that a function makes of each chunk, and draw input and output for ``plot=``.

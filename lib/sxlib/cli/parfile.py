@@ -70,7 +70,7 @@ def read_par(path: str) -> dict[str, str]:
             key, equals, value = word.partition("=")
             if not (equals and re.fullmatch(_KEY, key)) or key.lower() == "par":
                 raise UsageError(
-                    f"{path}, line {number}: {word[:60]} is not a setting; write key=value, or # before a comment"
+                    f"{path}, line {number}: {word[:60]} is not a setting; write key=value, or # to comment"
                 )
             settings[key.lower()] = _value(value)
     if titled and not settings:

@@ -9,10 +9,12 @@ if TYPE_CHECKING:
     from .headers import HEADER, header_key, header_word, offsets, scaled
     from .lines import line_numbers
     from .options import ReadOptions
+    from .retime import Window
+    from .sink import Writer
     from .source import Source, read
     from .table import TableWriter
     from .text import read_text
     from .traces import Traces
-    from .writer import Writer, open_writer, write
+    from .writer import open_writer, write
 else:
     __getattr__, __all__ = exports(__name__)

@@ -76,7 +76,7 @@ def _delimiter(path: str, lines: Sequence[str], widths: Sequence[int]) -> str | 
 
 
 def split_rows(path: str, text: str, widths: Sequence[int]) -> tuple[list[Row], str | None]:
-    """Return the rows that are not blank, and their delimiter. `widths` are the numbers of columns expected."""
+    """Return the rows that are not blank, and their delimiter. `widths` are the expected column counts."""
     lines = re.split(r"\r\n|\r|\n", text)
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
         lines[0] = ""

@@ -17,7 +17,10 @@ _UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "seconds", "m", "meters", "metres"), 1.0),
     **dict.fromkeys(("ms", "msec", "milliseconds", "mm"), 1e-3),
     **dict.fromkeys(("us", "µs", "μs", "microseconds"), 1e-6),
-    "cm": 1e-2, "km": 1e3, "ft": 0.3048, "feet": 0.3048,
+    "cm": 1e-2,
+    "km": 1e3,
+    "ft": 0.3048,
+    "feet": 0.3048,
 }
 
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .compressed import Unzipped
 
 _FOREIGN = {
-    b"\x93NUMPY": "a numpy array, which has no time axis; make traces of it with sxlib.io.Traces.new and write",
+    b"\x93NUMPY": "a numpy array, which has no time axis; give it one with sxlib.io.Traces.new",
     b"PK\3\4": "a zip archive; unpack it first",
     b"BZh": "compressed with bzip2; pipe it in through bzcat",
     b"\xfd7zXZ": "compressed with xz; pipe it in through xzcat",
@@ -90,5 +90,6 @@ def _open(stream: ByteStream, options: ReadOptions, shots: set[int]) -> Opened:
         return open_su(stream, order, options)
     short = "too short for" if len(stream.peek(240)) < 240 else "not"
     raise DataError(
-        f"{stream.name} is {short} seismic data in a known format; give SU, SEG-Y, SEG-2, RSF, miniSEED or SAC"
+        f"{stream.name} is {short} seismic data in a known format; "
+        "give SU, SEG-Y, SEG-2, RSF, miniSEED or SAC"
     )

@@ -98,7 +98,10 @@ def set_scaled(headers: Array, **metres: Floats) -> None:
 
     They are kept in millimetres, or in the finest unit that fits: centimetres for most map coordinates.
     """
-    scalar, keys = ("scalco", _COORDINATES) if next(iter(metres)) in _COORDINATES else ("scalel", _ELEVATIONS)
+    scalar, shared = (
+        ("scalel", _ELEVATIONS) if next(iter(metres)) in _ELEVATIONS else ("scalco", _COORDINATES)
+    )
+    keys = list(dict.fromkeys([*shared, *metres]))
     values = np.array([scaled(headers, key) for key in keys])
     for key, given in metres.items():
         np.copyto(values[keys.index(key)], given, where=~np.isnan(given))

@@ -34,7 +34,7 @@ def seg2_order(stream: ByteStream) -> str | None:
 
 
 def open_seg2(stream: ByteStream, order: str, options: ReadOptions, shots: set[int]) -> Opened:
-    """Start to read one SEG-2 file, or several joined end to end. `shots` holds the ``fldr`` already taken."""
+    """Start to read one SEG-2 file, or several joined. `shots` holds the ``fldr`` already taken."""
     places, strings = _descriptor(stream, order, options)
     text = "\n".join(f"{key} {' '.join(value.split())}".rstrip() for key, value in strings.items())
     return Opened("seg2", order, _blocks(stream, order, places, strings, options, shots), text=text)

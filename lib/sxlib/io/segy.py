@@ -77,7 +77,8 @@ def open_segy(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
         )
     layout = _layout(stream, binary, options)
     trailer = binary.trailers * TEXT_BYTES if 0 < binary.trailers * TEXT_BYTES <= options.maxheader else 0
-    count = None if stream.size is None else max(stream.size - layout.offset - trailer, 0) // layout.stride
+    size = None if options.ragged else stream.size
+    count = None if size is None else max(size - layout.offset - trailer, 0) // layout.stride
     blocks = _blocks(stream, binary, layout, trailer, options)
     text = decode_text(head[:TEXT_BYTES])
     return Opened("segy", order, blocks, count, layout=layout, path=stream.path, header=head, text=text)

@@ -34,6 +34,8 @@ class Source:
         The first trace.
     count, expected
         Traces read so far, and in all where that can be known.
+    damage
+        With `defer`, what ended the traces early.
     """
 
     opened: Opened
@@ -48,7 +50,7 @@ class Source:
         self.count = 0
         self._defer = defer
         self._shots: set[int] = set()
-        self._damage: Exception | None = None
+        self.damage: DataError | None = None
         for key in filter(None, (self.options.iline, self.options.xline)):
             header_key(key)
         for file in self.files:
@@ -56,7 +58,7 @@ class Source:
                 os.stat(file)  # a mistyped last name should not wait for the rest to be processed
         self._blocks = self._read()
         self._ahead = collections.deque([next(self._blocks)])
-        self.first = self._ahead[0][:1]
+        self.first = self._ahead[0][0]
         self.expected = self.opened.count if len(self.files) == 1 else None
 
     def _read(self) -> Generator[Traces, None, None]:
@@ -67,7 +69,7 @@ class Source:
         except DataError as error:
             if not (self._defer and self.count):
                 raise
-            self._damage = error
+            self.damage = error
 
     def _read_file(self, stream: ByteStream) -> Iterator[Traces]:
         opened, before = open_stream(stream, self.options, self._shots), self.count
@@ -112,14 +114,15 @@ class Source:
 
     def check(self) -> None:
         """Raise the damage that ended the traces, if any did."""
-        if self._damage is not None:
-            raise self._damage
+        if self.damage is not None:
+            raise self.damage
 
     def __enter__(self) -> Source:
         return self
 
     def __exit__(self, *details: object) -> None:
         self._blocks.close()
+        self._ahead.clear()
 
 
 def read(files: Path | Sequence[Path], options: ReadOptions | None = None) -> Traces:

@@ -4,10 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sxlib.arrays import Array
-
 from .bytestream import ByteStream, integer
-from .headers import HEADER_BYTES, header_bytes, headers_from
+from .headers import HEADER_BYTES, headers_from
 from .layout import Layout, ordered
 from .opened import Opened
 from .options import ReadOptions
@@ -57,7 +55,7 @@ def open_su(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
     """Start to read SU traces."""
     layout = Layout(order, "float32", _ns(stream.peek(HEADER_BYTES), order))
     options.check_samples(stream.name, layout.ns)
-    count = None if stream.size is None else stream.size // layout.stride
+    count = None if stream.size is None or options.ragged else stream.size // layout.stride
     return Opened("su", order, _blocks(stream, layout, options), count, layout=layout, path=stream.path)
 
 
@@ -70,11 +68,3 @@ def _blocks(stream: ByteStream, first: Layout, options: ReadOptions) -> Iterator
         for block in by_interval(traces, intervals(headers)):
             done, dt = done + len(block), block.dt
             yield block
-
-
-def encode_su(headers: Array, samples: Array, order: str) -> Array:
-    """Return the bytes of SU traces, one trace to a row."""
-    records = np.empty((len(headers), HEADER_BYTES + 4 * samples.shape[1]), np.uint8)
-    records[:, :HEADER_BYTES] = header_bytes(headers, order)
-    records[:, HEADER_BYTES:].view(ordered("float32", order))[:] = samples
-    return records

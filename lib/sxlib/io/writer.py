@@ -3,48 +3,25 @@
 from __future__ import annotations
 
 import os
+import sys
 import warnings
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sxlib.arrays import Array
 from sxlib.errors import UsageError
 from sxlib.files import create
 
-from .bytestream import widen_pipe
-from .headers import copy_headers
-from .opened import BLOCK_BYTES
-from .su import encode_su
+from .headers import copy_headers, header_bytes
+from .sink import Writer
 from .timeaxis import MOST_SAMPLES, stamp_time_axis
 from .traces import Traces
 
 if TYPE_CHECKING:
     from .source import Source
 
-
-class Writer:
-    """Takes blocks of traces. Use it as a context manager: some formats have work to do at the end."""
-
-    def __init__(self, file: Any) -> None:
-        self._file = file
-        widen_pipe(file)
-
-    def write(self, traces: Traces) -> None:
-        """Append traces."""
-        raise NotImplementedError
-
-    def _put(self, content: Array | bytes) -> None:
-        view = memoryview(content).cast("B")  # type: ignore[arg-type]
-        while view:
-            view = view[self._file.write(view) :]
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *details: object) -> None:
-        self._file.flush()
+_BY_SUFFIX = {".sgy": "segy", ".segy": "segy", ".rsf": "rsf", ".npy": "npy"}
 
 
 class SuWriter(Writer):
@@ -57,15 +34,15 @@ class SuWriter(Writer):
         self._warn = warn
 
     def write(self, traces: Traces) -> None:
+        if not len(traces):
+            return
         if traces.ns > MOST_SAMPLES:
             traces = self._segments(traces)
         headers = copy_headers(traces.headers)
         stamp_time_axis(headers, traces.ns, traces.dt, traces.start)
         if self._recount:
             headers["ntr"] = 0
-        step = max(1, BLOCK_BYTES // (4 * traces.ns))
-        for i in range(0, len(traces), step):
-            self._put(encode_su(headers[i : i + step], traces.samples[i : i + step], self._order))
+        self._put_records(header_bytes(headers, self._order), traces.samples, self._order)
 
     def _segments(self, traces: Traces) -> Traces:
         count = -(-traces.ns // MOST_SAMPLES)
@@ -96,15 +73,45 @@ def open_writer(
     file: Any,
     source: Source | None = None,
     *,
+    to: str | None = None,
     endian: str | None = None,
-    per_trace: float = 1,
+    per_trace: float | None = 1,
     warn: Callable[[str], None] = warnings.warn,
+    program: str = "sxlib",
 ) -> Writer:
-    """Return a writer on a binary file, for `per_trace` traces to each one of `source`."""
-    return SuWriter(file, output_order(source, endian), per_trace != 1, warn)
+    """Return a writer on a binary file.
+
+    Parameters
+    ----------
+    to
+        "su", "segy", "rsf" or "npy". By default RSF answers RSF, and SU all else.
+    per_trace
+        How many traces will be written for each one of `source`, or None if that is not known.
+    program
+        The name to leave in RSF's history.
+    """
+    opened = source.opened if source else None
+    to = to or ("rsf" if opened and opened.format == "rsf" else "su")
+    if to == "su":
+        return SuWriter(file, output_order(source, endian), per_trace != 1, warn)
+    if to == "segy":
+        from .segy_writer import SegyWriter
+
+        return SegyWriter(file, endian or "big", opened, warn)
+    from .array_writers import NpyWriter, RsfWriter
+
+    if to == "npy":
+        return NpyWriter(file, endian or sys.byteorder, source, per_trace, warn)
+    if to != "rsf":
+        raise UsageError(f"to={to} is not a format that is written; use su, segy, rsf or npy")
+    order = endian or (opened.order if opened and opened.format == "rsf" else sys.byteorder)
+    writer = RsfWriter(file, order, source, per_trace, warn)
+    writer.program = program
+    return writer
 
 
 def write(path: str | os.PathLike[str], traces: Traces, endian: str | None = None) -> None:
-    """Save traces as an SU file."""
-    with create(path) as file, open_writer(file, endian=endian) as writer:
+    """Save traces as SEG-Y (``.sgy``, ``.segy``), RSF (``.rsf``) or an array (``.npy``), and else as SU."""
+    to = _BY_SUFFIX.get(os.path.splitext(path)[1].lower(), "su")
+    with create(path) as file, open_writer(file, to=to, endian=endian) as writer:
         writer.write(traces)

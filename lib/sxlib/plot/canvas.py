@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import os
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from sxlib.errors import UsageError
 from sxlib.files import create
 
-from .panel import Panel, draw
+from .panel import Graph, Panel, draw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,10 +37,53 @@ def figure(path: str | os.PathLike[str], width: float = 11, height: float = 6.5)
             made.savefig(file, format=kind, metadata=_UNDATED.get(kind))
 
 
-def save_panels(path: str | os.PathLike[str], panels: Sequence[Panel], columns: int = 4) -> None:
+def _grid(count: int, columns: int) -> tuple[int, int, tuple[float, float]]:
+    """Return the rows, the columns and the size in inches for some panels."""
+    rows = -(-count // columns)
+    columns = -(-count // rows)
+    return rows, columns, (max(10, 5 * columns), 6.5 if rows == 1 else 4.5 * rows)
+
+
+def save_panels(path: str | os.PathLike[str], panels: Sequence[Panel | Graph], columns: int = 4) -> None:
     """Save panels side by side, in rows of at most `columns`."""
-    columns = min(columns, len(panels))
-    rows = -(-len(panels) // columns)
-    with figure(path, max(10, 5 * columns), 6.5 if rows == 1 else 4.5 * rows) as made:
+    rows, columns, size = _grid(len(panels), columns)
+    with figure(path, *size) as made:
         for place, panel in enumerate(panels, 1):
             draw(made.add_subplot(rows, columns, place), panel)
+
+
+def check_display() -> None:
+    """Raise a `UsageError` unless a window can be opened."""
+    if sys.platform != "darwin" and not any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "MPLBACKEND"))
+    ):
+        raise UsageError("there is no display to open a window on; give plot=FILE.png, .pdf or .svg")
+    from matplotlib import pyplot
+
+    try:
+        pyplot.close(pyplot.figure())
+        working = pyplot.get_backend().lower() not in ("agg", "pdf", "svg", "ps", "pgf", "cairo", "template")
+    except Exception:  # each toolkit has its own
+        working = False
+    if not working:
+        raise UsageError("matplotlib cannot open a window here; give plot=FILE.png, or install Tk or PyQt6")
+
+
+def show_panels(panels: Sequence[Panel | Graph], columns: int = 4) -> None:
+    """Show panels in a window, until it is closed."""
+    from matplotlib import pyplot
+
+    rows, columns, size = _grid(len(panels), columns)
+    with pyplot.rc_context(_STYLE):
+        made = pyplot.figure("sxplot", size, layout="constrained")
+        for place, panel in enumerate(panels, 1):
+            draw(made.add_subplot(rows, columns, place), panel)
+        pyplot.show()
+
+
+def check_colormap(name: str) -> None:
+    """Raise a `UsageError` unless matplotlib knows a colour map."""
+    import matplotlib
+
+    if name not in matplotlib.colormaps:
+        raise UsageError(f"cmap={name} is not a colour map; try gray, RdBu_r, viridis, magma or twilight")

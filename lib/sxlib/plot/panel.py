@@ -13,7 +13,12 @@ from sxlib.arrays import ArrayLike, Floats, finite
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+#: For marks and curves, in this order. They stay apart for colour-blind readers.
+COLORS = ("#d81b60", "#1e88e5", "#e69f00", "#009e73", "#6a3d9a", "#56b4e9", "#8c510a", "#666666")
+
 _MOST_WIGGLES = 130
+_MOST_SWINGS = 2500
+_MOST_ROWS = 20_000
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class Marks:
     x: ArrayLike
     y: ArrayLike
     label: str = ""
-    color: str = "#d81b60"
+    color: str = COLORS[0]
     line: bool = False
 
 
@@ -38,9 +43,13 @@ class Panel:
     signed
         Amplitudes about zero, rather than an attribute.
     limits
-        The ends of the colour scale; by default they clip 1% of the values.
+        The ends of the colour scale; by default they hold `percentile` of the values.
     balance
         Scale each trace to its own amplitude.
+    names
+        What to label each trace with, in place of `x`.
+    sideways
+        Run time along the page, as seismograms are drawn. Marks are still (trace, time).
     """
 
     values: Floats
@@ -57,10 +66,24 @@ class Panel:
     colormap: str | None = None
     balance: bool = False
     marks: Sequence[Marks] = ()
+    percentile: float = 99
+    names: Sequence[str] | None = None
+    sideways: bool = False
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Curves and points alone, such as spectra, to stand among panels."""
+
+    marks: Sequence[Marks]
+    title: str = ""
+    xlabel: str = ""
+    ylabel: str = ""
 
 
 def color_limits(values: Floats, signed: bool = True, percentile: float = 99) -> tuple[float, float]:
     """Return the ends of a colour scale that holds this percentile of the live values."""
+    values = np.ravel(values)[:: 1 if percentile == 100 else (values.size >> 20) | 1]
     live = values[np.isfinite(values) & (values != 0)] if signed else values[np.isfinite(values)]
     if not live.size:
         return -1.0, 1.0
@@ -71,41 +94,95 @@ def color_limits(values: Floats, signed: bool = True, percentile: float = 99) ->
     return (low, high) if high > low else (low - 0.5, high + 0.5)
 
 
-def draw(axes: Axes, panel: Panel) -> None:
+def draw(axes: Axes, panel: Panel | Graph) -> None:
     """Draw a panel, with its labels, colour bar and marks."""
-    values = np.asarray(panel.values, float)
+    sideways = isinstance(panel, Panel) and panel.sideways
+    if isinstance(panel, Panel):
+        _draw_traces(axes, panel)
+    else:
+        axes.set(xlabel=panel.xlabel, ylabel=panel.ylabel, xmargin=0)
+        axes.grid(color="0.9")
+    axes.set_title(_printable(panel.title), wrap=True)
+    lines = []
+    for marks in panel.marks:
+        tick = {"marker": "|", "ms": 24} if sideways else {"marker": "_", "ms": 6}
+        style: Any = {"lw": 1.2} if marks.line else {"ls": "", "mew": 1.6, **tick}
+        points = (marks.y, marks.x) if sideways else (marks.x, marks.y)
+        lines += axes.plot(*points, color=marks.color, label=marks.label, **style)
+    if named := [(line, _printable(m.label)) for line, m in zip(lines, panel.marks, strict=True) if m.label]:
+        corner = "upper right" if isinstance(panel, Graph) else "lower right"
+        axes.legend(
+            *zip(*named, strict=True), loc=corner, fontsize="small", markerscale=0.4 if sideways else 1
+        )
+
+
+def _printable(text: str) -> str:
+    """Drop what a file name may hold but an SVG file or a font may not."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+
+
+def _draw_traces(axes: Axes, panel: Panel) -> None:
+    with np.errstate(invalid="ignore"):
+        values = np.asarray(panel.values, float)
     if panel.balance:
-        scale = np.sqrt(np.mean(finite(values) ** 2, axis=1, keepdims=True))
-        values = values / np.where(scale > 0, scale, 1)
+        live = finite(values)
+        scale = np.abs(live).max(axis=1) if panel.percentile == 100 else np.sqrt(np.mean(live**2, axis=1))
+        values = values / np.where(scale > 0, scale, 1)[:, None]
     count, ns = values.shape
     x = np.arange(1.0, count + 1) if panel.x is None else np.asarray(panel.x, float)
     step = (x[-1] - x[0]) / (count - 1) if x[-1] != x[0] else 1.0
-    low, high = panel.limits or color_limits(values, panel.signed)
-    top, bottom = panel.start - panel.dt / 2, panel.start + (ns - 0.5) * panel.dt
+    low, high = panel.limits or color_limits(values, panel.signed, panel.percentile)
+    along = panel.start - panel.dt / 2, panel.start + (ns - 0.5) * panel.dt
+    across = x[0] - step / 2, x[-1] + step / 2
     if panel.style == "wiggle" or (panel.style == "auto" and panel.signed and count <= _MOST_WIGGLES):
-        swings = np.clip(finite(values) / max(abs(low), abs(high)), -1, 1) * step
-        _wiggles(axes, x, panel.start + panel.dt * np.arange(ns), swings)
-        axes.set_xlim(x[0] - step, x[-1] + step)
+        swings, places = _extremes(np.clip(finite(values) / max(abs(low), abs(high)), -1, 1))
+        _wiggles(axes, x, panel.start + panel.dt * places, swings * step, panel.sideways)
+        across = across if panel.sideways else (x[0] - step, x[-1] + step)
     else:
-        extent = (x[0] - step / 2, x[-1] + step / 2, bottom, top)
         colors = panel.colormap or ("gray_r" if panel.signed else "viridis")
-        image = axes.imshow(values.T, colors, aspect="auto", vmin=low, vmax=high, extent=extent)
-        axes.figure.colorbar(image, ax=axes, label=panel.label, aspect=40, pad=0.02)
-        axes.set_xlim(extent[:2])
-    axes.set(ylim=(bottom, top), title=panel.title, xlabel=panel.xlabel, ylabel=panel.ylabel)
-    for marks in panel.marks:
-        style: Any = {"lw": 1.2} if marks.line else {"ls": "", "marker": "_", "mew": 1.6, "ms": 6}
-        axes.plot(marks.x, marks.y, color=marks.color, label=marks.label, **style)
-    if any(marks.label for marks in panel.marks):
-        axes.legend(loc="lower right", fontsize="small")
+        shown = values[:, :: 1 + ns // _MOST_ROWS]
+        grid, extent = (
+            (shown, (*along, *across[::-1])) if panel.sideways else (shown.T, (*across, *along[::-1]))
+        )
+        image = axes.imshow(grid, colors, aspect="auto", vmin=low, vmax=high, extent=extent)
+        label = panel.label + " (each trace scaled)" * panel.balance
+        axes.figure.colorbar(image, ax=axes, label=label, aspect=40, pad=0.02)
+    if panel.sideways:
+        axes.set(
+            xlim=along, ylim=across[::-1], xlabel=_printable(panel.ylabel), ylabel=_printable(panel.xlabel)
+        )
+    else:
+        axes.set(
+            xlim=across, ylim=along[::-1], xlabel=_printable(panel.xlabel), ylabel=_printable(panel.ylabel)
+        )
+    axis = axes.yaxis if panel.sideways else axes.xaxis
+    if panel.names is not None:
+        ticks = range(0, count, 1 if panel.sideways else 1 + count // 8)
+        axis.set_ticks(x[ticks], [_printable(panel.names[i]) for i in ticks])
+    elif not (x % 1).any():
+        axis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
 
 
-def _wiggles(axes: Axes, x: Floats, times: Floats, swings: Floats) -> None:
+def _extremes(values: Floats) -> tuple[Floats, Floats]:
+    """Return rows short enough to draw, and their places in samples. Long ones keep each stretch's extremes."""
+    ns = values.shape[1]
+    if ns <= 2 * _MOST_SWINGS:
+        return values, np.arange(ns, dtype=float)
+    edges = np.linspace(0, ns, _MOST_SWINGS + 1).astype(int)
+    pairs = np.stack(
+        [extreme.reduceat(values, edges[:-1], axis=1) for extreme in (np.minimum, np.maximum)], -1
+    )
+    return pairs.reshape(len(values), -1), np.repeat((edges[:-1] + edges[1:] - 1) / 2, 2)
+
+
+def _wiggles(axes: Axes, x: Floats, times: Floats, swings: Floats, sideways: bool) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
 
     def outline(swing: Floats, when: Floats) -> list[Floats]:
-        return list(np.stack(np.broadcast_arrays(x[:, None] + swing, when), axis=-1))
+        points = (when, x[:, None] - swing / 2) if sideways else (x[:, None] + swing, when)
+        return list(np.stack(np.broadcast_arrays(*points), axis=-1))
 
-    lobes = np.pad(np.maximum(swings, 0), ((0, 0), (1, 1)))
-    axes.add_collection(PolyCollection(outline(lobes, np.pad(times, 1, "edge")), facecolors="0.35", lw=0))
+    if not sideways:
+        lobes = np.pad(np.where(swings * np.sign(x[-1] - x[0] or 1) > 0, swings, 0), ((0, 0), (1, 1)))
+        axes.add_collection(PolyCollection(outline(lobes, np.pad(times, 1, "edge")), facecolors="0.35", lw=0))
     axes.add_collection(LineCollection(outline(swings, times), colors="black", lw=0.4))

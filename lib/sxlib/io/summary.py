@@ -1,0 +1,162 @@
+"""Statistics of a stream of traces, in constant memory."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from sxlib.arrays import Array, Bools
+
+from .headers import DEAD, HEADER, copy_headers, header_bytes, header_key, header_word
+from .identity import identity, instant
+from .lines import Grid, are_swapped, line_numbers
+from .opened import Axis, Opened
+from .traces import Traces
+
+_LISTED = 20
+_MOST_CHANNELS = 1000
+_SU_WORDS = [name for name in HEADER.names or () if name != "unass"]
+_COMMON_WORDS = _SU_WORDS[: _SU_WORDS.index("d1")]
+_SEGY_WORDS = ["cdpx", "cdpy", "iline", "xline", "sp"]
+
+
+class _Range:
+    """The least and the greatest values so far, along the first axis. NaN is passed over."""
+
+    low: Any = None
+    high: Any = None
+
+    def add(self, values: Array) -> None:
+        if len(values):
+            low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+            self.low = low if self.low is None else np.fmin(self.low, low)
+            self.high = high if self.high is None else np.fmax(self.high, high)
+
+
+def _plain(value: Any) -> Any:
+    """Return a numpy number as JSON can hold it: float32 in its shortest digits, and None if not finite."""
+    if value is None or not math.isfinite(value):
+        return None
+    return int(value) if isinstance(value, int | np.integer) else float(str(value))
+
+
+class Summary:
+    """Takes the blocks of one file, and says what they hold."""
+
+    def __init__(self, opened: Opened) -> None:
+        self._opened = opened
+        self._count = self._samples = self._gathers = 0
+        self._sum = self._squares = 0.0
+        self._fldr = None
+        self._first: Traces | None = None
+        self._swapped = False
+        self._words = _SU_WORDS
+        self._grid = Grid()
+        self._ranges = {name: _Range() for name in ("amplitude", "axis", "i2", "u2", "i4", "f4")}
+        self._flagged: dict[str, dict[str, Any]] = {
+            name: {"count": 0, "first": []} for name in ("dead", "constant", "nonfinite")
+        }
+        self._channels: dict[str, str | None] = {}
+
+    def add(self, traces: Traces) -> None:
+        """Take note of the next traces."""
+        if self._first is None:
+            self._first, self._swapped = traces[:1], are_swapped(traces.headers)
+            if self._opened.format == "segy" or line_numbers(traces.headers) is not None:
+                self._words = _COMMON_WORDS + _SEGY_WORDS
+        self._count += len(traces)
+        self._add_headers(traces)
+        self._add_samples(traces)
+        if traces.ids is not None or traces.headers["unass"][0].any():
+            for row in range(min(len(traces), _MOST_CHANNELS - self._count + len(traces))):
+                channel, epoch = identity(traces, row)
+                if channel:
+                    self._channels.setdefault(
+                        channel, None if epoch is None else f"{instant(epoch).isoformat()}Z"
+                    )
+
+    def _add_headers(self, traces: Traces) -> None:
+        headers = traces.headers
+        self._grid.add(headers)
+        fldr = headers["fldr"]
+        self._gathers += np.count_nonzero(fldr[1:] != fldr[:-1]) + (fldr[0] != self._fldr)
+        self._fldr = fldr[-1]
+        self._ranges["axis"].add(np.stack(np.broadcast_arrays(traces.ns, traces.dt, traces.start), axis=1))
+        if self._swapped:
+            headers = copy_headers(headers)
+            for key in _SEGY_WORDS:
+                header_word(headers, key).byteswap(inplace=True)
+        with np.errstate(invalid="ignore"):
+            for kind in ("i2", "u2", "i4", "f4"):  # every word at once, in each reading
+                self._ranges[kind].add(header_bytes(headers).view(kind))
+
+    def _add_samples(self, traces: Traces) -> None:
+        samples = traces.samples
+        with np.errstate(invalid="ignore"):
+            low, high = samples.min(axis=1), samples.max(axis=1)
+        bad = ~(np.isfinite(low) & np.isfinite(high))
+        dead = ((low == 0) & (high == 0)) | (traces.headers["trid"] == DEAD)
+        self._flag("nonfinite", traces, bad)
+        self._flag("dead", traces, dead)
+        self._flag("constant", traces, (low == high) & ~dead & ~bad & (traces.ns > 1))
+        values = samples[np.isfinite(samples)] if bad.any() else samples.ravel()
+        self._ranges["amplitude"].add(values if bad.any() else np.append(low, high))
+        wide = values.astype(float)
+        self._samples += len(wide)
+        self._sum += float(wide.sum())
+        self._squares += float(wide @ wide)
+
+    def _flag(self, name: str, traces: Traces, which: Bools) -> None:
+        entry = self._flagged[name]
+        entry["count"] += int(which.sum())
+        entry["first"] += traces.numbers[which][: _LISTED - len(entry["first"])].tolist()
+
+    def _header_ranges(self) -> dict[str, list[Any]]:
+        found = {}
+        for name in self._words:
+            kind, at = header_key(name)
+            each = self._ranges[kind.str[1:]]
+            ends = [_plain(end[at // kind.itemsize]) for end in (each.low, each.high)]
+            if any(ends):
+                found[name] = ends
+        return found
+
+    def facts(self) -> dict[str, Any]:
+        """Return what is known, in types that JSON can hold. The names are those of ``sxinfo json=1``."""
+        assert self._first is not None
+        opened, first, amplitude, axis = (
+            self._opened,
+            self._first,
+            self._ranges["amplitude"],
+            self._ranges["axis"],
+        )
+        start = float(first.start[0])
+        axes = opened.axes or (
+            Axis(first.ns, start, first.dt, "Time", "s"),
+            *(self._grid.axes() or [Axis(self._count, 1, 1, "Trace")]),
+        )
+        spans = zip(("ns", "dt", "start"), (int, float, float), axis.low, axis.high, strict=True)
+        return {
+            "format": opened.format,
+            "endian": opened.order,
+            "sample_format": opened.layout.kind if opened.layout else None,
+            "gzip": opened.compressed,
+            "traces": self._count,
+            "gathers": int(self._gathers),
+            "ns": first.ns,
+            "dt": first.dt or None,
+            "start": start,
+            "end": round(start + (first.ns - 1) * first.dt, 12) if first.dt else None,
+            "varying": {name: [kind(low), kind(high)] for name, kind, low, high in spans if low != high},
+            "axes": [each._asdict() for each in axes],
+            "channels": self._channels,
+            "amplitude": {
+                "min": _plain(amplitude.low),
+                "max": _plain(amplitude.high),
+                "mean": self._sum / self._samples if self._samples else None,
+                "rms": math.sqrt(self._squares / self._samples) if self._samples else None,
+            },
+            **self._flagged,
+            "headers": self._header_ranges(),
+            "text": opened.text,
+        }

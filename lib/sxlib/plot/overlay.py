@@ -1,0 +1,79 @@
+"""Picks to draw over a section, from tables and from trace headers."""
+
+import dataclasses
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from sxlib.arrays import Floats, Ints
+from sxlib.errors import DataError
+from sxlib.io.columns import read_table
+from sxlib.io.headers import header_word
+from sxlib.io.traces import Traces
+
+from .panel import COLORS, Marks, Panel
+
+_COLUMNS = {
+    "time": ("pick", "t", "pick time", "first break"),
+    "trace": ("tracl",),
+    "fldr": ("shot", "ffid", "record"),
+    "tracf": ("channel", "receiver"),
+    "phase": (),
+}
+_BARE = (("trace", "time"), ("fldr", "tracf", "time"))
+
+
+class PickTable:
+    """A table of times, by ``trace`` or by ``fldr`` and ``tracf``, with or without a ``phase``."""
+
+    def __init__(self, path: str) -> None:
+        self.name = os.path.basename(path)
+        self._table = read_table(path, _COLUMNS, optional=list(_COLUMNS)[1:], bare=_BARE, text=["phase"])
+        self._keys = (
+            ["trace"] if "trace" in self._table else [k for k in ("fldr", "tracf") if k in self._table]
+        )
+        if self._keys in ([], ["fldr"]):
+            raise DataError(
+                f"{path} does not say which traces its picks are on; add trace, or fldr and tracf"
+            )
+
+    def on(self, traces: Traces) -> dict[str, tuple[Ints, Floats]]:
+        """Return the rows and times of the picks that lie on these traces, for each phase."""
+        table = self._table
+        theirs = [traces.numbers if key == "trace" else traces.headers[key] for key in self._keys]
+        row_of = {key: row for row, key in enumerate(zip(*(each.tolist() for each in theirs), strict=True))}
+        rows = np.array(
+            [row_of.get(key, -1) for key in zip(*(table[k].tolist() for k in self._keys), strict=True)]
+        )
+        phases = table.get("phase", np.full(len(rows), ""))
+        found = {}
+        for phase in sorted(set(phases[rows >= 0].tolist()))[: len(COLORS)]:
+            chosen = (rows >= 0) & (phases == phase)
+            found[f"{self.name} {phase}".strip()] = rows[chosen], table["time"][chosen]
+        return found
+
+
+def _header_picks(traces: Traces, key: str | None) -> dict[str, tuple[Ints, Floats]]:
+    """Return the picks in a header word. With no `key`, those in ``unscale`` if it seems to hold any."""
+    word = key or "unscale"
+    with np.errstate(invalid="ignore"):
+        times = header_word(traces.headers, word).astype(float) / (1 if word.lower() == "unscale" else 1000)
+    rows = np.flatnonzero(np.isfinite(times) & (times != 0))
+    inside = (
+        (times >= traces.start) & (times <= traces.start + traces.ns * traces.dt) & (np.abs(times) > 1e-7)
+    )
+    if key is None and not (len(rows) > 1 and np.ptp(times[rows]) and inside[rows].mean() > 0.5):
+        return {}
+    return {word: (rows, times[rows])}
+
+
+def with_picks(panel: Panel, traces: Traces, tables: Sequence[PickTable], key: str | None) -> Panel:
+    """Return the panel of these traces with their picks marked."""
+    sets = list(_header_picks(traces, key).items()) if key or not tables else []
+    sets += [each for table in tables for each in table.on(traces).items()]
+    x = np.arange(1, len(traces) + 1) if panel.x is None else np.asarray(panel.x)
+    marks = [
+        Marks(x[rows], times, name, COLORS[i % len(COLORS)]) for i, (name, (rows, times)) in enumerate(sets)
+    ]
+    return dataclasses.replace(panel, marks=marks)

@@ -1,0 +1,192 @@
+"""Choose what to draw from a stream of any length, in bounded memory."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sxlib.arrays import Array, Floats, Ints
+from sxlib.errors import DataError, UsageError
+from sxlib.io.lines import line_numbers
+from sxlib.io.traces import Traces
+
+from .panel import Panel
+from .preview import Preview
+from .views import is_signed
+
+_MOST_CELLS = 1500  # along each side of a time slice
+_KEPT_LINES = 4
+_NO_LINES = "the traces have no inline and crossline numbers; name their header words with iline= and xline="
+
+
+class Thinned(Preview):
+    """Every trace of a short stream; of a longer one, every second, or fourth, and so on."""
+
+    def __init__(self, traces: int = 3000, samples: int = 6_000_000) -> None:
+        super().__init__(traces, samples)
+        self._stride = 1
+        self._stopped = False
+
+    def add(self, traces: Traces) -> None:
+        self._stopped = self._stopped or not self._fits(traces)
+        rows = np.arange(-self._seen % self._stride, len(traces), self._stride)
+        self._seen += len(traces)
+        if len(rows) and not self._stopped:
+            self._parts.append(traces[rows])
+            self._kept += len(rows)
+        while self._kept > self._room(traces) and not self._stopped:
+            self._parts, self._stride = [self.traces[::2]], 2 * self._stride
+            self._kept = len(self._parts[0])
+
+    def titled(self, title: str) -> str:
+        notes = [f"one trace in {self._stride}"] * (self._stride > 1) + [
+            "up to a change of sampling"
+        ] * self._stopped
+        return f"{title} ({', '.join(notes)})" if notes else title
+
+
+class MiddleLine:
+    """A line from near the middle of a cube whose size is not known. `slow` is 0 if it is stored by inline."""
+
+    def __init__(self, slow: int) -> None:
+        self._slow = slow
+        self._lines: dict[int, tuple[int, Thinned]] = {}
+        self._count, self._stride, self._last = 0, 1, None
+
+    def add(self, traces: Traces) -> None:
+        """Take note of the next traces."""
+        lines = line_numbers(traces.headers)
+        numbers = lines[self._slow] if lines else np.zeros(len(traces), int)
+        for begin, end in itertools.pairwise([0, *(np.flatnonzero(np.diff(numbers)) + 1), len(traces)]):
+            if numbers[begin] != self._last:
+                self._count, self._last = self._count + 1, numbers[begin]
+                if (self._count - 1) % self._stride == 0:
+                    self._lines[self._count - 1] = int(numbers[begin]), Thinned()
+                if len(self._lines) > _KEPT_LINES:
+                    self._stride *= 2
+                    self._lines = {i: line for i, line in self._lines.items() if i % self._stride == 0}
+            if self._count - 1 in self._lines:
+                self._lines[self._count - 1][1].add(traces[begin:end])
+
+    def _middle(self) -> tuple[int, Thinned]:
+        return self._lines[min(self._lines, key=lambda i: abs(2 * i + 1 - self._count))]
+
+    @property
+    def traces(self) -> Traces:
+        """The traces of that line."""
+        return self._middle()[1].traces
+
+    def titled(self, title: str) -> str:
+        """Return a title that says which line it is."""
+        number, line = self._middle()
+        return line.titled(
+            f"{title}, {('inline', 'crossline')[self._slow]} {number}" if self._count > 1 else title
+        )
+
+
+def overview(first: Traces) -> Preview | MiddleLine:
+    """Return what suits a stream that starts so: one line of a cube, the first gathers, or a whole section."""
+    if len(first) > 2 and (lines := line_numbers(first.headers)):
+        still = [bool(numbers[0] == numbers[1]) for numbers in lines]
+        if still[0] != still[1]:
+            return MiddleLine(still.index(True))
+    changes = np.count_nonzero(np.diff(first.headers["fldr"]))
+    return Preview() if 0 < changes < len(first) / 4 else Thinned()
+
+
+class Chosen(Thinned):
+    """The traces of one inline, crossline or gather: `word` is "inline", "crossline" or "gather"."""
+
+    def __init__(self, word: str, value: int) -> None:
+        super().__init__()
+        self._word, self._value = word, value
+        self._range: list[int] = []
+
+    def add(self, traces: Traces) -> None:
+        if self._word == "gather":
+            numbers = traces.headers["fldr"]
+        elif lines := line_numbers(traces.headers):
+            numbers = lines[self._word == "crossline"]
+        else:
+            return
+        self._range = [min([numbers.min(), *self._range]), max([numbers.max(), *self._range])]
+        if (wanted := numbers == self._value).any():
+            super().add(traces[wanted])
+
+    @property
+    def traces(self) -> Traces:
+        if not self._range:
+            raise DataError(_NO_LINES)
+        if not self._parts:
+            low, high = self._range
+            raise UsageError(f"{self._word}={self._value} is not in the input; it runs from {low} to {high}")
+        return super().traces
+
+    def titled(self, title: str) -> str:
+        return super().titled(f"{title}, {self._word} {self._value}")
+
+
+class TimeSlices:
+    """The samples of a cube nearest some times. `n2` is the length of a line, where headers do not tell."""
+
+    def __init__(self, times: Sequence[float], n2: int | None = None) -> None:
+        self._times, self._n2 = np.array(times), n2
+        self._places: list[Ints] = []
+        self._values: list[Floats] = []
+        self._inside = np.zeros(len(times), bool)
+        self._first: Traces | None = None
+
+    def add(self, traces: Traces) -> None:
+        """Take note of the next traces."""
+        self._first = self._first or traces[0]
+        if not traces.dt:
+            raise DataError("the traces have no sample interval; set one with sxconvert dt=SECONDS")
+        places = (
+            np.add(np.divmod(traces.numbers - 1, self._n2), 1) if self._n2 else line_numbers(traces.headers)
+        )
+        if places is None:
+            return
+        with np.errstate(over="ignore"):
+            index = np.rint((self._times - traces.start[:, None]) / traces.dt)
+        inside = (index >= 0) & (index < traces.ns)
+        self._inside |= inside.any(axis=0)
+        values = np.take_along_axis(traces.samples, np.where(inside, index, 0).astype(int), axis=1)
+        self._places.append(np.array(places, np.int32))
+        self._values.append(np.where(inside, values, np.nan))
+
+    def panels(self, title: str, **options: Any) -> list[Panel]:
+        """Return one map for each time."""
+        if not (self._places and self._first):
+            raise DataError(f"{_NO_LINES}, or give n2=")
+        first = self._first
+        if not self._inside.all():
+            raise UsageError(
+                f"time={self._times[self._inside.argmin()]:g} is outside the traces; "
+                f"they run from {first.start[0]:g} to {first.times()[-1]:g} s"
+            )
+        (rows, inlines), (columns, crosslines) = map(_cells, np.concatenate(self._places, axis=1))
+        panels = []
+        for time, values in zip(self._times, np.concatenate(self._values).T, strict=True):
+            grid = np.full((len(crosslines), len(inlines)), np.nan, np.float32)
+            grid[columns, rows] = values
+            nearest = first.start[0] + first.dt * np.rint((time - first.start[0]) / first.dt)
+            signed = is_signed(grid)
+            chosen: dict[str, Any] = {"signed": signed, "label": "Amplitude" if signed else "Value"}
+            chosen |= {name: value for name, value in options.items() if value is not None}
+            step = float(inlines[1] - inlines[0]) if len(inlines) > 1 else 1.0
+            name = f"{title}, {nearest:.6g} s"
+            panels.append(
+                Panel(
+                    grid, step, inlines[0], name, x=crosslines, xlabel="Crossline", ylabel="Inline", **chosen
+                )
+            )
+        return panels
+
+
+def _cells(numbers: Array) -> tuple[Ints, Ints]:
+    """Return the cell of each line number on an even axis of bounded length, and that axis."""
+    low, span = int(numbers.min()), int(np.ptp(numbers))
+    step = int(np.gcd.reduce(numbers - low)) or 1
+    step *= 1 + span // step // _MOST_CELLS
+    return (numbers - low) // step, np.arange(low, low + span + 1, step)

@@ -1,0 +1,108 @@
+"""Convert, join and repair seismic files.
+
+    sxconvert shots/*.dat geometry=shots.csv,spread.csv > line.su
+    sxconvert to=segy < line.su > line.sgy
+    sxconvert to=rsf iline=9 xline=21 cube.sgy | sfgrey3 | sfpen
+
+Reads SU, SEG-Y, SEG-2, RSF, miniSEED and SAC, gzipped or not, and tells them apart by their bytes.
+Files are joined in the order given; each SEG-2 file becomes one gather. Samples and trace headers pass
+through unchanged but for what you ask. dt= and delay= relabel the time axis, before any window is cut;
+nothing is resampled.
+
+A geometry table names its columns. Rows are matched by fldr (shot), tracf (channel), both, or trace
+(position in the input), and set any of sx sy selev sdepth gx gy gelev offset cdp ep trid iline xline,
+in metres. Offsets follow from the coordinates. For a fixed spread, give two small tables:
+
+    fldr,sx,selev          tracf,gx,gelev
+    2001,-20,101.2         1,0,100.8
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from sxlib import cli, io, plot
+from sxlib.cli import parameter
+from sxlib.errors import DataError
+
+
+@dataclass(frozen=True)
+class Parameters:
+    to: Literal["su", "segy", "rsf", "npy"] | None = parameter(
+        None, "output format", auto="rsf for RSF input, else su"
+    )
+    tmin: float | None = parameter(None, "start of the window to keep", unit="s", auto="the first sample")
+    tmax: float | None = parameter(None, "end of the window to keep", unit="s", auto="the last sample")
+    pad: bool = parameter(False, "let the window reach beyond the first trace, filled with zeros")
+    dt: float | None = parameter(
+        None, "true sample interval", unit="s", least=1e-12, below=1e6, auto="the file's"
+    )
+    delay: float | None = parameter(
+        None, "true time of the first sample", unit="s", above=-1e9, below=1e9, auto="the file's"
+    )
+    geometry: tuple[str, ...] = parameter((), "tables of header values, applied in order", file="in")
+
+
+def relabel(p: Parameters, traces: io.Traces) -> io.Traces:
+    """Return the traces with the time axis that the user vouches for."""
+    if p.dt is not None:
+        traces = traces.replace(dt=p.dt)
+    return traces if p.delay is None else traces.replace(start=0 * traces.start + p.delay)
+
+
+def cut(p: Parameters, job: cli.Job, first: io.Traces, blocks: Iterator[io.Traces]) -> Iterator[io.Traces]:
+    """Yield the window of each block. The first trace sets its length."""
+    window = io.Window.of(first, p.tmin, p.tmax, p.pad, job.common.maxsamples)
+    for block in blocks:
+        if block.ns > first.ns and io.Window.of(block, p.tmin, p.tmax, p.pad).ns > window.ns:
+            job.warn(
+                f"longer traces are cut to the first's {window.ns} samples; use tmax= and pad=1 to keep more"
+            )
+        yield from window.cut(block)
+
+
+def locate(
+    p: Parameters, job: cli.Job, source: io.Source, blocks: Iterator[io.Traces]
+) -> Iterator[io.Traces]:
+    """Yield each block with the geometry of the tables."""
+    from sxlib.io.geometry import Geometry
+
+    tables = [Geometry(path) for path in p.geometry]
+    for table in tables:
+        if table.others:
+            job.warn(f"{table.path}: these columns are not used: {', '.join(table.others)[:200]}")
+    for block in blocks:
+        for table in tables:
+            block = table.apply(block, source.opened.format == "segy", job.warn)
+        yield block
+    for table in tables:
+        if not table.matched:
+            raise DataError(f"no row of {table.path} matches a trace; compare it with what sxinfo shows")
+
+
+def run(p: Parameters, job: cli.Job) -> None:
+    windowed = p.tmin is not None or p.tmax is not None or p.pad
+    source = job.read(timed=False, ragged=windowed)
+    first = relabel(p, source.first)
+    if not first.dt:
+        job.warn("the input has no sample interval, which other programs will need; give one with dt=")
+    blocks: Iterator[io.Traces] = (relabel(p, block) for block in job.blocks(source))
+    if windowed:
+        blocks = cut(p, job, first, blocks)
+    if p.geometry:
+        blocks = locate(p, job, source, blocks)
+    writer = job.output(source, to=p.to)
+    preview = plot.Preview() if job.common.plot else None
+    for block in blocks:
+        writer.write(block)
+        if preview:
+            preview.add(block)
+    job.note(f"read {source.count} traces of {source.opened.order}-endian {source.opened.format}")
+    if preview and job.common.plot:
+        plot.save_panels(job.common.plot, [plot.section(preview.traces, preview.titled("Output"))])
+
+
+def main() -> None:
+    cli.launch(__name__)
