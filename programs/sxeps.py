@@ -1,6 +1,7 @@
 """Smooth traces without blurring their steps.
 
     sxeps window=0.02 < in.su > out.su
+    sxeps window=0.02 traces=3,3 < cube.sgy > out.su
 
 Each sample becomes the mean of the most uniform window that holds it (Luo et al., 2002). A window
 that straddles a step is never the most uniform, so noise goes and steps stay. Features shorter than
@@ -12,22 +13,46 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
-from sxlib import cli, dsp, io
+from sxlib import cli, dsp, io, stream
 from sxlib.cli import parameter
+from sxlib.errors import UsageError
 
 
 @dataclass(frozen=True)
 class Parameters:
     window: float = parameter(0.02, "operator length", unit="s", above=0)
+    traces: tuple[int, ...] = parameter(
+        (1,), "operator width: along a line, or in inlines,crosslines of a cube", least=1, most=1001
+    )
+    n2: int | None = parameter(None, "traces to an inline of a cube", least=1, auto="from the headers")
 
 
-def smooth(p: Parameters, traces: io.Traces) -> io.Traces:
-    length = min(max(1, round(p.window / traces.dt)), traces.ns)
-    return traces.replace(dsp.edge_preserving_smooth(traces.samples, length))
+def _length(p: Parameters, traces: io.Traces) -> int:
+    return max(1, round(min(p.window / traces.dt, traces.ns)))
+
+
+def smooth_traces(p: Parameters, traces: io.Traces) -> io.Traces:
+    return traces.replace(dsp.edge_preserving_smooth(traces.samples, _length(p, traces)))
+
+
+def smooth_slab(p: Parameters, slab: stream.Slab) -> io.Traces:
+    window = (*p.traces, _length(p, slab.held))
+    return slab.traces.replace(slab.take(dsp.edge_preserving_smooth(slab.cube(float("nan")), window)))
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    job.filter(partial(smooth, p), job.read())
+    if len(p.traces) > 2:
+        raise UsageError("traces= has too many values; give one for a line, or inlines,crosslines for a cube")
+    source = job.read()
+    length = _length(p, source.first)
+    job.note(f"the window is {length} samples")
+    if max(p.traces) == 1:
+        if length == 1:
+            job.warn(f"window={p.window:g} is one sample, so nothing is smoothed")
+        job.filter(partial(smooth_traces, p), source)
+    else:
+        inlines, crosslines = (1, *p.traces)[-2:]
+        job.filter(partial(smooth_slab, p), source, stream.slabs(source, (inlines - 1, crosslines - 1), p.n2))
 
 
 def main() -> None:

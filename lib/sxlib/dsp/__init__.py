@@ -6,10 +6,12 @@ from sxlib.lazy import exports
 
 if TYPE_CHECKING:
     from .absorption import attenuate, remove_dispersion
+    from .compass import compass_dimension
     from .derivatives import derivative
+    from .dither import add_white_noise
     from .eps import edge_preserving_smooth
     from .filters import bandpass, fast_length
-    from .fractal import variogram_dimension
+    from .fractal import divider_dimension, variogram_dimension
     from .hilbert import analytic_signal, hilbert_transform
     from .paths import best_path, refine_path
     from .quadrature import fir_hilbert, wavelet_hilbert

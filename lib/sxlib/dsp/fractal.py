@@ -1,4 +1,4 @@
-"""Fractal dimension in a sliding window, from the variogram."""
+"""Fractal dimension in a sliding window, from how differences grow with their lag."""
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from .windows import window_sums
 
 
 @kernel
-def _variogram(rows: Floats, length: int, weights: Floats, lead: int, work: Floats, out: Floats) -> None:
+def _dimension(
+    rows: Floats, length: int, power: int, weights: Floats, lead: int, work: Floats, out: Floats
+) -> None:
     ns = rows.shape[1]
     count = ns - length + 1
     sums, first = work[1], work[2]
@@ -19,18 +21,39 @@ def _variogram(rows: Floats, length: int, weights: Floats, lead: int, work: Floa
         trace, full = rows[row], out[row, lead : lead + count]
         full[:] = 2
         for lag in range(1, len(weights) + 1):
-            squares, later = work[0, : ns - lag], trace[lag:]
+            sizes, later = work[0, : ns - lag], trace[lag:]
             for i in range(ns - lag):
-                squares[i] = (np.float64(later[i]) - trace[i]) ** 2
-            window_sums(squares, length - lag, first if lag == 1 else sums)
+                step = abs(np.float64(later[i]) - trace[i])
+                sizes[i] = step * step if power == 2 else step
+            window_sums(sizes, length - lag, first if lag == 1 else sums)
             if lag > 1:  # taken relative to the first lag, so that amplitude drops out
-                pairs, weight = (length - 1) / (length - lag), np.float32(weights[lag - 1] / 2)
+                pairs, weight = (length - 1) / (length - lag), np.float32(weights[lag - 1] / power)
                 for i in range(count):
                     full[i] -= weight * log32(max(sums[i] * pairs / first[i], 1e-12))
         for i in range(count):
             full[i] = full[i] if 0 < first[i] < np.inf else 1
         out[row, :lead] = full[0]
         out[row, lead + count :] = full[count - 1]
+
+
+def fitted_window(length: int, lags: int, ns: int) -> int:
+    """Return a window's length, cut to the trace's, if it can hold this many lags."""
+    length = min(length, ns)
+    if not 2 <= lags < length:
+        raise UsageError(
+            f"{lags} lags do not suit a window of {length} samples; use from 2 to one fewer than it"
+        )
+    return length
+
+
+def _sliding(traces: ArrayLike, length: int, lags: int, centred: bool, power: int) -> Floats:
+    rows = as_rows(traces)
+    length = fitted_window(length, lags, rows.shape[1])
+    logs = np.log(np.arange(1, lags + 1))
+    logs -= logs.mean()
+    out, lead = np.empty_like(rows), length // 2 if centred else length - 1
+    _dimension(rows, length, power, logs / (logs @ logs), lead, np.empty((3, rows.shape[1])), out)
+    return out.reshape(np.shape(traces))
 
 
 def variogram_dimension(traces: ArrayLike, length: int, lags: int = 4, centred: bool = False) -> Floats:
@@ -56,12 +79,16 @@ def variogram_dimension(traces: ArrayLike, length: int, lags: int = 4, centred: 
     >>> round(float(variogram_dimension(np.arange(50.0), 20)[-1]), 4)
     1.0
     """
-    rows = as_rows(traces)
-    length = min(length, rows.shape[1])
-    if not 2 <= lags < length:
-        raise UsageError(f"{lags} lags do not suit a window of {length} samples; use 2 or more, and fewer than that")
-    logs = np.log(np.arange(1, lags + 1))
-    logs -= logs.mean()
-    out, lead = np.empty_like(rows), length // 2 if centred else length - 1
-    _variogram(rows, length, logs / (logs @ logs), lead, np.empty((3, rows.shape[1])), out)
-    return out.reshape(np.shape(traces))
+    return _sliding(traces, length, lags, centred, 2)
+
+
+def divider_dimension(traces: ArrayLike, length: int, lags: int = 10, centred: bool = False) -> Floats:
+    """Return the dimension by dividers whose opening is measured in time, with the parameters of `variogram_dimension`.
+
+    Notes
+    -----
+    The length of the curve in steps of ``r`` samples, averaged over all starting points, goes as
+    ``r ** (1 - D)`` (Higuchi, 1988). Only the vertical part of each step counts, so no scale has to be
+    chosen between amplitude and time.
+    """
+    return _sliding(traces, length, lags, centred, 1)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sxlib.arrays import Floats
+from sxlib.dsp.dither import add_white_noise
 from sxlib.dsp.eps import edge_preserving_smooth
 from sxlib.dsp.fractal import variogram_dimension
 from sxlib.jit import kernel
@@ -37,9 +38,8 @@ def attribute(gather: Gather, dt: float, period: float, settings: Settings) -> F
     if settings.method == "em":
         values = entropy(scaled, max(length, 2), dt)
     elif settings.method == "fdm":
-        noise = np.random.default_rng(settings.seed).standard_normal(scaled.shape, np.float32)
-        noise *= np.sqrt(np.mean(scaled**2, axis=1, keepdims=True) / settings.snr)
-        values = variogram_dimension(scaled + noise, max(length, 5))
+        noisy = add_white_noise(scaled, settings.snr, [(settings.seed, n) for n in gather.places.tolist()])
+        values = variogram_dimension(noisy, max(length, 5))
     else:
         values = energy_ratio(scaled, max(length, 1), settings.stabilizer if settings.method == "mcm" else 0)
     return np.pad(values, ((0, 0), (skipped, 0)), "edge") if skipped else values

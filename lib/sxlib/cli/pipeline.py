@@ -1,0 +1,123 @@
+"""Shell pipes for flows: put file names into one, see which files it names, and run it all or nothing."""
+
+import contextlib
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Sequence
+from importlib.util import find_spec
+
+from sxlib.errors import SxError, UsageError
+from sxlib.files import create
+
+from .arguments import split
+from .common import Common
+from .declare import declarations
+from .program import Program
+
+_VARIABLE = re.compile(r"\$(\{)?(SOURCES?|TARGETS?|PYTHON)\b(?(1)(?:\[(-?\d*)(:)?(-?\d*)\])?\})")
+
+# A stage that is cut off by a later one that has read enough (status 141) has not failed.
+_ONE_PIPE = '{}\nall=("${{PIPESTATUS[@]}}"); for s in "${{all[@]}}"; do ((s == 0 || s == 141)) || exit $s; done; exit $s'
+
+
+def _quoted(path: str) -> str:
+    return shlex.quote(f"./{path}" if path.startswith("-") or "=" in path.partition("/")[0] else path)
+
+
+def expand(flow: str, sources: Sequence[str], targets: Sequence[str]) -> str:
+    """Return a pipe on one line, with quoted names in place of its variables."""
+    lists = {"SOURCES": sources, "TARGETS": targets, "SOURCE": sources[:1], "TARGET": targets[:1]}
+
+    def names(match: re.Match[str]) -> str:
+        chosen = lists.get(match[2], [sys.executable])
+        if match[4]:
+            chosen = chosen[int(match[3] or 0) : int(match[5]) if match[5] else None]
+        elif match[3]:
+            chosen = chosen[int(match[3]) :][:1]
+        if not chosen:
+            raise UsageError(f"{match[0]} names no file in {flow.strip()!r}; list it among the step's files")
+        return " ".join(map(_quoted, chosen))
+
+    return _VARIABLE.sub(names, " ".join(line.strip() for line in flow.strip().splitlines()))
+
+
+def _stages(command: str) -> list[list[str]]:
+    lexer = shlex.shlex(command, posix=True, punctuation_chars="|&;()")
+    lexer.whitespace_split, lexer.commenters = True, ""
+    stages: list[list[str]] = [[]]
+    for word in lexer:
+        if word.strip("|&;()"):
+            stages[-1].append(word)
+        else:
+            stages.append([])
+    return [stage for stage in stages if stage]
+
+
+def named_files(command: str, folder: str) -> tuple[list[str], list[str]]:
+    """Return the files that a pipe reads and writes by name: par files, and those of sx programs."""
+    found: dict[str | None, list[str]] = {"in": [], "out": []}
+    for name, *words in _stages(command):
+        settings = [word.split("=", 1) for word in words if re.match(r"\w+=.", word)]
+        found["in"] += [value for key, value in settings if key == "par"]
+        if not re.fullmatch(r"sx[a-z]+", name) or not find_spec(f"sxlib.programs.{name}"):
+            continue
+        with (
+            contextlib.suppress(SxError, OSError),
+            contextlib.chdir(folder),
+        ):  # a par file may be yet to build
+            settings = [list(pair) for pair in split(words)[0].items()]
+        with contextlib.suppress(UsageError):  # the program will say what is wrong
+            driver = Program(f"sxlib.programs.{name}").driver(dict(map(tuple, settings)).get("mode"))  # type: ignore[arg-type]
+            known = declarations(driver.Parameters) | declarations(Common)
+            for key, value in settings:
+                if key in known and known[key].file and key != "par":
+                    found[known[key].file] += [value] if known[key].length == 0 else value.split(",")
+        plain = [
+            word for before, word in zip([name, *words], words, strict=False) if not before.endswith(">")
+        ]
+        found["in"] += [word for word in plain if os.path.isfile(os.path.join(folder, word))]
+
+    def files(paths: list[str]) -> list[str]:
+        return [path for path in dict.fromkeys(paths) if "$" not in path and not path.startswith("/dev/")]
+
+    return files(found["in"]), files(found["out"])
+
+
+def run_pipeline(
+    command: str, folder: str, source: str | None, target: str | None, made: Sequence[str]
+) -> int:
+    """Run a pipe from one file to another and return its status. If any stage fails, remove all it `made`."""
+    single = not re.search(r"&|;|\|\|", command)
+    script = _ONE_PIPE.format(command) if single else f"set -e -o pipefail\n{command}"
+    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
+    status = 1
+    try:
+        with (
+            open(os.path.join(folder, source or os.devnull), "rb") as feed,
+            create(os.path.join(folder, target or os.devnull)) as kept,
+            # Into a pipe, Madagascar's programs write header and data as one stream, so a target is one file.
+            subprocess.Popen(
+                ["bash", "-c", script],
+                cwd=folder,
+                env=os.environ | {"PATH": path},
+                stdin=feed,
+                stdout=subprocess.PIPE,
+            ) as shell,
+        ):
+            assert shell.stdout is not None
+            shutil.copyfileobj(shell.stdout, kept)
+            if shell.wait():
+                raise subprocess.CalledProcessError(shell.returncode, command)
+        status = 0
+    except subprocess.CalledProcessError as error:
+        status = error.returncode
+    finally:
+        for file in made if status else ():
+            with contextlib.suppress(OSError):
+                os.unlink(file)
+    return status
