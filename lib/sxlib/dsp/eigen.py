@@ -78,7 +78,7 @@ def _longest(u: Vector, v: Vector, w: Vector) -> Vector:
     return best if _square(best) >= _square(w) else w
 
 
-@kernel
+@kernel(inline=True)
 def eigenvector3(xx: float, xy: float, xz: float, yy: float, yz: float, zz: float, value: float) -> Vector:
     """Return an eigenvector of the eigenvalue `value`; for a repeated one, any vector of its space."""
     first, second, third = (xx - value, xy, xz), (xy, yy - value, yz), (xz, yz, zz - value)
@@ -89,4 +89,5 @@ def eigenvector3(xx: float, xy: float, xz: float, yy: float, yz: float, zz: floa
     length = math.sqrt(_square(vector))
     if not length > 0:
         return 1.0, 0.0, 0.0
-    return vector[0] / length, vector[1] / length, vector[2] / length
+    scale = 1 / length
+    return vector[0] * scale, vector[1] * scale, vector[2] * scale

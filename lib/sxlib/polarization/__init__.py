@@ -5,6 +5,10 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
-    pass
+    from .band import Band, ground_roll_band
+    from .cone import Cone
+    from .separation import Separation
+    from .svd import svd_filter
+    from .tf import tf_filter
 else:
     __getattr__, __all__ = exports(__name__)

@@ -1,0 +1,51 @@
+"""Short-time spectra that add back to the traces exactly."""
+
+import numpy as np
+
+from sxlib.arrays import Complexes, Floats
+
+from .ends import extended
+
+OVERLAP = 4  # frames that hold each sample
+
+
+def frame_spectra(gather: Floats, hop: int, bins: int) -> Complexes:
+    """Return the lowest `bins` frequencies of Hann frames, as (stations, components, frames, bins).
+
+    Frames are ``OVERLAP * hop`` samples long, and frame k is centred on sample ``(k - 1) * hop``.
+    The orthonormal scaling also keeps numpy's forward transform in single precision.
+    """
+    lead = (OVERLAP - 1) * hop
+    padded = extended(gather, lead, lead + -gather.shape[2] % hop, 1.5 * hop)
+    frames = np.lib.stride_tricks.sliding_window_view(padded, OVERLAP * hop, axis=2)[:, :, ::hop]
+    spectra = np.empty((*frames.shape[:3], bins), np.complex64)
+    window = _hann(hop)
+    for station, some in enumerate(frames):  # one at a time stays in the cache
+        spectra[station] = np.fft.rfft(some * window, norm="ortho")[..., :bins]
+    return spectra
+
+
+def add_frames(spectra: Complexes, hop: int, ns: int) -> Floats:
+    """Return the traces of `ns` samples that have these `frame_spectra`."""
+    stations, nc, count, bins = spectra.shape
+    kept = count - OVERLAP + 1
+    traces = np.zeros((stations, nc, kept, hop), np.float32)
+    window = _hann(hop) * np.float32(8 / (3 * OVERLAP))
+    whole = np.zeros((nc, count, OVERLAP * hop // 2 + 1), np.complex64)  # numpy's own padding is slow
+    for station, some in enumerate(spectra):
+        whole[..., :bins] = some
+        frames = (np.fft.irfft(whole, norm="ortho") * window).reshape(nc, count, OVERLAP, hop)
+        for part in range(OVERLAP):
+            traces[station] += frames[:, OVERLAP - 1 - part : count - part, part]
+    return np.ascontiguousarray(traces.reshape(stations, nc, -1)[..., :ns])
+
+
+def at_samples(values: Floats, hop: int, ns: int) -> Floats:
+    """Interpolate (stations, frames) to (stations, samples)."""
+    step = np.arange(hop, dtype=np.float32) / hop
+    between = values[:, 1:-1, None] * (1 - step) + values[:, 2:, None] * step
+    return np.ascontiguousarray(between.reshape(len(values), -1)[:, :ns], np.float32)
+
+
+def _hann(hop: int) -> Floats:
+    return (np.sin(np.pi * np.arange(OVERLAP * hop) / (OVERLAP * hop)) ** 2).astype(np.float32)

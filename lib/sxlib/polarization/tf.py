@@ -1,0 +1,128 @@
+"""Remove the complex eigenimages that stand above the body waves, in time and frequency."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats
+from sxlib.dsp.filters import fast_length
+from sxlib.dsp.smooth import box_smooth, triangle_smooth
+
+from . import motion
+from .background import body_wave_power
+from .band import ground_roll_band, least_ellipticity
+from .cone import Cone
+from .eigenimages import strong_eigenimages
+from .frames import OVERLAP, add_frames, at_samples, frame_spectra
+from .separation import TINY, Separation, as_gather, nothing_found, spare_mutes, station_peaks
+
+_PERIODS = 2.25  # of the ground roll, in a frame
+_THRESHOLD = 3.0
+# The share of surface-wave motion that half opens the gate, for a fast wave and for a slow one.
+_FAST_SHARE, _SLOW_SHARE = 0.4, 0.1
+
+
+def tf_filter(
+    samples: ArrayLike,
+    dt: float,
+    *,
+    cutoff: float | None = None,
+    window: float | None = None,
+    threshold: float | None = None,
+    cone: Cone | None = None,
+) -> Separation:
+    """Find Rayleigh and Love waves in a shot gather, and spare the body waves that cross them.
+
+    Parameters
+    ----------
+    samples
+        (stations, 2 or 3 components, samples), the vertical first and the stations in order along the
+        spread. The horizontals need not be rotated.
+    dt
+        Sample interval in seconds.
+    cutoff
+        Highest frequency to filter, in Hz. By default it comes from `ground_roll_band`, and a gather
+        without ground roll is left alone.
+    window
+        Length of the frames in seconds; by default about two periods of the ground roll.
+    threshold
+        Power of an eigenimage, over that expected of body waves, at which half of it goes; by default 3.
+    cone
+        A velocity gate.
+
+    Notes
+    -----
+    Each cell of the short-time spectra is opened to the filter as far as its motion is elliptical or
+    transverse, slow, and stronger than the frequencies above the band predict. In an open cell each complex
+    eigenimage of the components' covariance, measured against that prediction, is weighted by
+    ``1 / (1 + (threshold / eigenvalue)^2)``. The ellipticity returned is the share of the band's power that
+    is elliptical or transverse.
+
+    Examples
+    --------
+    >>> t = 0.004 * np.arange(500)
+    >>> roll = 10 * np.exp(-(((t - 1) / 0.2) ** 2) + 2j * np.pi * 8 * t)
+    >>> reflection = np.exp(-(((t - 1) / 0.02) ** 2)) * np.cos(2 * np.pi * 35 * t)
+    >>> gather = np.array([[roll.real + reflection, 0.7 * roll.imag]])
+    >>> clean = gather - tf_filter(gather, 0.004).noise
+    >>> bool(np.abs(clean[0, 0] - reflection).max() < 0.1)
+    True
+    """
+    gather = as_gather(samples, dt, cutoff)
+    _, nc, ns = gather.shape
+    band = ground_roll_band(gather, dt)
+    if band is not None:
+        centre, top = min(band.centre, (cutoff or np.inf) / 1.5), cutoff or band.top
+    elif cutoff:
+        centre, top = cutoff / 3, cutoff
+    else:
+        return nothing_found(gather)
+    threshold = threshold or _THRESHOLD
+    hop = fast_length(int(np.clip((window or _PERIODS / centre) / dt / OVERLAP, 2, max(2, ns // 2))))
+    window = OVERLAP * hop * dt
+    bins = min(int(top * window) + 1, OVERLAP * hop // 2 - 1)
+    middle = min(round(centre * window), bins - 1)
+
+    peaks = station_peaks(gather)
+    scaled = gather / peaks
+    spectra = frame_spectra(scaled, hop, min(2 * bins + 1, OVERLAP * hop // 2 + 1))
+    if nc == 3:
+        azimuths = motion.radial_azimuths(spectra[..., :bins])
+        motion.rotate(spectra, azimuths)
+    power = spectra.real**2 + spectra.imag**2
+    body = body_wave_power(power, bins)
+    spectra, power = spectra[..., :bins], power[..., :bins].sum(axis=1)
+
+    surface = motion.surface_share(spectra, power)
+    needed = _FAST_SHARE + (_SLOW_SHARE - _FAST_SHARE) * motion.slowness(spectra, surface, middle)
+    polarized = motion.step(surface / needed, 4)
+    excess = box_smooth(power, 1, axis=1) / body.sum(axis=1)
+    across_band = power / (power.sum(axis=2, keepdims=True) + TINY)
+    ellipticity = at_samples((surface * across_band).sum(axis=2), hop, ns)
+    cells = (a[..., middle] for a in (motion.shares(power), surface, polarized * (excess > 10)))
+    if not cutoff and not _is_ground_roll(centre, *cells):
+        return nothing_found(gather, ellipticity)
+
+    opening = polarized * motion.step(1.5 * excess / threshold, 2)
+    found = strong_eigenimages(spectra, body, np.where(opening > 1e-4, opening * power / threshold, 0))
+    found *= np.minimum(1, 5 * opening)[:, None]
+    if nc == 3:
+        motion.rotate(found, -azimuths)
+    noise = add_frames(found, hop, ns)
+    gate = _no_precursors(noise, scaled, hop // 2)
+    if cone is not None:
+        gate *= cone.weights(ns, dt, window)
+    noise *= gate[:, None] * peaks
+    spare_mutes(noise, gather)
+    mask = gate * at_samples((opening * across_band).sum(axis=2), hop, ns)
+    return Separation(noise, ellipticity, np.minimum(mask, 1), top, window, threshold)
+
+
+def _is_ground_roll(frequency: float, power: Floats, surface: Floats, strong: Floats) -> bool:
+    """Judge a gather by its cells at the band's centre."""
+    weights = power / (power.sum() + TINY)
+    return bool((weights * strong).sum() > 0.3 and (weights * surface).sum() > least_ellipticity(frequency))
+
+
+def _no_precursors(noise: Floats, gather: Floats, radius: int) -> Floats:
+    """Return a gate that shuts where frames have smeared noise into a quieter part of the record."""
+    there, removed = (triangle_smooth(np.einsum("sct,sct->st", a, a), radius) for a in (gather, noise))
+    return np.minimum(1, (2 * there + TINY) / (removed + TINY))

@@ -1,0 +1,107 @@
+"""A three-component land shot: body waves, and the surface waves that bury them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Complexes, Floats
+from sxlib.dsp.filters import fast_length
+
+from .wavelets import place_wavelets
+
+_REFLECTORS = 10
+_HALF_SPACE_ELLIPSE = 0.68  # horizontal over vertical motion of a Rayleigh wave, for Poisson's ratio 1/4
+_QUALITY = 40.0
+
+
+@dataclass(frozen=True)
+class SurfaceWaves:
+    """The ground roll of a soft layer.
+
+    Attributes
+    ----------
+    frequency
+        Peak of the Ricker spectrum, in Hz.
+    velocities
+        Rayleigh phase velocity at high and at low frequencies, in m/s.
+    love, overtone
+        Amplitude of a Love wave and of a faster, prograde Rayleigh mode, over that of the fundamental.
+    scatter
+        Standard deviation between stations of the ellipse's shape (as a fraction) and tilt (in radians).
+    """
+
+    frequency: float = 10.0
+    velocities: tuple[float, float] = (300.0, 600.0)
+    love: float = 0.0
+    overtone: float = 0.0
+    scatter: float = 0.0
+
+
+def body_waves(
+    offsets: ArrayLike,
+    ns: int,
+    dt: float,
+    frequency: float,
+    random: "np.random.Generator",
+    converted: float = 0.0,
+    direct: float = 0.0,
+) -> Floats:
+    """Return linearly polarized arrivals as (stations, vertical radial transverse, samples).
+
+    Parameters
+    ----------
+    offsets
+        Signed distances from the source in metres.
+    frequency
+        Peak frequency of the P reflections in Hz.
+    converted, direct
+        Amplitudes of P-to-S reflections, at 0.6 times that frequency, and of the first arrival.
+    """
+    distance = np.abs(np.asarray(offsets, float))[:, None]
+
+    def arrivals(times: Floats, sizes: Floats, tilt: ArrayLike, peak: float) -> Floats:
+        motion = np.stack(np.broadcast_arrays(np.cos(tilt) * sizes, np.sin(tilt) * sizes, 0 * times), axis=1)
+        return place_wavelets(np.stack([times] * 3, axis=1), motion, ns, dt, peak)
+
+    def reflections(slowing: float, size: float, turn: float, peak: float) -> Floats:
+        depth = (np.arange(_REFLECTORS) + random.uniform(0.2, 0.8, _REFLECTORS)) / _REFLECTORS
+        apex, velocity = ns * dt * (0.12 + 0.82 * depth), (1900 + 1500 * depth) / slowing
+        sizes = size * random.uniform(0.4, 1, _REFLECTORS) * random.choice([-1, 1], _REFLECTORS)
+        times = np.hypot(apex, distance / velocity)
+        return arrivals(times, sizes, turn + 0.3 * distance / (velocity * times), peak)
+
+    waves = reflections(1.0, 1.0, 0.0, frequency) + reflections(1.4, converted, np.pi / 2, 0.6 * frequency)
+    first = 1 / frequency + np.minimum(distance / 1800, 0.04 + distance / 2600)
+    return waves + arrivals(first, direct / np.sqrt(1 + distance / 200), 0.5, frequency)
+
+
+def surface_waves(
+    offsets: ArrayLike, ns: int, dt: float, model: SurfaceWaves, random: "np.random.Generator"
+) -> Floats:
+    """Return dispersive ground roll as (stations, vertical radial transverse, samples), on no set scale.
+
+    Notes
+    -----
+    Phase velocity is ``slow + (fast - slow) exp(-f / frequency)``. Amplitude falls with the square
+    root of distance and with a quality factor of 40.
+    """
+    distance = np.abs(np.asarray(offsets, float))[:, None]
+    slow, fast = model.velocities
+    length = fast_length(4 * ns)
+    f = np.fft.rfftfreq(length, dt)
+
+    def mode(speed: float, peak: float) -> Complexes:
+        phase_time = distance / (speed * (slow + (fast - slow) * np.exp(-f / model.frequency)))
+        group_time = np.gradient(f * phase_time, f, axis=1)
+        source = (f / peak) ** 2 * np.exp(-((f / peak) ** 2)) / peak
+        # What arrives long after the record ends is faded out, or it would wrap round to the start.
+        kept = np.clip(3 - group_time / (ns * dt), 0, 1)
+        size = source * kept * np.exp(-np.pi * f * np.abs(group_time) / _QUALITY) / np.sqrt(1 + distance / 20)
+        return size * np.exp(-2j * np.pi * f * (phase_time + 1 / model.frequency))
+
+    shape, tilt = model.scatter * random.standard_normal((2, len(distance), 1))
+    ellipse = 1j * _HALF_SPACE_ELLIPSE * np.exp(shape * f / (f + model.frequency) * 2 + 1j * tilt)
+    fundamental, overtone = mode(1.0, model.frequency), model.overtone * mode(1.6, 1.3 * model.frequency)
+    love = model.love * mode(1.15, 0.9 * model.frequency)
+    spectra = np.stack([fundamental + overtone, ellipse * (fundamental - 1.5 * overtone), love], axis=1)
+    return np.fft.irfft(spectra, length)[..., :ns].astype(np.float32)
