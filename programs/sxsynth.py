@@ -11,6 +11,7 @@ MODES = {
     "shot": ".synth.shot",
     "micro": ".synth.micro",
     "wedge": ".synth.wedge",
+    "cube": ".synth.cube",
     "attenuate": ".synth.attenuate",
 }
 

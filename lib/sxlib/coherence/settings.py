@@ -34,11 +34,9 @@ class Settings:
         The largest apparent dip; by default 3 samples per trace. 0 searches no dips.
     search
         A "square", "polar" or "hex" grid of dips, or a climb from zero dip by "simplex" or "lm".
-    fmax
-        The highest frequency in Hz that the grid must resolve; by default Nyquist's.
     dipstep
         The spacing of the grid and the size of the first simplex; by default ``1 / (2 a fmax)``
-        for a window that is ``2 a`` traces wide.
+        for a window that is ``2 a`` traces wide, where ``fmax`` is Nyquist's frequency.
     refine
         Climb from the best node of a grid to the peak beside it.
     analytic
@@ -54,7 +52,6 @@ class Settings:
     window: float | None = None
     maxdip: float | None = None
     search: Search = "hex"
-    fmax: float | None = None
     dipstep: float | None = None
     refine: bool = True
     analytic: bool = False
@@ -74,7 +71,7 @@ class Settings:
         for name in ("window", "maxdip", "smooth", "seed"):
             if not 0 <= (getattr(self, name) or 0) < math.inf:
                 raise UsageError(f"{name}={getattr(self, name)} is out of range; it must be at least 0")
-        for name in ("fmax", "dipstep", "generations"):
+        for name in ("dipstep", "generations"):
             if getattr(self, name) is not None and not 0 < getattr(self, name) < math.inf:
                 raise UsageError(f"{name}={getattr(self, name)} is out of range; it must be above 0")
 
@@ -96,8 +93,7 @@ class Settings:
         limit = 3.0 if self.maxdip is None else self.maxdip / (1e3 * dt)
         limit = 0.0 if self.method == "c3" or limit < 1e-6 else limit
         reach = (self.traces[0] // 2 if shape[0] > 1 else 0, self.traces[1] // 2)
-        cycle = 1.0 if self.fmax is None else 0.5 / self.fmax / dt
-        q, p = (self.dipstep / (1e3 * dt) if self.dipstep else cycle / (max(side, 1) + 0.5) for side in reach)
+        q, p = (self.dipstep / (1e3 * dt) if self.dipstep else 1 / (max(side, 1) + 0.5) for side in reach)
         if limit > min(MOST_DIP, MOST_STEPS * min(p, q)):
             raise UsageError(
                 f"a dip of {1e3 * dt * limit:g} ms per trace is over {MOST_STEPS} steps of the search or "

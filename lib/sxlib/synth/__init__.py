@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
+    from .cube import CubeModel
     from .micro import Microseisms, endless_noise, microseisms
     from .noise import band_limited_noise
     from .shot import Layers, spoil

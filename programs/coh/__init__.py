@@ -1,0 +1,1 @@
+"""What sxcoh needs between its command line and the coherence package."""
