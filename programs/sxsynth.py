@@ -10,6 +10,7 @@ from sxlib import cli
 MODES = {
     "shot": ".synth.shot",
     "micro": ".synth.micro",
+    "phase": ".synth.phase",
     "wedge": ".synth.wedge",
     "cube": ".synth.cube",
     "attenuate": ".synth.attenuate",

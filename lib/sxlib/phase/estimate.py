@@ -1,7 +1,5 @@
 """Estimate the phase of a trace, a section or a cube that is held in memory."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats, as_rows
@@ -12,11 +10,11 @@ from .polarity import Continuity, first_branch
 from .rotation import normalized
 from .scans import scores, signed_scan
 from .settings import Settings
-from .stages import OPENING, SAMPLE_SIZE, gather_evidence, is_live, make_plan, node_angles
+from .stages import OPENING, SAMPLE_SIZE, gather_evidence, is_live, make_plan, node_angles, scan_plan
 
 
-def _prepare(traces: ArrayLike, dt: float, settings: Settings) -> tuple[Floats, int, Plan]:
-    """Return the traces as rows, the place of the first live one, and the plan."""
+def _rows(traces: ArrayLike, dt: float) -> tuple[Floats, slice]:
+    """Return the traces as rows, and those of them that the defaults are chosen from."""
     shape = np.shape(traces)
     if not (1 <= len(shape) <= 3 and all(shape) and dt > 0):
         raise UsageError(
@@ -24,8 +22,7 @@ def _prepare(traces: ArrayLike, dt: float, settings: Settings) -> tuple[Floats, 
         )
     rows = as_rows(traces)
     first = int(np.argmax(is_live(rows)))
-    sample = rows[first : first + max(1, SAMPLE_SIZE // shape[-1])]
-    return rows, first, make_plan(sample, dt, settings, cube=len(shape) == 3 and min(shape[:2]) > 1)
+    return rows, slice(first, first + max(1, SAMPLE_SIZE // shape[-1]))
 
 
 def estimate_phase(traces: ArrayLike, dt: float, settings: Settings | None = None) -> Floats:
@@ -53,13 +50,15 @@ def estimate_phase(traces: ArrayLike, dt: float, settings: Settings | None = Non
     >>> round(float(estimate_phase(trace, 0.004)[100]))
     35
     """
-    rows, first, plan = _prepare(traces, dt, settings or Settings())
+    rows, sample = _rows(traces, dt)
     grid = (1, 1, *np.shape(traces))[-3:-1]
+    plan = make_plan(rows[sample], dt, settings or Settings(), cube=min(grid) > 1)
     evidence = gather_evidence(rows, plan).reshape(*grid, plan.nodes)
     coarse, weights = (a.reshape(len(rows), -1) for a in node_angles(evidence, np.ones(grid, bool), plan))
     coarse = Continuity().follow(coarse, weights, *np.divmod(np.arange(len(rows)), grid[1]))
-    opening = slice(first, first + OPENING)
-    coarse += first_branch(rows[opening], plan.expand(coarse[opening])) * weights.any(axis=1, keepdims=True)
+    opening = slice(sample.start, sample.start + OPENING)
+    coarse += first_branch(rows[opening], plan.expand(coarse[opening]))
+    coarse[: sample.start] = 0
     return plan.expand(coarse).reshape(np.shape(traces))
 
 
@@ -69,6 +68,7 @@ def phase_scan(traces: ArrayLike, dt: float, settings: Settings | None = None) -
     The parameters are those of `estimate_phase`. The events method needs no scan, so for it this is the
     measure under a sliding triangle.
     """
-    rows, _, plan = _prepare(traces, dt, replace(settings or Settings(), across=0))
+    rows, sample = _rows(traces, dt)
+    plan = scan_plan(normalized(rows[sample]), dt, settings or Settings())
     scan = scores(signed_scan(normalized(rows), plan.trials, plan), plan)
     return plan.trials, scan.reshape(*np.shape(traces)[:-1], *scan.shape[1:])

@@ -16,6 +16,7 @@ from sxlib.arrays import Complexes, Floats
 from sxlib.dsp.filters import fast_length
 from sxlib.jit import kernel
 
+from .moments import ORDER
 from .plan import Plan
 
 _PERIOD = 8  # traces are resampled to about this many samples a period
@@ -122,7 +123,7 @@ def _events(rows: Floats, plan: Plan) -> tuple[Floats, Floats, Floats, Floats, F
     length = z.shape[1]
     found = np.empty((5, len(z) * (length // 2 + 1)))
     scratch = np.empty((6, length), np.float32), np.empty((2, length // _PERIOD + 1))
-    order = 3 if plan.settings.measure == "skewness" else 4
+    order = ORDER[plan.settings.measure]
     count = _find_events(z, order, _MOMENT_TAPER, _SYMMETRY_TAPER, *scratch, found)
     row, sample, doubled, asymmetry, prominence = found[:, :count]
     standing = 1 / (1 + (2 / prominence) ** 3)

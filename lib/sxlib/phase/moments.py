@@ -16,6 +16,8 @@ from sxlib.dsp.smooth import triangle_smooth
 from .plan import Plan
 from .settings import Measure
 
+Average = Callable[[Floats], Floats]
+
 ORDER = {"skewness": 3, "kurtosis": 4}
 _QUIET = 1e-4  # a window with less than this share of the trace's mean power has no shape to measure
 
@@ -52,18 +54,37 @@ def sliding_means(values: Floats, plan: Plan) -> Floats:
     return triangle_smooth(values, plan.radius)
 
 
-def moment_scan(
-    rows: Floats, angles: Floats, measure: Measure, average: Callable[[Floats], Floats]
-) -> Floats:
-    """Return the measure of `normalized` traces rotated by each angle in degrees: (traces, angles, times)."""
+def node_means(values: Floats, plan: Plan) -> Floats:
+    """Return the mean under a triangle that peaks at each node and ends at the next, along the last axis."""
+    ramp = np.arange(plan.step) / plan.step
+
+    def sums(fine: Floats) -> Floats:
+        padded = np.zeros((*fine.shape[:-1], (plan.nodes + 1) * plan.step))
+        padded[..., plan.step : plan.step + plan.ns] = fine
+        cells = padded.reshape(*fine.shape[:-1], -1, plan.step)
+        rising, falling = (np.einsum("...i,i->...", cells, slope) for slope in (ramp, 1 - ramp))
+        return rising[..., :-1] + falling[..., 1:]
+
+    return sums(values) / np.maximum(sums(np.ones(plan.ns)), plan.step / 2)
+
+
+def rotated_powers(rows: Floats, angles: Floats, orders: tuple[int, ...], average: Average) -> list[Floats]:
+    """Return averaged powers of the traces rotated by each angle in degrees, each (traces, angles, times)."""
     s = rows.astype(float)
     h = hilbert_transform(s)
     cos, sin = np.cos(np.radians(angles)), np.sin(np.radians(angles))
+    products, powers = [s, h], []
+    for order in range(2, max(orders) + 1):
+        products = [product * s for product in products] + [products[-1] * h]
+        if order in orders:
+            terms = [math.comb(order, k) * cos ** (order - k) * sin**k for k in range(order + 1)]
+            powers.append(np.einsum("ka,krt->rat", terms, [average(product) for product in products]))
+    return powers
 
-    def moment(order: int) -> Floats:
-        fields = average(np.array([math.prod([h] * k + [s] * (order - k)) for k in range(order + 1)]))
-        terms = [math.comb(order, k) * cos ** (order - k) * sin**k for k in range(order + 1)]
-        return np.einsum("ka,krt->rat", terms, fields)
 
-    floor = _QUIET * np.mean(s * s, axis=1)[:, None, None] + 1e-60
-    return moment(ORDER[measure]) / np.maximum(moment(2), floor) ** (ORDER[measure] / 2)
+def moment_scan(rows: Floats, angles: Floats, measure: Measure, average: Average) -> Floats:
+    """Return the measure of `normalized` traces rotated by each angle in degrees: (traces, angles, times)."""
+    order = ORDER[measure]
+    power, moment = rotated_powers(rows, angles, (2, order), average)
+    floor = _QUIET * np.mean(rows * rows, axis=1, dtype=float)[:, None, None] + 1e-60
+    return moment / np.maximum(power, floor) ** (order / 2)

@@ -10,7 +10,6 @@ from sxlib.arrays import Floats
 
 from .settings import Settings
 
-PERIODS = {"local": 16, "window": 12}  # default lengths of the window
 _MOST_NODES = 1024
 
 
@@ -53,14 +52,21 @@ class Plan:
         """Samples from one node to the next."""
         if self.stepped:
             return self.ns if self.settings.method == "global" else max(1, round(min(self.window, self.ns)))
-        spacing = self.period if self.settings.method == "events" else min(self.period, self.window / 8)
+        spacing = self.period if self.settings.method == "events" else min(self.period, self.window / 16)
         return max(1, round(spacing), -(-self.ns // _MOST_NODES))
 
     @property
     def radius(self) -> int:
         """Half the length of the triangle under which a local measure is taken."""
         fitted = self.settings.method == "events" and self.settings.window is None
-        return max(1, round(min((PERIODS["local"] * self.period if fitted else self.window) / 2, self.ns)))
+        return max(1, round(min((self.usual_window if fitted else self.window) / 2, self.ns)))
+
+    @property
+    def usual_window(self) -> float:
+        """The window of a scan where the user gives none."""
+        if self.settings.method == "window":
+            return 12 * self.period
+        return min(24 * self.period, max(0.4 * self.ns, 8 * self.period))
 
     @property
     def nodes(self) -> int:

@@ -8,14 +8,14 @@ from sxlib.arrays import Complexes, Floats
 from sxlib.dsp.paths import best_path, refine_path
 
 from .local import local_scan
-from .moments import moment_scan, sliding_means, window_means
+from .moments import moment_scan, node_means, sliding_means, window_means
 from .plan import Plan
 
 
 def signed_scan(rows: Floats, angles: Floats, plan: Plan) -> Floats:
     """Return the method's measure of `normalized` traces at these angles: (traces, angles, samples)."""
     if plan.settings.method == "local":
-        return local_scan(rows, angles, plan)
+        return plan.expand(local_scan(rows, angles, plan))
     if plan.stepped:
         return plan.expand(moment_scan(rows, angles, plan.settings.measure, partial(window_means, plan=plan)))
     return moment_scan(rows, angles, plan.settings.measure, partial(sliding_means, plan=plan)).astype(
@@ -38,9 +38,8 @@ def path_evidence(rows: Floats, plan: Plan) -> Complexes:
         scan = moment_scan(rows, plan.trials, plan.settings.measure, partial(window_means, plan=plan))
         power, reach = window_means(rows * rows, plan), plan.settings.angles
     else:
-        times = np.minimum(np.arange(plan.nodes) * plan.step, plan.ns - 1)
-        scan = local_scan(rows, plan.trials, plan, times)
-        power = sliding_means(rows * rows, plan)[:, times]
+        scan = local_scan(rows, plan.trials, plan)
+        power = node_means(rows * rows, plan)
         reach = int(np.ceil(min(15 * plan.step / plan.period / spacing, plan.settings.angles)))
     squares = scan.swapaxes(1, 2).astype(float) ** 2
     # A minimum of the measure is a cusp but that of its square is round, and can be refined.

@@ -31,8 +31,8 @@ class Settings:
         How many trial angles cover 180°.
     inverse
         Follow the inverse of the measure, and add 90°.
-    eps, iterations
-        What is added to a local correlation before dividing by it, and the most conjugate-gradient steps.
+    eps
+        What is added to a local correlation, or to the measure, before dividing by it.
     """
 
     method: Method = "events"
@@ -40,16 +40,15 @@ class Settings:
     window: float | None = None
     across: int | None = None
     frequency: float | None = None
-    angles: int = 24
+    angles: int = 36
     inverse: bool = False
     eps: float = 0.01
-    iterations: int = 20
 
     def __post_init__(self) -> None:
         for name, choices in (("method", get_args(Method)), ("measure", get_args(Measure))):
             if getattr(self, name) not in choices:
                 raise UsageError(f"{getattr(self, name)} is not a {name}; use one of {', '.join(choices)}")
-        for name in ("window", "frequency", "eps", "iterations"):
+        for name in ("window", "frequency", "eps"):
             if getattr(self, name) is not None and not getattr(self, name) > 0:
                 raise UsageError(f"{name} is {getattr(self, name)}; give a value above 0")
         if self.angles < 4 or (self.across or 0) < 0:

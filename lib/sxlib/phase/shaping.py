@@ -8,6 +8,8 @@ import numpy as np
 from sxlib.arrays import Floats
 from sxlib.jit import kernel
 
+_TOLERANCE, _MOST_PASSES = 1e-5, 100
+
 
 @kernel(fastmath=True)
 def _triangle(values: Floats, radius: int, sums: Floats, out: Floats) -> None:
@@ -21,7 +23,7 @@ def _triangle(values: Floats, radius: int, sums: Floats, out: Floats) -> None:
         for lane in range(lanes):
             ahead[lane] += row[lane]
             behind[lane] += row[lane]
-            total[lane] += (near + far) * float(row[lane])
+            total[lane] += (near + far) * row[lane]
     for i in range(ns):
         late, early = i + radius, i - radius
         entering, leaving = values[min(late, 2 * ns - 1 - late)], values[max(early, -1 - early)]
@@ -29,7 +31,7 @@ def _triangle(values: Floats, radius: int, sums: Floats, out: Floats) -> None:
         for lane in range(lanes):
             target[lane] = total[lane] * scale
         for lane in range(lanes):
-            ahead[lane] += float(entering[lane]) - 2 * float(here[lane]) + float(leaving[lane])
+            ahead[lane] += entering[lane] - 2 * here[lane] + leaving[lane]
             total[lane] += ahead[lane] - behind[lane]
 
 
@@ -44,7 +46,7 @@ def _dots(first: Floats, second: Floats, out: Floats) -> None:
 
 @kernel(fastmath=True)
 def _conjugate_gradients(
-    excess: Floats, residual: Floats, radius: int, passes: int, work: Floats, sums: Floats, out: Floats
+    excess: Floats, residual: Floats, radius: int, work: Floats, sums: Floats, out: Floats
 ) -> None:
     """Solve ``(S⁻¹ + diag(excess)) out = residual``, with S as the preconditioner.
 
@@ -53,12 +55,12 @@ def _conjugate_gradients(
     ns, lanes = excess.shape
     smooth, direction, rough = work[0], work[1], work[2]
     size, last, least, share, bend = work[3, 0], work[3, 1], work[3, 2], work[3, 3], work[3, 4]
-    for done in range(passes):
+    for done in range(_MOST_PASSES):
         _triangle(residual, radius, sums, smooth)
         _dots(residual, smooth, size)
         unsolved = 0
         for lane in range(lanes):
-            least[lane] = 1e-9 * size[lane] + 1e-30 if done == 0 else least[lane]
+            least[lane] = _TOLERANCE**2 * size[lane] + 1e-100 if done == 0 else least[lane]
             share[lane] = size[lane] / last[lane] if last[lane] > least[lane] else 0
             last[lane], bend[lane] = size[lane], 0
             unsolved += size[lane] > least[lane]
@@ -89,8 +91,8 @@ def smooth_columns(values: Floats, radius: int) -> Floats:
     return out
 
 
-def smooth_ratio(product: Floats, square: Floats, radius: int, iterations: int) -> Floats:
-    """Return the smooth c for which ``a c`` is nearest b, given ``a b`` and ``a²`` as float32 columns.
+def smooth_ratio(product: Floats, square: Floats, radius: int) -> Floats:
+    """Return the smooth c for which ``a c`` is nearest b, given ``a b`` and ``a²`` as columns.
 
     Notes
     -----
@@ -98,9 +100,7 @@ def smooth_ratio(product: Floats, square: Floats, radius: int, iterations: int) 
     """
     ns, lanes = square.shape
     mean = np.einsum("ij->j", square) / ns
-    scale = 1 / np.where(mean > 1e-30, mean, np.inf)
-    out, work = np.zeros_like(square), np.zeros((4, max(ns, 5), lanes), np.float32)
-    _conjugate_gradients(
-        square * scale - 1, product * scale, radius, iterations, work, np.empty((3, lanes)), out
-    )
+    scale = 1 / np.where(mean > 1e-60, mean, np.inf)
+    out, work = np.zeros_like(square), np.zeros((4, max(ns, 5), lanes))
+    _conjugate_gradients(square * scale - 1, product * scale, radius, work, np.empty((3, lanes)), out)
     return out

@@ -1,15 +1,16 @@
 """The steps of a correction, apart, so that a stream can take them chunk by chunk."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from sxlib.arrays import Bools, Complexes, Floats
+from sxlib.arrays import Array, Bools, Complexes, Floats, finite
 from sxlib.errors import UsageError
 
 from .events import event_evidence, least_doubt
 from .lateral import blend, pool
-from .plan import PERIODS, Plan
+from .plan import Plan
 from .rotation import normalized
 from .scans import path_evidence
 from .settings import Settings
@@ -20,17 +21,23 @@ from .wavelet import describe_wavelet
 SAMPLE_SIZE = 1 << 20  # samples, from the first live trace on, that the defaults are chosen from
 OPENING = 64  # traces, from the first live one on, that settle the polarity
 _WIDEST = {"line": 200, "cube": 8, "published": 20}
-_OVERALL_SHARE = 0.3
+_OVERALL_SHARE = 0.3  # a local angle must be about this coherent to depart from the overall one
+_BATCH = 1 << 16  # samples worked on at once, to stay in the cache
+
+
+def _batches(rows: Array, size: int = _BATCH) -> list[Array]:
+    count = max(1, size // rows.shape[1])
+    return [rows[first : first + count] for first in range(0, len(rows), count)]
 
 
 def is_live(traces: Floats) -> Bools:
     """Tell which traces are neither dead nor constant."""
-    return normalized(traces).any(axis=1)
+    rows = finite(traces)
+    return (rows != rows[:, :1]).any(axis=1)
 
 
-def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False) -> Plan:
-    """Fill in what the settings leave open, from some adjacent traces shaped (traces, samples)."""
-    rows, method = normalized(sample), settings.method
+def scan_plan(rows: Floats, dt: float, settings: Settings) -> Plan:
+    """Return as much of a plan as a scan needs, from some `normalized` traces."""
     period = None if settings.frequency is None else 1 / dt / settings.frequency
     if period is not None and not 2 < period <= rows.shape[1]:
         raise UsageError(
@@ -39,19 +46,28 @@ def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False)
         )
     period, shaping = describe_wavelet(rows, period)
     window = None if settings.window is None else max(settings.window / dt, period / 2, 2)
-    plan = Plan(rows.shape[1], period, shaping, settings, window or PERIODS.get(method, np.inf) * period)
+    plan = Plan(rows.shape[1], period, shaping, settings, window or np.inf)
+    if window is None and settings.method in ("local", "window"):
+        return replace(plan, window=plan.usual_window)
+    return plan
+
+
+def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False) -> Plan:
+    """Fill in what the settings leave open, from some adjacent traces shaped (traces, samples)."""
+    rows, method = normalized(sample), settings.method
+    plan = scan_plan(rows, dt, settings)
     if method != "events" and settings.across is not None:
         return replace(plan, across=settings.across)
 
     trial = replace(plan, settings=replace(settings, method="events", inverse=False), window=np.inf)
     doubt = least_doubt(rows[:: -(-len(rows) // 64)], trial)
-    evidence = event_evidence(rows, replace(trial, doubt=doubt))
+    evidence = np.concatenate([event_evidence(part, replace(trial, doubt=doubt)) for part in _batches(rows)])
     across = settings.across
     if across is None:
         widest = _WIDEST["cube" if cube else "line" if method == "events" else "published"]
         across = choose_radius(evidence, doubt, widest)
     plan = replace(plan, doubt=doubt, across=across)
-    if method != "events" or window or not evidence.any():
+    if method != "events" or settings.window or not evidence.any():
         return plan
     nodes = choose_window(pool(evidence[None], across)[0])
     if nodes is None:
@@ -62,7 +78,7 @@ def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False)
 def gather_evidence(traces: Floats, plan: Plan) -> Complexes:
     """Return what each trace alone says of its phase: ``weight · exp(2iθ)``, shaped (traces, nodes)."""
     find = event_evidence if plan.settings.method == "events" else path_evidence
-    return find(normalized(traces), plan).astype(np.complex64)
+    return np.concatenate([find(normalized(part), plan) for part in _batches(traces)], dtype=np.complex64)
 
 
 def node_angles(evidence: Complexes, present: Bools, plan: Plan) -> tuple[Floats, Floats]:
@@ -73,5 +89,6 @@ def node_angles(evidence: Complexes, present: Bools, plan: Plan) -> tuple[Floats
     pooled = pool(evidence, plan.across) * present[..., None]
     weights = np.abs(pooled)
     rows = (pooled + _OVERALL_SHARE * plan.overall * weights).reshape(-1, plan.nodes)
-    doubled = unwrap(rows) if plan.stepped else smooth_track(rows, plan.window / plan.step)
+    follow = unwrap if plan.stepped else partial(smooth_track, window=plan.window / plan.step)
+    doubled = np.concatenate([follow(part) for part in _batches(rows, _BATCH // 8)])
     return np.degrees(blend(doubled.reshape(pooled.shape), weights, plan.healing)) / 2, weights

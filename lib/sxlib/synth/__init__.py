@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .cube import CubeModel
     from .micro import Microseisms, endless_noise, microseisms
     from .noise import band_limited_noise
+    from .phase import PhaseModel
     from .shot import Layers, spoil
     from .wavelets import WAVELETS, place_wavelets, wavelet
     from .wedge import Wedge

@@ -1,0 +1,1 @@
+"""What joins the phase methods to the stream, for sxskew."""

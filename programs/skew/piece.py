@@ -1,0 +1,50 @@
+"""Traces on their way to the output, with the angles found or given for them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sxlib.arrays import Floats
+from sxlib.io.traces import Traces
+from sxlib.phase.plan import Plan
+from sxlib.phase.polarity import reference_turns
+from sxlib.phase.rotation import normalized, rotate_phase
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """Traces with a row of angles each, in degrees.
+
+    Attributes
+    ----------
+    coarse
+        The angles lie at the nodes of the plan. Otherwise there is one for each sample, or one for all.
+    reference
+        A trace that each corrected trace must correlate with.
+    """
+
+    traces: Traces
+    angles: Floats
+    coarse: bool = False
+    reference: Floats | None = None
+
+    def theta(self, plan: Plan) -> Floats:
+        """Return the angle at every sample."""
+        samples = self.traces.samples
+        theta = plan.expand(self.angles) if self.coarse else np.broadcast_to(self.angles, samples.shape)
+        if self.reference is None:
+            return theta
+        theta = theta + reference_turns(rotate_phase(normalized(samples), theta), self.reference)[:, None]
+        return theta - 360 * np.round(theta.mean(axis=1, keepdims=True) / 360)
+
+    def part(self, which: slice) -> Piece:
+        """Return some of the traces."""
+        return replace(self, traces=self.traces[which], angles=self.angles[which])
+
+    def split(self, samples: int) -> Iterator[Piece]:
+        """Yield parts of about this many samples."""
+        count = max(1, samples // self.traces.ns)
+        return (self.part(slice(first, first + count)) for first in range(0, len(self.traces), count))

@@ -1,0 +1,70 @@
+"""Choose the settings of a run from the start of its input."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from sxlib import cli, io
+from sxlib.phase.plan import Plan
+from sxlib.phase.rotation import normalized
+from sxlib.phase.settings import Settings
+from sxlib.phase.stages import SAMPLE_SIZE, is_live, make_plan, scan_plan
+from sxlib.stream.geometry import find_geometry
+
+_MOST_AHEAD = 1 << 24  # samples that are searched for a live trace
+
+
+def _sample(source: io.Source, samples: int) -> io.Traces:
+    """Return about this many samples from the first live trace on, and leave them to be read."""
+    ns, count = source.first.ns, 16
+    while True:
+        ahead = source.peek(count)
+        live = is_live(ahead.samples)
+        if live.any() or len(ahead) < count or count * ns >= _MOST_AHEAD:
+            first = int(np.argmax(live))
+            return source.peek(first + max(1, samples // ns))[first:]
+        count *= 2
+
+
+def _ahead(source: io.Source) -> Iterator[io.Traces]:
+    seen = 0
+    while len(block := source.peek(2 * seen + 256)[seen:]):
+        yield block
+        seen += len(block)
+
+
+def _is_cube(job: cli.Job, source: io.Source, n2: int | None) -> bool:
+    """Tell how `stream.slabs` will take the input. The halo that it must be given depends on that."""
+    if n2 is not None:
+        return n2 > 1
+    if source.opened.shape:
+        return sum(size > 1 for size in source.opened.shape) > 1
+    return find_geometry(_ahead(source), job.warn)[0].kind != "line"
+
+
+def for_scan(source: io.Source, settings: Settings) -> Plan:
+    """Return the plan of a run whose angles are given."""
+    sample = _sample(source, SAMPLE_SIZE // 16)
+    return scan_plan(normalized(sample.samples), sample.dt, settings)
+
+
+def for_estimate(job: cli.Job, source: io.Source, settings: Settings, n2: int | None) -> Plan:
+    """Return the plan of a run that finds the angles, and say what was chosen."""
+    sample, cube = _sample(source, SAMPLE_SIZE), _is_cube(job, source, n2)
+    plan = make_plan(sample.samples, sample.dt, settings, cube)
+    window = f"window={plan.window * sample.dt:.3g}" if math.isfinite(plan.window) else "constant in time"
+    job.note(
+        f"{'a cube' if cube else 'a 2-D line'}; freq={1 / (plan.period * sample.dt):.3g}, {window}, "
+        f"across={plan.across}, from traces {sample.numbers[0]} to {sample.numbers[-1]}"
+    )
+    if not is_live(sample.samples).any():
+        job.warn(
+            "the first traces are all dead, so the smoothing is a guess; give freq=, window= and across="
+        )
+    elif plan.overall:
+        job.warn(
+            "the reflections disagree on the phase, so the angle is uncertain and is held constant in time; "
+            "check it against a well, or give window= to follow them"
+        )
+    return plan
