@@ -10,8 +10,11 @@ import numpy as np
 from sxlib import dsp
 from sxlib.arrays import ArrayLike, Floats, as_rows, finite
 from sxlib.errors import UsageError
+from sxlib.jit import kernel
 
 from .extension import extended
+
+_ARCTANGENT = tuple(np.float32((-1) ** k / (2 * k + 1) / (2 * np.pi)) for k in reversed(range(8)))
 
 
 @dataclass(frozen=True)
@@ -35,14 +38,44 @@ class Demodulation:
     sigma: float = 1.5
 
     def quadrature(self, rows: Floats) -> Floats:
-        """Return the Hilbert transform of some rows."""
+        """Return the Hilbert transform of rows that are already padded."""
         if self.hilbert == "fft":
-            return dsp.hilbert_transform(rows)
+            spectrum = np.fft.rfft(rows, norm="ortho")  # with no norm, numpy leaves single precision
+            spectrum *= -1j
+            return np.fft.irfft(spectrum, rows.shape[1], norm="ortho")
         if self.hilbert == "fir":
             return dsp.fir_hilbert(rows, self.taps)
         if self.hilbert == "wavelet":
             return dsp.wavelet_hilbert(rows)
         raise UsageError(f"{self.hilbert} is not a Hilbert transform; use fft, fir or wavelet")
+
+
+@kernel
+def _angles(real: Floats, imaginary: Floats, out: Floats) -> None:
+    """Set the angle of each point in turns, by a series that vectorises where ``arctan2`` does not."""
+    for i in range(len(out)):
+        x, y = abs(real[i]), abs(imaginary[i])
+        small, large = min(x, y), max(x, y, np.float32(1e-30))
+        halved = small > np.float32(0.4142) * large  # then measure from the diagonal
+        u = (small - large if halved else small) / (small + large if halved else large)
+        series = np.float32(0)
+        for term in _ARCTANGENT:
+            series = series * (u * u) + term
+        turn = series * u + np.float32(0.125 if halved else 0)
+        turn = np.float32(0.25) - turn if y > x else turn
+        turn = np.float32(0.5) - turn if real[i] < 0 else turn
+        out[i] = -turn if imaginary[i] < 0 else turn
+
+
+@kernel
+def _own_samples(values: Floats, real: Floats, first: int, scale: Floats, out: Floats) -> None:
+    """Scale the values from column `first` on, with zero where `real` and both its neighbours are."""
+    for row in range(len(out)):
+        before, here, after = real[row, max(first - 1, 0) :], real[row, first:], real[row, first + 1 :]
+        own, result, factor = values[row, first:], out[row], scale[row]
+        for i in range(len(result)):
+            live = (before[i] != 0) | (here[i] != 0) | (after[i] != 0)
+            result[i] = own[i] * factor if live else np.float32(0)
 
 
 class Instantaneous:
@@ -70,39 +103,45 @@ class Instantaneous:
     def __init__(self, traces: ArrayLike, dt: float, how: Demodulation | None = None) -> None:
         self._shape, self._dt, self._how = np.shape(traces), dt, how or Demodulation()
         rows = finite(as_rows(traces))
-        peaks = np.abs(rows).max(axis=1, keepdims=True)
-        self._real, self._own = extended(rows / np.where(peaks > 0, peaks, 1))
-        self._live = self._real != 0
-        self._live[:, 1:] |= self._live[:, :-1].copy()  # a zero crossing is not a mute
-        self._live[:, :-1] |= self._real[:, 1:] != 0
-        self._scale, self._envelope = peaks, None
+        self._peaks = np.abs(rows).max(axis=1)
+        self._real, self._own = extended(rows, self._peaks)
+        self._envelope = None
         if self._how.normalize:
             from .normalisation import crest_envelope
 
             self._envelope = crest_envelope(self._real).astype(np.float32)
             self._real = self._real / np.where(self._envelope > 0, self._envelope, 1)
-        self._imaginary = self._how.quadrature(self._real).astype(np.float32, copy=False)
+        self._imaginary = np.ascontiguousarray(self._how.quadrature(self._real), np.float32)
 
-    def _cut(self, values: Floats) -> Floats:
-        return (values[:, self._own] * self._live[:, self._own]).reshape(self._shape)
+    def _cut(self, values: Floats, scale: Floats | float) -> Floats:
+        out = np.empty((len(values), self._shape[-1]), np.float32)
+        _own_samples(values, self._real, self._own.start, np.full(len(out), scale, np.float32), out)
+        return out.reshape(self._shape)
 
     def amplitude(self) -> Floats:
         """Return the envelope, in the units of the traces."""
         if self._envelope is not None:
-            return self._cut(self._envelope * self._scale)
-        return self._cut(np.sqrt(self._real**2 + self._imaginary**2) * self._scale)
+            return self._cut(self._envelope, self._peaks)
+        power = self._real * self._real
+        power += self._imaginary * self._imaginary
+        return self._cut(np.sqrt(power, out=power), self._peaks)
 
     def phase(self) -> Floats:
         """Return the phase in degrees, from -180 to 180; it is 0 on a crest."""
-        return self._cut(np.degrees(np.arctan2(self._imaginary, self._real)))
+        return self._cut(self._turns(), 360.0)
 
     def frequency(self) -> Floats:
         """Return the frequency in Hz. It can be negative where the amplitude all but vanishes."""
         from sxlib.dsp.derivatives import slope_of_steps
 
-        steps = np.diff(np.arctan2(self._imaginary, self._real)) / np.float32(2 * np.pi)
+        steps = np.diff(self._turns())
         steps -= np.rint(steps - np.float32(0.1))  # near the Nyquist frequency, a big step is a forward one
-        return self._cut(slope_of_steps(steps, self._how.derivative, self._how.sigma) / np.float32(self._dt))
+        return self._cut(slope_of_steps(steps, self._how.derivative, self._how.sigma), 1 / self._dt)
+
+    def _turns(self) -> Floats:
+        out = np.empty_like(self._real)
+        _angles(self._real.ravel(), self._imaginary.ravel(), out.ravel())
+        return out
 
 
 def nuttall_error(traces: ArrayLike, quadrature: ArrayLike) -> Floats:

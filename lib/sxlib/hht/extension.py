@@ -3,6 +3,7 @@
 import numpy as np
 
 from sxlib.arrays import Floats
+from sxlib.dsp.filters import fast_length
 from sxlib.jit import kernel
 
 _ORDER = 12
@@ -61,23 +62,28 @@ def predict(line: Floats, edge: int, step: int, known: int, count: int, work: Fl
         line[place] = value
 
 
-@kernel
-def _extend(rows: Floats, count: int, work: Floats) -> None:
-    ns = rows.shape[1] - 2 * count
+@kernel(fastmath=True)
+def _extend(rows: Floats, peaks: Floats, fade: Floats, work: Floats, out: Floats) -> None:
+    ns, count = rows.shape[1], len(fade)
     for row in range(len(rows)):
+        line, own, scale = out[row], out[row, count:], 1 / np.float64(peaks[row]) if peaks[row] > 0 else 0.0
+        for i in range(ns):
+            own[i] = rows[row, i] * scale
         for edge, step in ((count - 1, -1), (count + ns, 1)):
-            if rows[row, edge - step] != 0:  # a mute stays one
-                predict(rows[row], edge, step, ns, count, work)
+            if count and line[edge - step] != 0:  # a mute stays one
+                predict(line, edge, step, ns, count, work)
+                for i in range(count):
+                    line[edge + step * i] *= fade[i]
 
 
-def extended(rows: Floats) -> tuple[Floats, slice]:
-    """Return rows with a prediction that fades to zero at each end, and the slice of their own samples."""
+def extended(rows: Floats, peaks: Floats) -> tuple[Floats, slice]:
+    """Return rows over their peaks, with a fading prediction at each end, and the slice of their own samples.
+
+    Zeros follow, up to a length that suits the FFT.
+    """
     ns = rows.shape[1]
-    count = min(ns // 2, 16 + ns // 8)
-    out = np.zeros((len(rows), ns + 2 * count), np.float32)
-    out[:, count : count + ns] = rows
-    _extend(out, count, np.empty((3, ns + LEAST_WORK)))
-    fade = np.sin(np.linspace(0, np.pi / 2, count + 2, dtype=np.float32)[1:-1]) ** 2
-    out[:, :count] *= fade
-    out[:, count + ns :] *= fade[::-1]
+    count = min(ns // 2, 16 + ns // 10)
+    fade = np.cos(np.linspace(0, np.pi / 2, count + 2)[1:-1]) ** 2
+    out = np.zeros((len(rows), fast_length(ns + 2 * count + 16)), np.float32)
+    _extend(rows, peaks, fade, np.empty((3, ns + LEAST_WORK)), out)
     return out, slice(count, count + ns)

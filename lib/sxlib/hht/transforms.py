@@ -95,8 +95,10 @@ def time_frequency(
     else:
         gains, length = _bank(transform, ns, dt, tuple(centres.tolist()), window)
         amplitude = np.empty((len(rows), len(centres), ns), np.float32)
+        filtered = np.zeros((len(centres), length), np.complex64)
         for row, spectrum in enumerate(np.fft.rfft(rows, length)):
-            np.abs(np.fft.ifft(spectrum * gains, length)[:, :ns], out=amplitude[row])
+            np.multiply(spectrum, gains, out=filtered[:, : len(spectrum)])
+            np.abs(np.fft.ifft(filtered)[:, :ns], out=amplitude[row])
     amplitude *= peaks[:, None]
     return TimeFrequency(amplitude.reshape(*np.shape(traces)[:-1], len(centres), ns), centres[:, None], True)
 
