@@ -10,6 +10,7 @@ from sxlib import cli
 
 MODES = {
     "first": ".pick.first",
+    "quake": ".pick.quake",
     "micro": ".pick.micro",
 }
 

@@ -9,9 +9,11 @@ from sxlib import cli
 
 MODES = {
     "shot": ".synth.shot",
+    "quake": ".synth.quake",
     "micro": ".synth.micro",
     "phase": ".synth.phase",
     "wedge": ".synth.wedge",
+    "groundroll": ".synth.groundroll",
     "cube": ".synth.cube",
     "attenuate": ".synth.attenuate",
 }

@@ -6,9 +6,11 @@ from sxlib.lazy import exports
 
 if TYPE_CHECKING:
     from .cube import CubeModel
+    from .groundroll import SurfaceWaves, body_waves, surface_waves
     from .micro import Microseisms, endless_noise, microseisms
     from .noise import band_limited_noise
     from .phase import PhaseModel
+    from .quake import Earthquakes, earthquakes
     from .shot import Layers, spoil
     from .wavelets import WAVELETS, place_wavelets, wavelet
     from .wedge import Wedge

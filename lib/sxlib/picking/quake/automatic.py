@@ -14,6 +14,7 @@ from .stretches import Band
 
 #: No event is followed for more samples than this.
 LONGEST_EVENT = 1 << 16
+_BODY = 300  # units (thirds of a period) within which a phase reaches its full strength
 
 
 def _span(onset: Onset) -> int:
@@ -30,13 +31,16 @@ def _onsets(station: Station, threshold: float) -> list[Onset]:
     return found
 
 
-def _is_new(station: Station, p: Onset, onset: Onset) -> bool:
+def _is_new(station: Station, p: Onset, onset: Onset, threshold: float) -> bool:
     """Tell the P of another earthquake from a later phase of the one that began at `p`."""
     delay, deeper = onset.place - p.place, onset.top >= max(p.top + 2, p.octave + 1)
     if delay > (_span(onset) if deeper else _span(p)) or onset.place > p.view.end:
         return True
     if delay < 20 * p.unit:
         return False
+    slight = delay > _BODY * p.unit and station.peaks(p.place, p.place + _BODY * p.unit).max() < threshold
+    if slight and not onset.steepness < 0.5:
+        return True
     level = running_mean((p.view.cut(p.place, onset.place, p.top, p.bottom) ** 2).sum(axis=0), 20 * p.unit)
     quiet = level[-max(len(level) // 4, 1) :].mean() < LEAST_RATIO * p.noise.sum()
     if not quiet and (deeper or level[-1] > level.max() / 4):
@@ -46,21 +50,24 @@ def _is_new(station: Station, p: Onset, onset: Onset) -> bool:
         return quiet or not onset.steepness < min(p.steepness / 2, 0.5)
     if delay > _span(p):
         return True
-    if p.view.polarized and onset.view.polarized:
+    if not (p.view.polarized and onset.view.polarized):
+        return bool(quiet and onset.octave <= p.octave)
+    if quiet:
         return onset.steepness > min(p.steepness / 2, 1)
-    return bool(quiet and onset.octave <= p.octave)
+    return onset.steepness > 1 and onset.signal[0] > 2 * LEAST_RATIO * onset.noise[0]
 
 
 def _past_forerunner(p: Onset, end: int) -> Onset:
-    """Move a P from a slight, steady forerunner to the far stronger vertical onset just behind it."""
-    if not p.view.polarized:
-        return p
-    energy = p.view.cut(p.place, min(end, p.place + 100 * p.unit, p.view.end), p.top, p.bottom) ** 2
-    rise = best_rise(energy[0])
-    if rise.place < 12 * p.unit or rise.ratio < max(30, p.signal[0] / p.noise[0]):
+    """Move a P from ringing, or from a slight and steady forerunner, to the far stronger onset behind it."""
+    end = min(end, p.place + 100 * p.unit, p.view.end)
+    energy = p.view.cut(p.place, end, p.top, p.bottom)[0] ** 2
+    rise = best_rise(energy)
+    if rise.ratio < 30 or rise.ratio * p.noise[0] < energy[: rise.place].mean():
         return p
     later = settle(p.view, p.place + rise.place, p.place, p.top, p.octave, p.bottom)
-    steady = best_rise(energy[0, : later.place - p.place]).ratio < 2 * LEAST_RATIO
+    if rise.place < 20 * p.unit:
+        return later if rise.ratio > 300 and not later.steepness < 0.5 else p
+    steady = best_rise(energy[: later.place - p.place - p.unit]).ratio < 2 * LEAST_RATIO
     return later if steady and later.steepness > min(p.steepness / 2, 1) else p
 
 
@@ -98,19 +105,32 @@ def auto(traces: ArrayLike, dt: float, *, threshold: float = 12, band: Band = No
         raise DataError("a station is one to three components at a positive dt; pass them as rows")
     station, starts = Station(samples, dt, band), list[Onset]()
     for onset in _onsets(station, max(threshold / 2, min(threshold, 4))):
-        if not starts or _is_new(station, starts[-1], onset):
+        if not starts or _is_new(station, starts[-1], onset, threshold):
             starts.append(onset)
-    rows = []
+    rows, shadow = [], (0, 0.0)
     for p, following in zip(starts, [*(onset.place for onset in starts[1:]), station.ns], strict=False):
         end = min(following, p.place + _span(p))
-        strength = float(station.peaks(p.place, end).max())
-        if strength < threshold:
-            continue
         s = shear_onset(station, p, end)
-        if (moved := _past_forerunner(p, s[0] if s else end)) is not p:
+        # An event is judged by its own waves, and not by whatever else comes before the next.
+        last = min(end, (s[0] if s else p.place) + _BODY * p.unit)
+        strength = float(station.peaks(p.place, last).max())
+        # Traffic and wind swell slowly and sideways, and a large event's late coda has bursts of its own.
+        swelling = p.steepness < 0.5 and p.spread > 2 * p.unit
+        doubtful = swelling or (p.place < shadow[0] and strength < shadow[1])
+        if strength < threshold * (3 if doubtful else 1):
+            continue
+        if p.place >= shadow[0] or strength / 100 > shadow[1]:
+            shadow = p.place + min(3 * _span(p), LONGEST_EVENT), strength / 100
+        if (moved := _past_forerunner(p, end)) is not p:
             p, s = moved, shear_onset(station, moved, end)
         rows.append((p.place, "P", p.spread, strength))
         if s:
-            rows.append((s[0], "S", s[1], float(station.peaks(s[0], end).max())))
+            rows.append((s[0], "S", s[1], float(station.peaks(s[0], max(s[0], last)).max())))
     places, phases, spreads, strengths = ([row[i] for row in rows] for i in range(4))
-    return Picks(np.array(places) * dt, np.array(phases, "U1"), np.array(spreads) * dt, np.array(strengths), station.attribute())
+    return Picks(
+        np.array(places) * dt,
+        np.array(phases, "U1"),
+        np.array(spreads) * dt,
+        np.array(strengths),
+        station.attribute(),
+    )

@@ -1,5 +1,6 @@
 """Find the sample at which a window changes: roughly by its energy, then exactly by its spectrum."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,9 @@ from sxlib.dsp.windows import window_sums
 from sxlib.jit import kernel
 from sxlib.picking.aic import akaike_curve
 
-#: What is this much weaker in energy than the arrival is taken for noise. The anti-alias filters
-#: of most digitisers are zero-phase, and ring at about this level ahead of a sharp onset.
-FLOOR = 1e-3
+_WHITE = (
+    1e-4  # noise added to the models, over the arrival's energy, so that they do not whiten without limit
+)
 _ORDER = 8
 
 
@@ -31,32 +32,64 @@ def running_mean(energy: Floats, length: int) -> Floats:
     return sums / length
 
 
+@kernel
+def _best_rise(energy: Floats, work: Floats) -> tuple[int, float, float]:
+    count, zeros, totals, curve = len(energy), work[0], work[1], work[2]
+    for i in range(count):
+        totals[i + 1] = totals[i] + energy[i]
+    akaike_curve(zeros, totals, 1e-12, curve)
+    place, ratio, least = 0, 1.0, 0.0
+    for i in range(count):
+        if curve[i] < least and 0 < totals[i] * count < totals[count] * i:
+            place, ratio, least = i, (totals[count] / totals[i] - 1) * i / (count - i), curve[i]
+    return place, ratio, -least
+
+
 def best_rise(energy: Floats) -> Rise:
-    """Return the likeliest step up; its ratio is 1 if there is none."""
-    count = len(energy)
-    totals, curve = np.zeros(count + 1), np.empty(count)
-    if count > 8:
-        np.cumsum(energy, out=totals[1:])
-        akaike_curve(np.zeros(count + 1), totals, 1e-12, curve)
-        curve[totals[:-1] * count >= totals[-1] * np.arange(count)] = 0
-        place = int(curve.argmin())
-        if curve[place] < 0 < totals[place]:
-            ratio = (totals[-1] / totals[place] - 1) * place / (count - place)
-            return Rise(place, ratio, -curve[place])
-    return Rise(0, 1.0, 0.0)
+    """Return the likeliest step up in contiguous float64 values; its ratio is 1 if there is none."""
+    return Rise(*_best_rise(energy, np.zeros((3, len(energy) + 1)))) if len(energy) > 8 else Rise(0, 1.0, 0.0)
 
 
 @kernel(fastmath=True)
-def _covariance(rows: Floats, begin: int, end: int, out: Floats) -> None:
-    count = end - begin - _ORDER
-    for j in range(_ORDER + 1):
+def _fit(rows: Floats, white: float, matrix: Floats, whitener: Floats) -> None:
+    """Find by least squares the prediction-error filter whose output has unit variance."""
+    count = rows.shape[1] - _ORDER
+    for j in range(_ORDER + 1):  # Cholesky's factor of the covariance of the lags
         for k in range(j + 1):
             total = 0.0
             for row in range(len(rows)):
-                first, second = rows[row, begin + j :], rows[row, begin + k :]
                 for i in range(count):
-                    total += first[i] * second[i]
-            out[j, k] = out[k, j] = total / (count * len(rows))
+                    total += rows[row, np.uintp(i + j)] * rows[row, np.uintp(i + k)]
+            total /= count * len(rows)
+            for i in range(k):
+                total -= matrix[j, i] * matrix[k, i]
+            matrix[j, k] = math.sqrt(max(total, 0.0) + white) if j == k else total / matrix[k, k]
+    for j in range(_ORDER, -1, -1):  # the last row of its inverse
+        total = 1.0 if j == _ORDER else 0.0
+        for k in range(j + 1, _ORDER + 1):
+            total -= whitener[k] * matrix[k, j]
+        whitener[j] = total / matrix[j, j]
+
+
+@kernel
+def _split_costs(rows: Floats, guess: int, margin: int, first: int, work: Floats, curve: Floats) -> None:
+    """Set `curve` to minus twice the log likelihood of a split at each sample from `first`, but for a constant."""
+    white, whitener = 1e-300, work[_ORDER + 1]
+    for i in range(guess, rows.shape[1]):
+        white += _WHITE * rows[0, i] ** 2 / (rows.shape[1] - guess)
+    for sign, begin, end in ((1, 0, guess - margin), (-1, guess - _ORDER, rows.shape[1])):
+        _fit(rows[:, begin:end], white, work, whitener)
+        total, fixed = 0.0, -2 * math.log(whitener[_ORDER])
+        for k in range(_ORDER + 1):
+            fixed += white * whitener[k] ** 2
+        for i in range(len(curve)):
+            curve[i] += sign * total
+            total += fixed
+            for row in range(len(rows)):
+                error = 0.0
+                for k in range(_ORDER + 1):
+                    error += whitener[k] * rows[row, first + i + k - _ORDER]
+                total += error * error / len(rows)
 
 
 def refine(rows: Floats, guess: int, reach: int) -> tuple[int, float]:
@@ -67,19 +100,11 @@ def refine(rows: Floats, guess: int, reach: int) -> tuple[int, float]:
     one of amplitude, and no filter delays the onset.
     """
     count, margin = rows.shape[1], max(reach // 8, 1)
-    if guess - margin < 3 * _ORDER or count - guess < 2 * _ORDER or not rows[:, guess:].any():
+    if guess - margin < 3 * _ORDER or count - guess < 2 * _ORDER:
         return guess, reach / 4
-    rows = np.ascontiguousarray(rows / np.sqrt(np.mean(rows[:, guess:] ** 2)))
-    covariances = np.empty((2, _ORDER + 1, _ORDER + 1))
-    _covariance(rows, 0, guess - margin, covariances[0])
-    _covariance(rows, guess - _ORDER, count, covariances[1])
-    first, costs = max(guess - reach, _ORDER), []
-    part = rows[:, first - _ORDER : guess + reach]
-    for precision in np.linalg.inv(covariances + FLOOR * np.eye(_ORDER + 1))[:, -1]:
-        whitener = precision / np.sqrt(precision[-1])
-        errors = sum(np.correlate(row, whitener) ** 2 for row in part) / len(rows)
-        costs.append(errors + FLOOR * (whitener @ whitener) - np.log(precision[-1]))
-    curve = np.cumsum(np.append(0, costs[0] - costs[1]))[:-1]
+    first = max(guess - reach, 2 * _ORDER)
+    curve, work = np.zeros(min(guess + reach, count - _ORDER) - first), np.empty((_ORDER + 2, _ORDER + 1))
+    _split_costs(np.ascontiguousarray(rows), guess, margin, first, work, curve)
     best = int(curve.argmin())
     weights = np.exp((curve[best] - curve) / 4)
     return first + best, float(np.sqrt(weights @ (np.arange(len(curve)) - best) ** 2 / weights.sum()))

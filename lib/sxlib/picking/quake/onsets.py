@@ -7,12 +7,14 @@ import numpy as np
 
 from sxlib.arrays import Floats
 
-from .changes import FLOOR, best_rise, refine, running_mean
+from .changes import best_rise, refine, running_mean
 from .octaves import SHORT
 from .station import Station, View
 
 #: A step in energy that is taken for an arrival has this ratio, and this gain per degree of freedom.
 LEAST_RATIO, _LEAST_GAIN = 2.5, 30
+# The zero-phase anti-alias filters of digitisers ring ahead of a sharp onset, with about this share of its energy.
+_RINGING = 1e-3
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ def _freedom(top: int, bottom: int) -> float:
 
 
 def _exact(rows: Floats, guess: int, unit: int, top: int) -> tuple[int, float]:
-    step = 1 << max(top - 1, 0)
+    step = 1 << max(top - 2, 0)
     place, spread = refine(rows[:, guess % step :: step], guess // step, max(12 * unit // step, 8))
     place = guess % step + place * step
     return place, math.hypot(spread * step, (place - guess) / 2, unit / 2)
@@ -66,7 +68,7 @@ def settle(view: View, guess: int, earliest: int, top: int, octave: int, bottom:
     """Return the onset near a guess, looking no further back than `earliest`."""
     unit = max(2, 1 << octave)
     begin, end = max(earliest, guess - 100 * unit), min(view.end, guess + 24 * unit)
-    wide = view.for_p(view.cut(begin, min(end, guess + 12 * unit), max(top - 1, 0), bottom))
+    wide = view.for_p(view.cut(begin, min(end, guess + 12 * unit), max(top - 2, 0), bottom + 1))
     place, spread = _exact(wide, guess - begin, unit, top)
     energy = view.cut(begin, end, top, bottom) ** 2
     noise, signal = energy[:, :place].mean(axis=1), energy[:, place:].mean(axis=1)
@@ -91,7 +93,7 @@ def onset_before(station: Station, trigger: int, octave: int, earliest: int) -> 
         return None
     energies = view.cut(begin, end, top, bottom) ** 2
     energy = view.for_p(energies).sum(axis=0)
-    energy += FLOOR * energy[max(trigger - begin - (4 << octave), 0) :].mean()
+    energy += _RINGING * energy[max(trigger - begin - (4 << octave), 0) :].mean()
     rise = best_rise(energy)
     if rise.ratio < 1.5 or rise.place < 8:
         if not view.polarized:
@@ -131,12 +133,17 @@ def shear_onset(station: Station, p: Onset, end: int) -> tuple[int, float] | Non
     louder = np.flatnonzero(level[: int(level[: peak + 1].argmin())] > 0.5 * level[peak])
     first = int(louder[-1]) + 1 if len(louder) else 0
     rise = best_rise(energy[first : peak + length])
-    if rise.ratio < LEAST_RATIO or rise.gain * _freedom(top, bottom) * len(view.for_s(motion)) < _LEAST_GAIN / 2:
+    if (
+        rise.ratio < LEAST_RATIO
+        or rise.gain * _freedom(top, bottom) * len(view.for_s(motion)) < _LEAST_GAIN / 2
+    ):
         return None
     guess = first + rise.place
     before, after = motion[0, first:guess], motion[0, guess : peak + length]
     other = (before, after) if view.polarized else (np.diff(before), np.diff(after))
-    if np.mean(other[1] ** 2) > rise.ratio * np.mean(other[0] ** 2):
+    growth = (other[1] @ other[1] / len(other[1])) / (other[0] @ other[0] / len(other[0]) + 1e-300)
+    upright = view.polarized and after @ after > 1.5 * energy[guess : peak + length].sum() / (len(motion) - 1)
+    if upright or rise.ratio < 1.2 * growth:
         return None
     start = max(guess - 30 * p.unit, 0)
     place, spread = _exact(view.for_s(motion)[:, start : guess + 12 * p.unit], guess - start, p.unit, top)

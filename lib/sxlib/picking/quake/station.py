@@ -6,9 +6,9 @@ import numpy as np
 
 from sxlib.arrays import Floats
 
-from .causal import bandpass_in_place, filter_in_place
+from .causal import bandpass_in_place
 from .glitches import deglitch
-from .octaves import SHORT, add_ratios, watched
+from .octaves import SHORT, add_ratios, filter_octaves, watched
 from .stretches import Band, next_stretch
 
 
@@ -29,12 +29,8 @@ class View:
     def cut(self, begin: int, end: int, top: int, bottom: int) -> Floats:
         """Return some samples, filtered to the octaves from `top` to `bottom`."""
         first = max(self.begin, begin - (16 << bottom))
-        window = self.motion[self.rows, first:end]
-        for row in window:
-            filter_in_place(row, 0.25 / 2**bottom, 1)
-            filter_in_place(row, 0.125 / 2**bottom, 1)
-            if top:
-                filter_in_place(row, 0.5 / 2**top, 0)
+        window = np.ascontiguousarray(self.motion[self.rows, first:end])
+        filter_octaves(window, top, bottom)
         return window[:, begin - first :]
 
     def for_p(self, values: Floats) -> Floats:

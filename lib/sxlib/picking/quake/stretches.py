@@ -24,18 +24,25 @@ Rule = Callable[[Floats, int], tuple[Floats, Ints, Floats]]
 
 @kernel
 def next_stretch(trace: Floats, begin: int) -> tuple[int, int, int]:
-    """Return the ends of the live samples from `begin` on (perhaps none), and where to look next."""
-    same, last = 0, np.float32(np.nan)
+    """Return the ends of the live samples from `begin` on (perhaps none), and where to look next.
+
+    Zeros at either end are padding, however few.
+    """
+    while begin < len(trace) and trace[begin] == 0:
+        begin += 1
+    same, last, end, after = 0, np.float32(np.nan), len(trace), len(trace)
     for i in range(begin, len(trace)):
         value = trace[np.uintp(i)]
         same = same + 1 if value == last else 0
         last = value
         if same >= FLAT - 1 or not abs(value) < np.inf:
-            after = i + 1
+            end, after = i - same, i + 1
             while after < len(trace) and (trace[after] == value or not abs(trace[after]) < np.inf):
                 after += 1
-            return begin, i - same, after
-    return begin, len(trace), len(trace)
+            break
+    while end > begin and trace[end - 1] == 0:
+        end -= 1
+    return begin, end, after
 
 
 @kernel

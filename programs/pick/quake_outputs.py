@@ -1,0 +1,82 @@
+"""Where earthquake picks go: tables, and the headers of the traces."""
+
+from __future__ import annotations
+
+import bisect
+import os
+from collections.abc import Sequence
+
+import numpy as np
+
+from sxlib import cli, io
+from sxlib.errors import UsageError
+from sxlib.io.identity import instant
+from sxlib.io.quakeml import QuakeMLWriter
+from sxlib.picking.quake import Picks
+
+from .quake_records import Batch, Record
+
+COLUMNS = ("trace", "id", "phase", "time", "utc", "sigma", "strength")
+_QUAKEML = (".xml", ".qml", ".quakeml")
+
+
+class Tables:
+    """The files of ``picks=``."""
+
+    def __init__(self, job: cli.Job, paths: Sequence[str], method: str) -> None:
+        self._job = job
+        self._tables: list[io.TableWriter] = []
+        self._catalogs: list[QuakeMLWriter] = []
+        self.count = 0
+        for path in paths:
+            suffix = os.path.splitext(path)[1].lower()
+            if suffix in _QUAKEML:
+                self._catalogs.append(job.enter_context(QuakeMLWriter(path, method)))
+            elif suffix in (".csv", ""):
+                self._tables.append(job.enter_context(io.TableWriter(path, COLUMNS)))
+            else:
+                raise UsageError(f"picks={path} is not a kind of table; end it in .csv, or .xml for QuakeML")
+
+    def add(self, record: Record, picks: Picks) -> None:
+        """Write the next picks of a record, and note them in it."""
+        rows, name = [], record.lead.name
+        columns = (picks.time, picks.phase, picks.sigma, picks.strength)
+        for time, phase, sigma, strength in zip(*(column.tolist() for column in columns), strict=True):
+            record.places.append(round(time / record.dt))
+            segment, when = record.segment_at(record.places[-1]), record.instant(record.places[-1])
+            number, epoch = int(segment.bare.numbers[0]), segment.epoch
+            utc = "" if epoch is None else instant(when).isoformat(timespec="microseconds") + "Z"
+            rows.append(
+                (
+                    number,
+                    name,
+                    phase,
+                    (when - (epoch or 0)) / 1e9,
+                    utc,
+                    float(f"{sigma:.3g}"),
+                    float(f"{strength:.4g}"),
+                )
+            )
+            for catalog in self._catalogs:
+                catalog.add(name or f".{record.number}", phase, when, sigma)
+                if epoch is None:
+                    self._job.warn("the traces have no date, so QuakeML times count from 1970-01-01")
+        self.count += len(rows)
+        for table in self._tables:
+            table.write_rows(rows)
+
+
+def write_traces(writer: io.Writer, batch: Batch, attribute: bool) -> None:
+    """Write a batch's traces, or their stations' attribute, with each one's first pick in ``unscale``."""
+    for segment in batch.segments:
+        samples, record, pick = np.zeros(segment.ns, np.float32), segment.channel.record, 0.0
+        if not attribute:
+            batch.spool.copy(segment.key, 0, samples)
+        if record:
+            begin = record.shifts[segment.channel] + segment.place
+            if attribute:
+                record.attribute.fill(begin, samples)
+            first = bisect.bisect_left(record.places, begin)
+            if first < len(record.places) and record.places[first] < begin + segment.ns:
+                pick = (record.instant(record.places[first]) - (segment.epoch or 0)) / 1e9
+        writer.write(segment.bare.replace(samples).with_words(unscale=pick))
