@@ -10,7 +10,7 @@ _ORDER = 4
 
 @kernel
 def _predict(rows: Floats, weights: Floats, limits: Floats, first: int, end: int, lag: int) -> None:
-    """Fill samples from `first` up to `end` from those 1, 2, ... times `lag` earlier; later if it is negative."""
+    """Predict samples `first` to `end` from those 1, 2, ... times `lag` earlier (later, if negative)."""
     for s in range(rows.shape[0]):
         for c in range(rows.shape[1]):
             row, limit = rows[s, c], limits[s, c]
@@ -39,7 +39,7 @@ def extended(gather: Floats, before: int, after: int, period: float) -> Floats:
 
 
 def _fit(edge: Floats, lag: int) -> tuple[Floats, Floats]:
-    """Return the weights that predict each sample from later ones, and a limit, since they may be unstable."""
+    """Return the weights that predict each sample from later ones, and a limit in case they diverge."""
     count, stride = edge.shape[2] - _ORDER * lag, max(1, lag // 3)
     lagged = np.stack(
         [edge[..., k * lag : k * lag + count : stride] for k in range(_ORDER + 1)], 1, dtype=float

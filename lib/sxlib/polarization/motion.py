@@ -60,21 +60,28 @@ def surface_share(spectra: Complexes, power: Floats) -> Floats:
     return surface / (total + TINY)
 
 
-def slowness(spectra: Complexes, surface: Floats, centre: int) -> Floats:
-    """Return 1 where the vertical crosses the spread as slowly as the ground roll, and 0 where it is fast.
+def neighbour_products(spectra: Complexes) -> Complexes:
+    """Return each cell's product with the conjugate of the next station's, summed over components."""
+    products = np.zeros_like(spectra[:, 0])
+    if len(spectra) > 1:
+        products[:-1] = (spectra[1:] * spectra[:-1].conj()).sum(axis=1)
+        products[-1] = products[-2]
+    return products
 
-    The measure is ``1 - cos`` of the phase change between adjacent stations, against its mean over the
+
+def slowness(products: Complexes, surface: Floats, centre: int) -> Floats:
+    """Return 1 where a wave crosses the spread as slowly as the ground roll, and 0 where it is fast.
+
+    The measure is ``1 - cos`` of the phase of `neighbour_products`, against its mean over the
     surface waves in the bin `centre`. So it needs no offsets.
     """
-    if len(spectra) < 3:
+    if len(products) < 3:
         return np.full_like(surface, 0.5)
-    products = spectra[1:, 0] * spectra[:-1, 0].conj()
-    products = np.concatenate([products, products[-1:]])
-    products *= _weights(np.abs(products))
+    products = products * _weights(np.abs(products))
     size = np.abs(products)
     change = size - products.real
     typical = (change * surface)[..., centre].sum() / ((size * surface)[..., centre].sum() + TINY)
-    relative = np.maximum(1, np.arange(spectra.shape[3], dtype=np.float32)) / max(centre, 1)
+    relative = np.maximum(1, np.arange(products.shape[2], dtype=np.float32)) / max(centre, 1)
     expected = np.minimum(1, typical * relative**2)
     change, size = (box_smooth(triangle_smooth(a, 2, axis=1), _NEIGHBOURS, axis=0) for a in (change, size))
     return step(change / (_SLOW * expected * size + TINY), 2)

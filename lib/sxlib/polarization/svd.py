@@ -44,7 +44,7 @@ def svd_filter(
         Corner of the zero-phase low-pass in Hz. By default it comes from `ground_roll_band`, and a gather
         with no such band is left alone.
     window
-        Length of the sliding window in seconds; by default two periods of the cutoff.
+        Length of the sliding window in seconds; by default three periods of the cutoff.
     threshold
         The attribute above which a window holds ground roll; by default `split_level` of the gather's.
     cone
@@ -73,7 +73,7 @@ def svd_filter(
         if band is None or band.ellipticity < least_ellipticity(band.centre):
             return nothing_found(gather)
         cutoff = band.crossover
-    half = round(min(max((window or 2 / cutoff) / dt / 2, 1), ns))
+    half = round(min(max((window or 3 / cutoff) / dt / 2, 1), ns))
     window = (2 * half + 1) * dt
 
     period = min(2 / (cutoff * dt), ns)

@@ -17,7 +17,7 @@ from .separation import TINY, Separation, as_gather, nothing_found, spare_mutes,
 _PERIODS = 2.25  # of the ground roll, in a frame
 _THRESHOLD = 3.0
 # The share of surface-wave motion that half opens the gate, for a fast wave and for a slow one.
-_FAST_SHARE, _SLOW_SHARE = 0.4, 0.1
+_FAST_SHARE, _SLOW_SHARE = 0.4, 0.06
 
 
 def tf_filter(
@@ -75,7 +75,7 @@ def tf_filter(
         centre, top = cutoff / 3, cutoff
     else:
         return nothing_found(gather)
-    threshold = threshold or _THRESHOLD
+    threshold = _THRESHOLD if threshold is None else min(max(threshold, 1e-6), 1e12)
     hop = fast_length(int(np.clip((window or _PERIODS / centre) / dt / OVERLAP, 2, max(2, ns // 2))))
     window = OVERLAP * hop * dt
     bins = min(int(top * window) + 1, OVERLAP * hop // 2 - 1)
@@ -84,6 +84,7 @@ def tf_filter(
     peaks = station_peaks(gather)
     scaled = gather / peaks
     spectra = frame_spectra(scaled, hop, min(2 * bins + 1, OVERLAP * hop // 2 + 1))
+    products = motion.neighbour_products(spectra[..., :bins])
     if nc == 3:
         azimuths = motion.radial_azimuths(spectra[..., :bins])
         motion.rotate(spectra, azimuths)
@@ -92,7 +93,7 @@ def tf_filter(
     spectra, power = spectra[..., :bins], power[..., :bins].sum(axis=1)
 
     surface = motion.surface_share(spectra, power)
-    needed = _FAST_SHARE + (_SLOW_SHARE - _FAST_SHARE) * motion.slowness(spectra, surface, middle)
+    needed = _FAST_SHARE + (_SLOW_SHARE - _FAST_SHARE) * motion.slowness(products, surface, middle)
     polarized = motion.step(surface / needed, 4)
     excess = box_smooth(power, 1, axis=1) / body.sum(axis=1)
     across_band = power / (power.sum(axis=2, keepdims=True) + TINY)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
-    from .components import Stations, component_count, stations
+    from .components import Stations, component_count, station_gathers, stations
     from .cutters import blocks, gathers
     from .runner import default_threads, run
     from .slab import Slab

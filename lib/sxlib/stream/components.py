@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -22,6 +24,15 @@ _PLACES = {
 _UNNAMED, _AUXILIARY = -1, -2
 # Time break, uphole, sweep, timing, water break, gun signatures, pressure; vibrator signals.
 _AUXILIARY_TRIDS = (*range(4, 12), *range(18, 22))
+
+GATHER_SAMPLES = 1 << 21
+_FEWEST_STATIONS = 16
+
+
+class IncompleteStation(DataError):
+    """A station lacks a component. `row` is where it begins among the traces that were being grouped."""
+
+    row = 0
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -77,9 +88,9 @@ def _places(traces: Traces) -> Ints:
     places = np.full(len(trid), _UNNAMED)
     for code, place in _PLACES.items():
         places[trid == code] = place
+    auxiliary = (trid[:, None] == _AUXILIARY_TRIDS).any(axis=1)
     if (places >= 0).any():
-        for code in _AUXILIARY_TRIDS:
-            places[trid == code] = _AUXILIARY
+        places[auxiliary] = _AUXILIARY
     return places
 
 
@@ -145,11 +156,53 @@ def _in_order(traces: Traces, rows: Ints, places: Ints, named: list[int]) -> Int
     return np.take_along_axis(rows, np.argsort(places, axis=1), axis=1)
 
 
-def _incomplete(traces: Traces, rows: Ints, nc: int) -> DataError:
+def _incomplete(traces: Traces, rows: Ints, nc: int) -> IncompleteStation:
     header = traces.headers[rows[0]]
     trids = ", ".join(str(trid) for trid in traces.headers["trid"][rows])
-    return DataError(
+    error = IncompleteStation(
         f"the station at trace {traces.numbers[rows[0]]} (fldr={header['fldr']}, tracf={header['tracf']}, "
         f"offset={header['offset']}) is incomplete: it has trid {trids} where {nc} different components "
         "should be; add the missing trace as a dead one (trid=2), drop the station, or correct nc="
     )
+    error.row = int(rows[0])
+    return error
+
+
+def station_gathers(
+    source: Iterable[Traces], nc: int, key: str = "fldr", samples: int = GATHER_SAMPLES
+) -> Iterator[Stations]:
+    """Yield each gather as stations; a long one in pieces of about `samples` samples, so that any size fits.
+
+    The stations before an incomplete one are yielded before it is reported.
+    """
+    for traces in _pieces(source, nc, key, samples):
+        try:
+            yield stations(traces, nc)
+        except IncompleteStation as error:
+            if error.row:
+                yield stations(traces[: error.row], nc)
+            raise
+
+
+def _pieces(source: Iterable[Traces], nc: int, key: str, samples: int) -> Iterator[Traces]:
+    def runs() -> Iterator[tuple[object, Traces]]:
+        for block in source:
+            values = headers.header_word(block.headers, key)
+            edges = [0, *(np.flatnonzero(values[1:] != values[:-1]) + 1), len(block)]
+            for begin, end in itertools.pairwise(edges):
+                yield (values[begin].tobytes(), block.ns, block.dt), block[begin:end]
+
+    for _, gather in itertools.groupby(runs(), lambda run: run[0]):
+        held: list[Traces] = []
+        count = 0
+        for _, part in gather:
+            held.append(part)
+            count += len(part)
+            size = nc * max(_FEWEST_STATIONS, samples // (nc * part.ns))
+            while count >= size + size // 2:  # so that the last piece is never a scrap
+                joined = Traces.join(held)
+                members = np.flatnonzero(_places(joined[:size]) != _AUXILIARY)
+                cut = (members[-(len(members) % nc)] if len(members) % nc else size) or size
+                yield joined[:cut]
+                held, count = [joined[cut:]], count - cut
+        yield Traces.join(held)

@@ -1,0 +1,1 @@
+"""What sxsvdpol does around its methods: reading components, filtering a gather, drawing."""
