@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats
+from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.errors import DataError, UsageError
 
-from .bands import Band, split
-from .clean import clean
+from .bands import Band, split, transform
+from .clean import clean, middle
 from .event import Event
 from .evidence import Arrival, weigh
 from .hodogram import azimuth, moves_like_p
@@ -26,6 +27,7 @@ _LOWEST = 20.0  # Hz
 _LEAST_PERIODS = 20  # in a record, for a band's noise to be measured
 _STEEPEST = 0.05  # seconds per level: 75 m of slow shale
 _MOST_SLOPE = 24  # band samples per level, unless the caller asks for more
+_VISIBLE = 1.2  # mean score near a curve at which a band is worth weighing
 # A second phase is sought in one second of a few curves, not in hours of all, so it needs less evidence.
 _PARTNER, _JOINT = 11.0, 13.0
 
@@ -50,20 +52,49 @@ def context(
     return (levels - 1) * (slope or _STEEPEST) + lag + 12 / lowest
 
 
+def _promise(band: Band, track: Ints) -> float:
+    """Return a quick stand-in for the merit of the arrival on a track."""
+    values = np.abs(band.signal[np.arange(len(track)), :, track]) ** 2
+    return float(middle((values * band.noise**2).sum(axis=1)) * middle(values.sum(axis=1)))
+
+
+def _sharpen(arrival: Arrival, bands: Sequence[Band], positions: Floats) -> Arrival:
+    """Move an arrival up to its own frequency, if it was found below, where there happened to be less noise."""
+    best = arrival
+    for band in reversed(bands[: bands.index(arrival.band)]):
+        track = best.times / band.step
+        near = np.clip(np.rint(track).astype(int)[:, None] + np.arange(-1, 2), 0, band.score.shape[1] - 1)
+        if np.take_along_axis(band.score, near, axis=1).max(axis=1).mean() > _VISIBLE:
+            other = weigh(band, track, positions)
+            if other.evidence > _LEAST_THRESHOLD and other.merit > best.merit:
+                best = other
+            elif other.amplitude < best.amplitude:
+                break
+    return dataclasses.replace(best, evidence=max(best.evidence, arrival.evidence))
+
+
 def _arrivals(
     bands: Sequence[Band], positions: Floats, slope: float | None, threshold: float
 ) -> list[Arrival]:
     """Return the arrivals worth a second look, each from the band in which it is largest and clearest."""
-    found = []
+    trials = []
     for band in bands:
-        steepest = min(math.ceil((slope or _STEEPEST) / band.step), 200 if slope else _MOST_SLOPE)
-        found += [weigh(band, track, positions) for track in tracks(band.score, steepest)]
-    found = [arrival for arrival in found if arrival.evidence >= threshold - 0.5 * _JOINT]
-    found.sort(key=lambda a: (a.evidence >= threshold, a.amplitude * math.sqrt(a.evidence)), reverse=True)
+        steepest = math.ceil((slope or _STEEPEST) / band.step)
+        trials += [
+            (band, track) for track in tracks(band.score, steepest if slope else min(steepest, _MOST_SLOPE))
+        ]
     kept: list[Arrival] = []
-    for arrival in found:
+    doubtful = []
+    for band, track in sorted(trials, key=lambda trial: -_promise(*trial)):
+        if not overlaps(track * band.step, band.period, kept):
+            arrival = weigh(band, track, positions)
+            if arrival.evidence >= threshold and not overlaps(arrival.times, band.period, kept):
+                kept.append(_sharpen(arrival, bands, positions))
+            elif arrival.evidence >= threshold - 0.5 * _JOINT:
+                doubtful.append(arrival)
+    for arrival in sorted(doubtful, key=lambda arrival: -arrival.evidence):
         if not overlaps(arrival.times, arrival.band.period, kept):
-            kept.append(arrival)
+            kept.append(_sharpen(arrival, bands, positions))
     return kept
 
 
@@ -182,7 +213,7 @@ def find_events(
     if not frequencies:
         return []
     record, live = clean(record)
-    bands = list(split(record, live, dt, frequencies))
+    bands = list(split(transform(record, dt, frequencies[-1]), live, dt, frequencies))
     groups = _groups(_arrivals(bands, positions, slope, threshold), bands, positions, lag, threshold)
     events = [_event(record, dt, group, positions, known) for group in groups]
     return sorted((event for event in events if len(event.times)), key=lambda event: event.times.min())

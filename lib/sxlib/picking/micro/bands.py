@@ -17,6 +17,7 @@ from sxlib.dsp.filters import fast_length
 from sxlib.jit import kernel
 
 from .clean import middle
+from .hum import remove_lines
 
 #: A band is sampled this many times in each period of its centre frequency.
 RATE = 2.5
@@ -39,7 +40,8 @@ class Band:
     step
         Sample interval in seconds.
     signal
-        The analytic signal, (levels, components, samples), with noise of unit power; zero without a vote.
+        The analytic signal, (levels, components, samples), with noise of unit power. It is zero at
+        and beyond the ends of the record, and on a channel that has no vote.
     noise
         Each channel's noise amplitude, which `signal` was divided by; zero without a vote.
     score
@@ -58,28 +60,38 @@ class Band:
 
 
 @kernel(fastmath=True)
-def _score(power: Floats, votes: Bools, out: Floats) -> None:
-    one, share = np.float32(1), np.float32(1 / (FAR - NEAR))
-    for level in range(len(power)):
-        total, count = out[level, FAR:], 0
-        for component in range(power.shape[1]):
-            if votes[level, component]:
+def _add_channel(pairs: Floats, weight: float, power: Floats, total: Floats) -> None:
+    """Scale a signal, given as real and imaginary parts, and add its power over its recent past to `total`."""
+    scale, one, share = np.float32(weight), np.float32(1), np.float32(1 / (FAR - NEAR))
+    now = power[FAR:]  # what precedes it is zero
+    for i in range(len(pairs)):
+        pairs[i] *= scale
+    for i in range(len(total)):
+        now[i] = pairs[np.uintp(2 * i)] ** 2 + pairs[np.uintp(2 * i + 1)] ** 2
+    for i in range(len(total)):
+        before = np.float32(0)
+        for j in range(FAR - NEAR):
+            before += power[np.uintp(i + j)]
+        total[i] += now[i] / max(one, before * share - one) - one
+
+
+@kernel
+def _score(pairs: Floats, noise: Floats, power: Floats, out: Floats) -> None:
+    for level in range(len(pairs)):
+        total, count = out[level], 0
+        for component in range(pairs.shape[1]):
+            if noise[level, component] > 0:
+                _add_channel(pairs[level, component], 1 / noise[level, component], power, total)
                 count += 1
-                past, now = power[level, component], power[level, component, FAR:]
-                for i in range(FAR):
-                    out[level, i] += past[i] - one
-                for i in range(len(total)):
-                    before = np.float32(0)
-                    for j in range(FAR - NEAR):
-                        before += past[np.uintp(i + j)]
-                    total[i] += now[i] / max(one, before * share - one) - one
-        scale = np.float32(1 / math.sqrt(max(count, 1)))
-        for i in range(out.shape[1]):
-            value = out[level, i] * scale
-            out[level, i] = _CAP + math.log(1 + value - _CAP) if value > _CAP else value
+            else:
+                pairs[level, component, :] = 0
+        scale = 1 / math.sqrt(max(count, 1))
+        for i in range(len(total)):
+            value = total[i] * scale
+            total[i] = _CAP + math.log(1 + value - _CAP) if value > _CAP else value
 
 
-def gain(ratio: Floats) -> Floats:
+def _gain(ratio: Floats) -> Floats:
     """Return the gain of a band at frequencies given as multiples of its centre: about 1.5 octaves wide."""
     return ratio**3 * np.exp(1.5 * (1 - ratio**2))
 
@@ -104,35 +116,45 @@ def _votes(power: Floats, noise: Floats) -> Bools:
     return votes
 
 
-def split(samples: Floats, live: Bools, dt: float, frequencies: list[float]) -> Iterator[Band]:
-    """Yield the `Band` at each centre frequency in Hz, of a (levels, components, samples) record."""
-    ns = samples.shape[-1]
-    length = fast_length(ns + 2 * min(ns - 1, math.ceil(4 / (min(frequencies) * dt))))
-    spectrum = np.fft.rfft(_extend(samples, length))
-    loudest = np.zeros(samples.shape[:2], np.float32)
+def transform(samples: Floats, dt: float, lowest: float) -> Complexes:
+    """Return a spectrum for each channel, padded for bands down to `lowest` Hz. Hum is taken out of both."""
+    rows = samples.reshape(-1, samples.shape[-1])
+    ns = rows.shape[1]
+    length = fast_length(ns + 2 * min(ns - 1, math.ceil(4 / (lowest * dt))))
+    spectrum = np.fft.rfft(_extend(rows, length), norm="forward")
+    humming = remove_lines(spectrum, 1 / (length * dt))
+    if humming.any():
+        rows[humming] = np.fft.irfft(spectrum[humming], norm="forward")[:, :ns]
+    return spectrum
+
+
+def _analytic_band(spectrum: Complexes, size: int) -> Complexes:
+    """Return the band whose centre is sampled `RATE` times a period by `size` samples."""
+    gain = _gain(np.arange(min(size, spectrum.shape[1]), dtype=np.float32) * np.float32(RATE / size))
+    signal = np.zeros((len(spectrum), size), np.complex64)
+    np.multiply(spectrum[:, : len(gain)], 2 * size * gain, out=signal[:, : len(gain)])
+    return np.fft.ifft(signal, out=signal)
+
+
+def split(spectrum: Complexes, live: Bools, dt: float, frequencies: list[float]) -> Iterator[Band]:
+    """Yield the `Band` at each centre frequency in Hz, from a record's `transform` and its recorded samples."""
+    ns, length, shape = live.shape[-1], 2 * (spectrum.shape[1] - 1), live.shape[:2]
     made = []
     for frequency in frequencies:
         size = fast_length(round(RATE * frequency * length * dt))
-        count, stride = (ns - 1) * size // length + 1, length / size
-        shape = gain(np.arange(min(size, spectrum.shape[-1])) * RATE / size) * 2 / length
-        signal = np.fft.ifft(spectrum[..., : len(shape)] * shape.astype(np.float32), size, norm="forward")
-        signal = signal[..., :count]
-        signal[..., :_EDGE] = signal[..., -_EDGE:] = 0
-        power = signal.real**2 + signal.imag**2
-        every = np.arange(0, count, 1 + count // 3000)
-        noise = _noise_power(power[..., every], live[..., (every * stride).astype(int)])
-        made.append((stride * dt, signal, power, noise, every))
-        loudest = np.maximum(loudest, noise)
-    while made:
-        step, signal, power, noise, every = made.pop(0)
-        noise = np.maximum(noise, _FLOOR * loudest)
-        noise = np.where(noise > 0, np.maximum(noise, np.float32(1e-14)), 0)
-        votes = _votes(power[..., every], noise)
-        weight = (votes / np.where(votes, noise, 1))[..., None]
-        score = np.zeros((len(power), power.shape[-1]), np.float32)
-        power *= weight
-        _score(power, votes, score)
-        yield Band(step, signal * np.sqrt(weight), np.sqrt(noise) * votes, score)
+        count, skip = (ns - 1) * size // length + 1, 1 + ns * size // length // 2000
+        signal = _analytic_band(spectrum, size).reshape(*shape, size)
+        signal[..., :_EDGE] = signal[..., count - _EDGE :] = 0
+        power = np.abs(signal[..., :count:skip]) ** 2
+        noise = _noise_power(power, live[..., np.arange(0, count, skip) * length // size])
+        made.append((length / size * dt, count, signal, power, noise))
+    loudest = np.max([noise for *_, noise in made], axis=0)
+    for step, count, signal, power, noise in made:
+        noise = np.where(loudest > 0, np.maximum(noise, np.maximum(_FLOOR * loudest, 1e-14)), 0)
+        noise = np.sqrt(noise) * _votes(power, noise)
+        score = np.zeros((shape[0], count), np.float32)
+        _score(signal.view(np.float32), noise, np.zeros(count + FAR, np.float32), score)
+        yield Band(step, signal, noise, score)
 
 
 def _extend(samples: Floats, length: int) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from sxlib.arrays import Bools, Floats
 from sxlib.jit import kernel
 
-_FLAT = 16  # equal samples in a row that make a gap
+_FLAT = 5  # equal samples in a row that make a gap
 _SPIKE = 6.0  # how far a spike stands above its neighbours, and above the trace's mean step
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from sxlib.arrays import Complexes, Floats
+from sxlib.arrays import Complexes, Floats, Ints
 from sxlib.jit import kernel
 
 from .bands import FAR, NEAR, RATE, Band
@@ -46,11 +47,16 @@ class Arrival:
     motion: Complexes
     excess: Floats
 
-    @property
+    @functools.cached_property
     def amplitude(self) -> float:
         """Its size on the median level, with the noise taken off."""
         share = self.excess / (1 + self.excess)
         return math.sqrt(middle((np.abs(self.motion) ** 2).sum(axis=1) * share)) + 1e-30
+
+    @property
+    def merit(self) -> float:
+        """Largest in the band where the wave is both large and clear."""
+        return self.amplitude * math.sqrt(self.evidence)
 
     @property
     def weights(self) -> Floats:
@@ -93,28 +99,34 @@ def _focus(
     out: Floats,
 ) -> float:
     """Shift, tilt and bow a curve by up to a period or so; leave the best in ``out[0]``."""
-    best, trial = -1.0, out[1]
-    for shift in range(-6, 7, 3):
-        for tilt in range(-10, 11):
-            for bow in range(-6, 7):
-                for level in range(len(start)):
-                    x = positions[level]
-                    trial[level] = start[level] + shift + tilt * x + 2 * bow * (x * x - 0.4)
-                value = _weigh(fine, trial, channels, levels, beam)
-                if value > best:
-                    best = value
+    best, trial, chosen = -1.0, out[1], (0, 0, 0)
+    for step, shifts, tilts, bows in (
+        (2, 1, 5, 6),
+        (1, 2, 1, 1),
+    ):  # a coarse grid, then a fine one at its best
+        centre = chosen
+        for i in range(-shifts, shifts + 1):
+            for j in range(-tilts, tilts + 1):
+                for k in range(-bows, bows + 1):
+                    shift, tilt, bow = centre[0] + step * step * i, centre[1] + step * j, centre[2] + step * k
                     for level in range(len(start)):
-                        out[0, level] = trial[level]
+                        x = positions[level]
+                        trial[level] = start[level] + shift + tilt * x + bow * (x * x - 0.4)
+                    value = _weigh(fine, trial, channels, levels, beam)
+                    if value > best:
+                        best, chosen = value, (shift, tilt, bow)
+                        for level in range(len(start)):
+                            out[0, level] = trial[level]
     return best
 
 
-def around(band: Band, centres: Floats, lags: Floats) -> Complexes:
+def _around(band: Band, centres: Ints, lags: Ints) -> Complexes:
     """Return the band's signal at some lags from a sample on each level, as (levels, components, lags)."""
     where = np.clip(centres[:, None] + lags, 0, band.signal.shape[-1] - 1)  # its ends are zero
     return band.signal[np.arange(len(centres))[:, None], :, where].swapaxes(1, 2)
 
 
-def weigh(band: Band, track: Floats, positions: Floats) -> Arrival:
+def weigh(band: Band, track: Floats | Ints, positions: Floats) -> Arrival:
     """Return the arrival on the best smooth curve near a track, which is given in samples of the band.
 
     Notes
@@ -128,13 +140,16 @@ def weigh(band: Band, track: Floats, positions: Floats) -> Arrival:
     seen = band.score[rows, np.clip(np.rint(track).astype(int), 0, band.score.shape[1] - 1)]
     curve = hyperbola(positions, track.astype(float), np.clip(seen, 0.1, 4), 0.4 * RATE)
     centres = np.rint(curve).astype(int)
-    signal = around(band, centres, np.arange(-FAR, _AFTER))
+    signal = _around(band, centres, np.arange(-FAR, _AFTER))
     power = signal.real**2 + signal.imag**2
     background = np.maximum(power[..., : FAR - NEAR].mean(axis=-1, keepdims=True) - 1, 1)
+    lasting = middle(power[..., FAR + NEAR :].sum(axis=1)) / np.maximum(voters, 1) - 0.5
+    background = np.maximum(background, lasting[:, None, None], dtype=np.float32)
     stack = (power / background).sum(axis=(0, 1)) / max(voters.sum(), 1)
     background *= max(1, middle(stack[: FAR - NEAR]) - 0.1, middle(stack[FAR + NEAR :]) - 0.1)
 
-    fine = signal[..., FAR + _TAPS] @ _INTERPOLATOR
+    taps = np.ascontiguousarray(signal[..., FAR + _TAPS]).reshape(-1, len(_TAPS))
+    fine = (taps @ _INTERPOLATOR).reshape(*band.noise.shape, -1)
     scaled = fine / np.sqrt(background)
     energy = (scaled.real**2 + scaled.imag**2).sum(axis=1)
     centre = fine.shape[-1] // 2

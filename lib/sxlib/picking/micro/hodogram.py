@@ -10,7 +10,10 @@ from sxlib.arrays import Floats
 
 from .onsets import Onsets
 
-_VP = (2000.0, 7500.0)  # m/s: the range of rocks that are monitored
+# The velocities of rocks that are monitored, in m/s, and the share of an S wave that may be SV.
+_VP = np.geomspace(2200, 7000, 24)[:, None]
+_VS = _VP / 1.75
+_SV = np.sin(np.linspace(0, np.pi / 2, 12))[:, None, None]
 
 
 def _directions(onsets: Onsets) -> tuple[Floats, Floats]:
@@ -40,17 +43,21 @@ def azimuth(p: Onsets, depths: Floats) -> tuple[float, float]:
 
 
 def moves_like_p(onsets: Onsets, depths: Floats) -> bool:
-    """Tell whether an arrival could be a P wave, from the levels' depths in metres.
+    """Tell whether an arrival is likelier P than S, from the levels' depths in metres.
 
-    For P the vertical share of the motion is the cosine of the ray's angle from the vertical, which
-    is Vp times the slowness along the well.
+    The cosine of the ray's angle from the vertical is the velocity times the slowness along the
+    well. The vertical share of the motion is that cosine for P, and at most the sine for S.
     """
-    unit, weights = _directions(onsets)
-    weights = weights * onsets.voters.all(axis=1)
-    if not weights.any():
-        return True
-    weights = weights / weights.sum()
-    vertical, slowness = np.abs(unit[:, 0]), np.abs(np.gradient(onsets.curve, depths))
-    vp = np.clip(weights @ (vertical * slowness) / max(weights @ slowness**2, 1e-30), *_VP)
-    allowed = 0.1**2 + 1.5 / (weights @ onsets.power)
-    return bool(weights @ (vertical - vp * slowness) ** 2 < allowed)
+    whole = onsets.voters.all(axis=1)
+    vertical = np.abs(_directions(onsets)[0][whole, 0])
+    slowness = np.abs(np.gradient(onsets.curve, depths))[whole]
+    variance = 0.07**2 + 1 / (1 + onsets.power[whole])
+
+    def likelihood(share: Floats, cosine: Floats) -> float:
+        misfit = ((vertical - share) ** 2 + np.maximum(cosine - 1, 0) ** 2) / (2 * variance)
+        either_sign = np.log1p(np.exp(-2 * vertical * share / variance))
+        logs = (either_sign - misfit).sum(axis=-1).ravel()
+        return float(np.logaddexp.reduce(logs)) - math.log(len(logs))
+
+    p, s = _VP * slowness, _VS * slowness
+    return likelihood(p, p) >= likelihood(_SV * np.sqrt(np.maximum(1 - s**2, 0)), s)

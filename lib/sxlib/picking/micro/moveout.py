@@ -2,12 +2,53 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from sxlib.arrays import Floats
+from sxlib.jit import kernel
 
-# Trial travel times to the nearest level, as multiples of the moveout. The longest is as good as a parabola.
-_TRAVEL = 0.1 * 2.0 ** np.arange(10)[:, None]
+
+@kernel
+def _fit(x: Floats, times: Floats, weights: Floats, nearest: float, trust: Floats, out: Floats) -> None:
+    """Fit the squares of travel times, which are `nearest` more than `times`, by a quadratic in `x`."""
+    m0 = m1 = m2 = m3 = m4 = r0 = r1 = r2 = 0.0
+    for i in range(len(x)):
+        square = (times[i] + nearest) ** 2
+        w, u = weights[i] * trust[i] / square, x[i]
+        m0, m1, m2, m3, m4 = m0 + w, m1 + w * u, m2 + w * u * u, m3 + w * u * u * u, m4 + w * u * u * u * u
+        r0, r1, r2 = r0 + w * square, r1 + w * square * u, r2 + w * square * u * u
+    p, q, r = m2 - m1 * m1 / m0, m3 - m1 * m2 / m0, m4 - m2 * m2 / m0
+    r1, r2 = r1 - m1 * r0 / m0, r2 - m2 * r0 / m0
+    c = (p * r2 - q * r1) / max(p * r - q * q, 1e-300)
+    b = (r1 - q * c) / max(p, 1e-300)
+    a = (r0 - m1 * b - m2 * c) / m0
+    for i in range(len(x)):
+        out[i] = math.sqrt(max(a + x[i] * (b + c * x[i]), 0.0)) - nearest
+
+
+@kernel
+def _robust_fit(
+    x: Floats, times: Floats, weights: Floats, tolerance: float, work: Floats, out: Floats
+) -> None:
+    trust, curve, best = work[0], work[1], -1.0
+    for trial in range(30):
+        # From a tenth of the moveout to 50 times it, which is as good as a parabola.
+        nearest = 0.1 * (1 << trial // 3)
+        # A wrong end of the array would hold a fit that started from it, so some start without each.
+        for i in range(len(x)):
+            trust[i] = 1e-4 if x[i] * (trial % 3 - 1) > 0.5 else 1.0
+        for _ in range(4):
+            _fit(x, times, weights, nearest, trust, curve)
+            agreement = 0.0
+            for i in range(len(x)):
+                trust[i] = 1 / (1 + ((curve[i] - times[i]) / tolerance) ** 2)
+                agreement += weights[i] * trust[i]
+        if agreement > best:
+            best = agreement
+            for i in range(len(x)):
+                out[i] = curve[i]
 
 
 def hyperbola(positions: Floats, times: Floats, weights: Floats, tolerance: float) -> Floats:
@@ -25,19 +66,13 @@ def hyperbola(positions: Floats, times: Floats, weights: Floats, tolerance: floa
     In a uniform medium ``(t - t0)**2`` is a quadratic in position. That is a linear fit for each of
     some trial origin times ``t0``.
     """
-    powers = positions[:, None] ** np.arange(3)
-    span = np.ptp(times) + tolerance
-    origin = times.min() - span * _TRAVEL
-    travel = (times - origin) / span
-    weights = weights / max(weights.max(), 1e-30) + 1e-6
-    # A wrong end of the array would hold a fit that started from it, so some start without each.
-    trust = 1e-4 + np.array([positions < 2, positions < 0.5, positions > -0.5])[:, None]
-    for _ in range(4):
-        weighted = powers.T * (weights * trust * (_TRAVEL / travel) ** 2)[..., None, :]
-        terms = np.linalg.solve(weighted @ powers, weighted @ travel[..., None] ** 2)
-        curves = origin + span * np.sqrt(np.maximum(powers @ terms, 0)[..., 0])
-        trust = 1 / (1 + ((curves - times) / tolerance) ** 2)
-    return curves.reshape(-1, len(times))[np.argmax(trust @ weights)]
+    first = times.min()
+    span, curve = times.max() - first + tolerance, np.zeros(len(times))
+    weights = weights.astype(float) / max(float(weights.max()), 1e-30) + 1e-6
+    _robust_fit(
+        positions, (times - first) / span, weights, tolerance / span, np.empty((2, len(times))), curve
+    )
+    return first + span * curve
 
 
 def wadati_misfit(p: Floats, s: Floats, weights: Floats, least: float, most: float) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sxlib.arrays import Bools, Complexes, Floats
+from sxlib.arrays import Bools, Complexes, Floats, Ints
 from sxlib.dsp.filters import fast_length
 from sxlib.picking.aic import akaike
 
@@ -16,7 +16,7 @@ from .evidence import Arrival
 from .moveout import hyperbola
 
 # Times in this module are in periods.
-_BEFORE, _AFTER = 10, 6  # the piece of record that is worked on
+_BEFORE, _AFTER = 12, 6  # the piece of record that is worked on
 _LAGS = np.arange(-32, 33) / 40
 _QUIET = np.arange(-7, -2.4, 0.25)  # lags that hold only what came before
 _MISMATCH = 0.02  # share of a level's energy that the common waveform is not expected to explain
@@ -54,14 +54,46 @@ class Onsets:
         return (count > 0) & (self.power > count + 2 * np.sqrt(2 * count))
 
 
-def _spectra(samples: Floats, centres: Floats, size: int, per_period: float) -> Complexes:
-    """Return the spectrum of `size` samples of each channel, with the sample `centres` moved to time zero."""
-    first = np.floor(centres - _BEFORE * per_period).astype(int)
+def _pieces(samples: Floats, first: Ints, size: int) -> Floats:
+    """Return `size` samples of each channel, less their mean, from a sample for each level."""
     where = np.clip(first[:, None] + np.arange(size), 0, samples.shape[-1] - 1)
-    piece = samples[np.arange(len(first))[:, None], :, where].swapaxes(1, 2).astype(float)
+    pieces = samples[np.arange(len(first))[:, None], :, where].swapaxes(1, 2).astype(float)
+    return pieces - pieces.mean(axis=-1, keepdims=True)
+
+
+def _noise_filter(noise: Floats, frequency: Floats) -> Complexes:
+    """Return a filter that lowers the frequencies at which noise is stronger than at the arrival's own.
+
+    It has minimum phase, so that it moves nothing ahead of the onset.
+    """
+    size = 2 * (len(frequency) - 1)
+    power = (np.abs(np.fft.rfft(noise * np.hanning(noise.shape[-1]), size)) ** 2).mean(axis=(0, 1))
+    own = power[(frequency > 0.7) & (frequency < 1.4)].mean()
+    cepstrum = np.fft.irfft(-0.5 * np.log(np.clip(power / (2 * own + 1e-100), 1, 1e4)))
+    cepstrum[1 : size // 2] *= 2
+    cepstrum[size // 2 + 1 :] = 0
+    return np.exp(np.fft.rfft(cepstrum)) * (1j * frequency / (0.15 + 1j * frequency)) ** 2
+
+
+def _spectra(samples: Floats, dt: float, arrival: Arrival, frequency: Floats) -> Complexes:
+    """Return the spectrum of each channel over its noise, filtered, with the arrival's peak at time zero."""
+    size, per_period, noise = 2 * (len(frequency) - 1), arrival.band.period / dt, arrival.band.noise
+    first = np.floor(arrival.times / dt - _BEFORE * per_period).astype(int)
+    pieces = _pieces(samples, first, size) * ((noise > 0) / np.where(noise > 0, noise, 1))[..., None]
     taper = np.minimum(np.minimum(np.arange(size), np.arange(size)[::-1]) / (2 * per_period), 1)
-    spectra = np.fft.rfft((piece - piece.mean(axis=-1, keepdims=True)) * taper)
-    return spectra * np.exp(2j * np.pi * np.fft.rfftfreq(size) * (centres - first)[:, None, None])
+    spectra = np.fft.rfft(pieces * np.sin(0.5 * np.pi * taper) ** 2)
+    spectra *= _noise_filter(pieces[..., : int((_BEFORE - 2) * per_period)], frequency)
+    return spectra * np.exp(2j * np.pi * frequency / per_period * (arrival.times / dt - first)[:, None, None])
+
+
+def _leading_vector(matrix: Floats) -> Floats:
+    """Return the first left singular vector, by squaring the Gram matrix of the columns until it dominates."""
+    gram = matrix.T @ matrix
+    for _ in range(6):
+        gram = gram / (np.trace(gram) + 1e-300)
+        gram = gram @ gram
+    vector = matrix @ gram[np.argmax(np.diagonal(gram))]
+    return vector / math.sqrt(vector @ vector + 1e-300)
 
 
 def _onset(beam: Floats, times: Floats) -> tuple[float, float]:
@@ -88,15 +120,10 @@ def pick_onsets(samples: Floats, dt: float, arrival: Arrival, positions: Floats)
     size = fast_length(math.ceil((_BEFORE + _AFTER) * period / dt))
     frequency = np.fft.rfftfreq(size) * period / dt
     times = np.fft.fftfreq(size) * size * dt / period
-    # The high-pass is causal, so that it moves nothing ahead of the onset.
-    high_pass = (1j * frequency / (0.15 + 1j * frequency)) ** 2
     low_pass = np.exp(-0.5 * (frequency / 1.8) ** 2)
-    voters = noise > 0
-    spectra = _spectra(samples, arrival.times / dt, size, period / dt) * high_pass
-    spectra *= (voters / np.where(voters, noise, 1))[..., None]
-    used = frequency < 6
-    turns = 2j * np.pi * frequency[used, None]
-    at_lags, at_quiet = np.exp(turns * _LAGS), np.exp(turns * _QUIET)
+    spectra, voters = _spectra(samples, dt, arrival, frequency), noise > 0
+    used = np.count_nonzero(frequency < 6)
+    delays = np.exp(2j * np.pi * frequency[:used, None] * np.concatenate([_LAGS, _QUIET]))
 
     rows, weights = np.arange(len(samples)), arrival.weights
     lags, curve, width, onset = np.zeros(len(rows)), np.zeros(len(rows)), 0.15, -1.0
@@ -106,14 +133,15 @@ def pick_onsets(samples: Floats, dt: float, arrival: Arrival, positions: Floats)
         smooth = np.fft.irfft(aligned * low_pass, size) * window
         energy = (smooth**2).sum(axis=(1, 2))
         balance = 1 / np.sqrt(np.maximum(energy, middle(energy)) + 1e-30)[:, None, None]
-        matrix = (smooth * balance)[..., window > 0].reshape(noise.size, -1)
-        mix = np.linalg.svd(matrix, full_matrices=False)[0][:, 0].reshape(noise.shape)[..., None] * balance
+        inside = np.flatnonzero(window)[:: 1 + size // 300]
+        matrix = (smooth[..., inside] * balance).reshape(noise.size, -1)
+        mix = _leading_vector(matrix).reshape(noise.shape)[..., None] * balance
         onset, error = _onset(np.fft.irfft((mix * aligned).sum(axis=(0, 1)), size), times)
         template = np.fft.rfft((mix * smooth).sum(axis=(0, 1)))
-        matched = (spectra * (low_pass * template.conj()))[..., used]
-        match = (matched @ at_lags).real
-        fit = (match**2).sum(axis=1)
-        quiet = ((matched @ at_quiet).real ** 2).sum(axis=1).mean(axis=1) / np.maximum(voters.sum(axis=1), 1)
+        matched = (spectra[..., :used] * (low_pass * template.conj())[:used]).reshape(-1, used)
+        match = (matched @ delays).real.reshape(*noise.shape, -1)
+        fit, before = np.split((match**2).sum(axis=1), [len(_LAGS)], axis=1)
+        quiet = before.mean(axis=1) / np.maximum(voters.sum(axis=1), 1)
         quiet = np.maximum(quiet, middle(quiet)) + 1e-12 * fit.max() + 1e-100
         likelihood = 0.5 * fit / (quiet + _MISMATCH * fit.max(axis=1))[:, None]
         belief = likelihood - 2.5 * np.log1p(((_LAGS - curve[:, None]) / (2 * width)) ** 2)

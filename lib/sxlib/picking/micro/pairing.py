@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Sequence
@@ -17,8 +18,9 @@ from .moveout import wadati_misfit
 #: One arrival, or a P and its S.
 Group = tuple[Arrival, ...]
 
-_VP_VS = (1.35, 2.4)
+_VP_VS = (1.4, 2.3)
 _APART = 2.0  # periods within which two arrivals are one
+_FAINT = 3.0  # a score above this is a burst on one level, where a phase is too faint to be found alone
 _CODA = 0.3  # amplitude, over an event's, under which what follows it may be its coda
 
 
@@ -32,6 +34,8 @@ def overlaps(times: Floats, period: float, others: Sequence[Arrival]) -> bool:
 
 def _parallel(a: Arrival, b: Arrival, weights: Floats) -> float:
     """Return the mean squared cosine between two arrivals' directions of motion."""
+    if a.motion.shape[1] == 1:
+        return 0.7  # one component cannot tell, so the moveout must
     sizes = (np.abs(a.motion) ** 2).sum(axis=1) * (np.abs(b.motion) ** 2).sum(axis=1)
     cosines = np.abs((a.motion * b.motion.conj()).sum(axis=1)) ** 2 / np.where(sizes > 0, sizes, 1)
     return float(weights @ cosines / weights.sum())
@@ -41,17 +45,20 @@ def pair_cost(p: Arrival, s: Arrival, lag: float) -> float:
     """Return how ill two arrivals suit as the P and S of one source; infinity if they cannot be.
 
     S times lie on a line in the P times whose slope is Vp/Vs (Wadati's diagram), and S moves the
-    ground across P. Two arrivals with one moveout and one direction of motion are two events.
+    ground across P. Two arrivals are two events if they have one moveout and one direction of motion,
+    or if the second is neither across the first nor larger.
     """
     delay = s.times - p.times
     if not 0 < delay.mean() <= lag or (delay < 0).mean() > 0.2:
         return math.inf
     weights = np.minimum(p.weights, s.weights)
-    allowed = 0.4 * max(p.band.period, s.band.period) + 0.03 * np.ptp(s.times)
+    allowed = 0.25 * max(p.band.period, s.band.period) + 0.02 * np.ptp(s.times)
     misfit = wadati_misfit(p.times, s.times, weights, *_VP_VS) / allowed
     as_twins = wadati_misfit(p.times, s.times, weights, 1, 1) / allowed
     parallel = _parallel(p, s, weights)
     if misfit > 1 or as_twins < misfit + 1.5 * (parallel - 0.6) - 0.3 * (parallel < 0.4):
+        return math.inf
+    if parallel > 0.3 and s.amplitude < 1.2 * p.amplitude:
         return math.inf
     usual = wadati_misfit(p.times, s.times, weights, 1.6, 1.9) / allowed
     size = math.log(s.amplitude / (2 * p.amplitude))
@@ -92,7 +99,7 @@ def _scan(arrival: Arrival, band: Band, lag: float, later: bool) -> list[tuple[f
     middles = round(centre) + np.arange(1, min(int(lag / band.step), count) + 2) * (1 if later else -1)
     totals = np.zeros((len(shapes), len(middles)), np.float32)
     for score, shifts in zip(band.score, np.rint(shapes).astype(int).T, strict=True):
-        totals += score.take(shifts[:, None] + middles, mode="clip")
+        totals += np.minimum(score.take(shifts[:, None] + middles, mode="clip"), _FAINT)
     best, found = totals.max(axis=0), []
     for _ in range(3):
         at = int(np.argmax(best))
@@ -118,12 +125,14 @@ def find_partner(
     for _, band, track, later in sorted(trials, key=lambda trial: -trial[0])[:4]:
         other = weigh(band, track, positions)
         p, s = (arrival, other) if later else (other, arrival)
-        if (
-            other.evidence > most
-            and _CODA < s.amplitude / p.amplitude < 50
-            and pair_cost(p, s, lag) < math.inf
-        ):
-            best, most = (p, s), other.evidence
+        if _CODA < s.amplitude / p.amplitude < 50 and pair_cost(p, s, lag) < math.inf:
+            # Far from the first phase, or moving the same way, it is likelier to be noise.
+            delay = (s.times - p.times).mean() / p.band.period
+            doubt = math.log(max(delay / 20, 1)) + 4 * max(_parallel(p, s, other.weights) - 0.2, 0)
+            if other.evidence - doubt > most:
+                most = other.evidence - doubt
+                other = dataclasses.replace(other, evidence=most)
+                best = (arrival, other) if later else (other, arrival)
     return best
 
 

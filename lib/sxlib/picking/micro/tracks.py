@@ -10,13 +10,14 @@ import math
 
 import numpy as np
 
-from sxlib.arrays import Floats, Ints
+from sxlib.arrays import Bools, Floats, Ints
 from sxlib.jit import kernel
 
 _BEND = np.float32(1.0)  # cost of changing the slope by one sample per level, in units of the score
 _NEVER = np.float32(-1e30)
 _TILE = 2048
-_MOST_REACH = 3000  # samples of moveout, which keeps the table of a track to 150 MB
+_ROUNDS = 3
+_MOST_REACH = 2400  # samples of moveout, which keeps the table of the tracks near one time to 200 MB
 
 
 @kernel(fastmath=True)
@@ -77,7 +78,25 @@ def _trace_back(totals: Floats, time: int, track: Ints) -> None:
     track[0] = time
 
 
-def best_totals(score: Floats, steepest: int) -> Floats:
+@kernel
+def _claim(totals: Floats, ends: Ints, first: int, used: Bools, score: Floats, out: Ints) -> int:
+    """Keep the track to each end in turn, unless it runs much with an earlier one; return how many are kept."""
+    levels, count = used.shape
+    number = 0
+    for end in ends:
+        track, shared = out[number], 0
+        _trace_back(totals, end, track)
+        for level in range(levels):
+            shared += used[level, track[level]]
+        if shared <= levels // 4:
+            number += 1
+            for level in range(levels):
+                for i in range(max(track[level] - 3, 0), min(track[level] + 4, count)):
+                    used[level, i], score[level, first + i] = True, -1
+    return number
+
+
+def _best_totals(score: Floats, steepest: int) -> Floats:
     """Return the total of the best track that ends at each sample of the last level."""
     levels, count = score.shape
     reach = steepest * (levels - 1)
@@ -92,28 +111,48 @@ def best_totals(score: Floats, steepest: int) -> Floats:
     return best
 
 
+def _peaks(best: Floats, least: float) -> Ints:
+    return 1 + np.flatnonzero((best[1:-1] > least) & (best[1:-1] >= best[:-2]) & (best[1:-1] > best[2:]))
+
+
+def _take(score: Floats, steepest: int, begin: int, end: int, least: float) -> list[Ints]:
+    """Return the tracks that end between two samples, and blank them so that no other can borrow from them."""
+    levels, count = score.shape
+    reach = steepest * (levels - 1) + 1
+    first = max(begin - reach, 0)
+    size = min(end + reach, count) - first
+    totals, (carry, best) = (
+        np.empty((levels, 2 * steepest + 1, size), np.float32),
+        np.empty((2, size), np.float32),
+    )
+    found: list[Ints] = []
+    for _ in range(_ROUNDS):
+        _sweep(score, first, carry, totals, best)
+        peaks = _peaks(best, least)
+        peaks = peaks[(peaks >= begin - first) & (peaks < end - first)]
+        peaks = peaks[np.argsort(-best[peaks], kind="stable")]
+        taken = np.empty((len(peaks), levels), np.int64)
+        number = _claim(totals, peaks, first, np.zeros((levels, size), bool), score, taken)
+        found += list(taken[:number] + first)
+        if number == len(peaks):
+            break
+    return found
+
+
 def tracks(score: Floats, steepest: int) -> list[Ints]:
     """Return the tracks that stand out of a (levels, samples) score, as a sample for each level.
 
-    The bar is low: noise passes it every few thousand samples. A track that has been taken is
-    blanked, so that its neighbours cannot borrow from it.
+    `steepest` is in samples per level. The bar is low: noise passes it every few thousand samples.
     """
     levels, count = score.shape
     steepest = min(steepest, count - 1, max(_MOST_REACH // levels, 1))
     least = 4.6 * math.sqrt(levels) + 0.45 * levels
-    best = best_totals(score, steepest)
-    ends = 1 + np.flatnonzero((best[1:-1] > least) & (best[1:-1] >= best[:-2]) & (best[1:-1] > best[2:]))
-    score, reach = score.copy(), steepest * (levels - 1) + 1
-    size = min(count, 2 * reach + 1)
-    totals, rows = np.empty((levels, 2 * steepest + 1, size), np.float32), np.empty((2, size), np.float32)
-    found = []
-    for end in ends[np.argsort(-best[ends], kind="stable")].tolist():
-        first = min(max(end - reach, 0), count - size)
-        _sweep(score, first, rows[0], totals, rows[1])
-        if rows[1, end - first] > least:
-            track = np.empty(levels, np.int64)
-            _trace_back(totals, end - first, track)
-            found.append(track + first)
-            around = np.clip(found[-1][:, None] + np.arange(-3, 4), 0, count - 1)
-            score[np.arange(levels)[:, None], around] = -1
+    best = _best_totals(score, steepest)
+    ends, score, found = _peaks(best, least), score.copy(), []
+    while len(ends):
+        # Around the best that is left, since its branches end on both sides of it.
+        top = ends[np.argmax(best[ends])]
+        near = np.abs(ends - top) <= steepest * levels
+        found += _take(score, steepest, int(ends[near][0]) - 1, int(ends[near][-1]) + 2, least)
+        ends = ends[~near]
     return found
