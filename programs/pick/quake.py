@@ -44,7 +44,7 @@ class Parameters:
         None, "level that the characteristic function must pass", above=0,
         auto="ram 3, esm 4, mcm 0.38, em 0.18, fdm 0.2, the others 12",
     )  # fmt: skip
-    attr: Literal["trace", "cf"] = parameter("trace", "write the traces, or the characteristic function")
+    attr: Literal["data", "cf"] = parameter("data", "write the traces, or the characteristic function")
     sta: float | None = _length("short window of esm, mcm and mam", "10 (mam 20)")
     lta: float | None = _length("long window of esm, mcm and mam", "100")
     hanning: float | None = _length("Hanning smoother of esm, em, mam and mbkm", "20")

@@ -107,4 +107,6 @@ class Picture:
                 lower.set(ylabel="Function", xlabel="Time (s)" if place == count - 1 else "")
                 if self._threshold > 1:
                     lower.set_yscale("log")
+                    lower.yaxis.set_major_formatter("{x:g}")
+                    lower.yaxis.set_minor_formatter("")
                     lower.set_ylim(0.3, 2 * max(rows[-1].max(), self._threshold))

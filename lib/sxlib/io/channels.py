@@ -51,9 +51,12 @@ def _order(channel: str) -> tuple[int, str]:
 
 def _record(runs: list[Run], spool: Spool) -> _Record:
     dt, channels = runs[0].dt, []
-    for name in sorted({run.channel for run in runs}, key=_order):
+    names = sorted({run.channel for run in runs}, key=_order)
+    grid = next(run.start for run in runs if run.channel == names[0])
+    earliest = round((runs[0].start - grid) / 1e9 / dt)
+    for name in names:
         own = [run for run in runs if run.channel == name]
-        lead, line = round((own[0].start - runs[0].start) / 1e9 / dt), Timeline(spool)
+        lead, line = round((own[0].start - grid) / 1e9 / dt) - earliest, Timeline(spool)
         places = place_runs([run.start for run in own], [run.length for run in own], dt)
         for run, place in zip(own, places, strict=True):
             line.append(lead + place, run.length, run.key)

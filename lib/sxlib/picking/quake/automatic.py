@@ -22,12 +22,23 @@ def _span(onset: Onset) -> int:
     return min(1000 * onset.unit, LONGEST_EVENT)
 
 
+def _is_glitch(station: Station, onset: Onset) -> bool:
+    """Tell whether an onset dies away at once, where the raw record has a spike or a step."""
+    begin, end = onset.place + 12 * onset.unit, min(onset.place + 40 * onset.unit, onset.view.end)
+    if begin < end:
+        later = (onset.view.cut(begin, end, onset.top, onset.bottom) ** 2).mean(axis=1)
+        if (later / onset.noise).max() > 2 * LEAST_RATIO:
+            return False
+    return station.has_glitch(onset.view, onset.place - 4 * onset.unit, onset.place + 8 * onset.unit)
+
+
 def _onsets(station: Station, threshold: float) -> list[Onset]:
     found, last = [], 0
     for trigger, octave in station.triggers(threshold):
         if trigger - (SHORT << octave) >= last and (onset := onset_before(station, trigger, octave, last)):
-            found.append(onset)
             last = trigger
+            if not _is_glitch(station, onset):
+                found.append(onset)
     return found
 
 
@@ -65,9 +76,9 @@ def _past_forerunner(p: Onset, end: int) -> Onset:
     if rise.ratio < 30 or rise.ratio * p.noise[0] < energy[: rise.place].mean():
         return p
     later = settle(p.view, p.place + rise.place, p.place, p.top, p.octave, p.bottom)
-    if rise.place < 20 * p.unit:
-        return later if rise.ratio > 300 and not later.steepness < 0.5 else p
     steady = best_rise(energy[: later.place - p.place - p.unit]).ratio < 2 * LEAST_RATIO
+    if rise.place < 20 * p.unit:
+        return later if rise.ratio > 300 and not steady and not later.steepness < 0.5 else p
     return later if steady and later.steepness > min(p.steepness / 2, 1) else p
 
 

@@ -73,7 +73,7 @@ def _fit(rows: Floats, white: float, matrix: Floats, whitener: Floats) -> None:
 
 @kernel
 def _split_costs(rows: Floats, guess: int, margin: int, first: int, work: Floats, curve: Floats) -> None:
-    """Set `curve` to minus twice the log likelihood of a split at each sample from `first`, but for a constant."""
+    """Add to `curve` the cost (-2 log likelihood) of a split at each sample from `first` on."""
     white, whitener = 1e-300, work[_ORDER + 1]
     for i in range(guess, rows.shape[1]):
         white += _WHITE * rows[0, i] ** 2 / (rows.shape[1] - guess)

@@ -7,7 +7,6 @@ from sxlib.jit import kernel
 
 _WIDTH = 5  # second differences that a spike of three samples disturbs
 _AROUND = 16
-_CONTRAST = 4.0
 
 
 @kernel(inline=True)
@@ -24,31 +23,30 @@ def _calm(slopes: Floats, begin: int, end: int, limit: float) -> bool:
 
 
 @kernel
-def deglitch(trace: Floats, out: Floats) -> None:
-    """Copy live samples, less the first, to float64 `out` without their glitches.
+def deglitch(trace: Floats, contrast: float, out: Floats) -> int:
+    """Copy live samples, less the first, to float64 `out` without their glitches. Return how many it had.
 
-    A glitch bends the trace far more sharply than anything just before it or, unlike an arrival,
-    just after it. The slope is interpolated across it, which also closes any step.
+    A glitch bends the trace `contrast` times as sharply as anything just before it or, unlike an
+    arrival, just after it. It is bridged by a straight line, and a step that it leaves is closed.
     """
-    ns, usual = len(trace), 0.0
+    ns, usual, count = len(trace), 0.0, 0
     out[0] = 0
     for i in range(1, ns):
         out[i] = np.float64(trace[i]) - trace[i - 1]
     for i in range(2, ns):
-        if _bend(out, i) > _CONTRAST * usual:
+        if _bend(out, i) > contrast * usual:
             end = i + 1
             while end < ns and out[end] == 0:  # a dropout holds one value, then jumps back
                 end += 1
             end = min(end + _WIDTH - 1, ns)
             limit = 0.0
             for j in range(i, end):
-                limit = max(limit, _bend(out, j) / _CONTRAST)
+                limit = max(limit, _bend(out, j) / contrast)
             if _calm(out, end, end + _AROUND, limit) and _calm(out, i - _AROUND, i, limit):
-                while end > i + 1 and _bend(out, end - 1) < limit:
-                    end -= 1
-                first, last = out[i - 1], out[end - 1] if end < ns else out[i - 1]
-                for j in range(i, end):
-                    out[j] = first + (last - first) * (j - i + 1) / (end - i)
+                slope, around = out[i:end].sum() / (end - i), (out[i - 1] + out[min(end, ns - 1)]) / 2
+                out[i:end] = slope if abs(slope - around) * (end - i) < limit else around
+                count += 1
         usual += (_bend(out, i) - usual) / _AROUND
     for i in range(1, ns):
         out[i] += out[i - 1]
+    return count

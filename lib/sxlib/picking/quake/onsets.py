@@ -13,7 +13,7 @@ from .station import Station, View
 
 #: A step in energy that is taken for an arrival has this ratio, and this gain per degree of freedom.
 LEAST_RATIO, _LEAST_GAIN = 2.5, 30
-# The zero-phase anti-alias filters of digitisers ring ahead of a sharp onset, with about this share of its energy.
+# Digitisers' zero-phase filters ring ahead of a sharp onset, with about this share of its energy.
 _RINGING = 1e-3
 
 
@@ -72,7 +72,7 @@ def settle(view: View, guess: int, earliest: int, top: int, octave: int, bottom:
     place, spread = _exact(wide, guess - begin, unit, top)
     energy = view.cut(begin, end, top, bottom) ** 2
     noise, signal = energy[:, :place].mean(axis=1), energy[:, place:].mean(axis=1)
-    return Onset(begin + place, spread, view, top, octave, bottom, noise, signal)
+    return Onset(begin + place, spread, view, top, octave, bottom, noise + 1e-200, signal)
 
 
 def onset_before(station: Station, trigger: int, octave: int, earliest: int) -> Onset | None:

@@ -9,7 +9,10 @@ from sxlib.arrays import Floats
 from .causal import bandpass_in_place
 from .glitches import deglitch
 from .octaves import SHORT, add_ratios, filter_octaves, watched
-from .stretches import Band, next_stretch
+from .stretches import FLAT, Band, next_stretch
+
+# The contrast at which a glitch is removed, and that at which it may still explain a brief trigger.
+_GLITCH, _SLIGHT_GLITCH = 4.0, 2.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class Station:
 
     def __init__(self, samples: Floats, dt: float, band: Band) -> None:
         self.ns = samples.shape[1]
+        self._samples = samples
         self._motion = np.zeros(samples.shape)
         self._stretches: list[tuple[int, int, int]] = []
         octaves = watched(dt, band)
@@ -65,7 +69,7 @@ class Station:
                 begin, end, after = next_stretch(trace, after)
                 if end - begin > 3 * SHORT:
                     motion = self._motion[row, begin:end]
-                    deglitch(trace[begin:end], motion)
+                    deglitch(trace[begin:end], _GLITCH, motion)
                     add_ratios(motion.copy(), begin, 1.0 if row else 2.0, work, sums, weights, starts)
                     if band:
                         bandpass_in_place(motion, dt, *band)
@@ -93,6 +97,12 @@ class Station:
             rises = [i for i, last in zip(above, [-SHORT, *above], strict=False) if i - last > SHORT // 2]
             found += [(i << octave, octave) for i in rises]
         return sorted(found)
+
+    def has_glitch(self, view: View, begin: int, end: int) -> bool:
+        """Tell whether the raw record has anything like a spike or a step between two samples."""
+        begin, end = max(begin - FLAT, view.begin), min(end + FLAT, view.end)
+        work = np.empty(end - begin)
+        return any(deglitch(self._samples[row, begin:end], _SLIGHT_GLITCH, work) for row in view.rows)
 
     def view(self, begin: int, end: int) -> View | None:
         """Return the components that are live all the way between two samples, if any are."""
