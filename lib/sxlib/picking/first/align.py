@@ -102,7 +102,7 @@ def align(samples: Floats, peak: Floats, guide: Floats, period: float) -> Alignm
         pilots = blend(windows, likeness**2 / (noise**2 + 0.02))
         _correlate(windows, pilots, _TAPER, _MATCHED.start, match)
         drift = ((centres - guide) / period)[:, None] + lags / STEPS
-        merit = np.maximum(match, -match - 0.15) - 1.0 * drift**2
+        merit = np.maximum(match, -match - 0.15 - noise[:, None]) - 1.0 * drift**2
         best = merit[:, 1:-1].argmax(axis=1) + 1
         left, top, right = (merit[rows, best + side] for side in (-1, 0, 1))
         nudge = np.clip(0.5 * (right - left) / np.maximum(2 * top - left - right, 1e-6), -0.5, 0.5)

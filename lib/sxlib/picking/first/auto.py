@@ -5,10 +5,10 @@ import numpy as np
 from sxlib.arrays import Bools, Floats
 
 from .align import align, blend
-from .evidence import weigh
 from .gather import Gather, Picks
 from .onset import onsets
-from .track import running_median, track
+from .rough import rough_breaks
+from .track import running_median
 
 _CLEAN = (
     0.03  # below this ratio of noise to signal, a trace is read by itself rather than with its neighbours
@@ -35,13 +35,12 @@ def _from_neighbours(times: Floats, places: Floats, trusted: Bools) -> Floats:
 
 def pick_auto(gather: Gather, period: float) -> Picks:
     """Pick a gather whose first arrivals have this period in samples."""
-    evidence = weigh(gather, period)
-    cells = track(evidence.score, gather.places, gather.delay / evidence.cell)
-    rise = evidence.rise[np.arange(len(cells)), cells]
-    found = align(gather.samples, gather.peak, cells * float(evidence.cell), period)
+    rough, rise = rough_breaks(gather, period)
+    found = align(gather.samples, gather.peak, rough, period)
 
-    share = 0.9 * found.noise**2 / (found.noise**2 + _CLEAN**2) if len(cells) > 1 else np.zeros(1)
-    onset = onsets(found.windows + share[:, None] * (found.pilots - found.windows))
+    share = 0.9 * found.noise**2 / (found.noise**2 + _CLEAN**2) if len(rough) > 1 else np.zeros(1)
+    stacked = 0.35 * share * running_median(found.noise, 5)
+    onset, climb = onsets(found.windows + share[:, None] * (found.pilots - found.windows), stacked)
     times = found.centres + period * onset + gather.delay
 
     # Weigh each trace's own timing against what its neighbours predict, in periods.
@@ -52,12 +51,14 @@ def pick_auto(gather: Gather, period: float) -> Picks:
     pull = np.where(trusted, own**2 / (own**2 + scatter**2), 1)
     times += pull * misfit * period
 
-    doubt = np.abs(onset - running_median(onset, 3)) + np.minimum(np.abs(misfit), 0.5) / 2
-    sigma = np.sqrt(
-        0.03**2 + 2 * pull * scatter**2 + (0.5 * doubt) ** 2 + (0.15 * np.minimum(found.noise, 2)) ** 2
+    # The error grows with an odd waveform, a slow rise, another lobe than the neighbours', and an odd time.
+    odd = np.abs(onset - running_median(onset, 3)), np.abs(misfit) * np.minimum(0.03 / scatter, 1)
+    variance = (
+        0.08 * (1 - np.minimum(found.likeness, 1)) + (0.16 * climb) ** 2 + 0.25 * (odd[0] + odd[1]) ** 2
     )
-    ones = np.ones(len(cells))
+    sigma = np.sqrt(variance + pull * scatter**2 + (0.2 / period) ** 2)
+    ones = np.ones(len(rough))
     seen = (rise > 2 * _SEEN) | (
-        blend(np.minimum(rise, 2)[:, None], ones, np.ones(5, np.float32))[:, 0] > _SEEN
+        blend(np.clip(rise, 0, 2)[:, None], ones, np.ones(5, np.float32))[:, 0] > _SEEN
     )
-    return Picks(np.where(seen, times - gather.delay, np.nan), sigma * period, ~trusted)
+    return Picks(np.where(seen & np.isfinite(rise), times - gather.delay, np.nan), sigma * period, ~trusted)

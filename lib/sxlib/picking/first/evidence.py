@@ -12,49 +12,51 @@ from .gather import Gather
 
 CELLS = 4  # per period
 
-_SIGNIFICANT = 1.2  # log of the rise in amplitude that is as likely an arrival as not
+SIGNIFICANT = 1.2  # log of the rise in amplitude that is as likely an arrival as not
 _SOFTNESS = 0.3
 _QUIETEST = 1e-7  # energy this far below a trace's strongest counts as silence
 _LOUD = 0.02
-_DOUBT = 2e-3  # a floor for the first cycle or two, where cross-feed from the trigger passes for a break
+_DOUBT = 3e-4  # a higher floor for the first cycle or two, while the noise is not yet known
 _MEMORY = 8 * CELLS
 
 
 class Evidence(NamedTuple):
-    """Per trace and cell: the log of the rise in amplitude, and a score for being the first such rise."""
+    """Per trace and cell, the log of the rise in amplitude; and the filtered traces, a few samples to the cell."""
 
     rise: Floats
-    score: Floats
+    waves: Floats
     cell: int  # samples
 
 
 @kernel(fastmath=True)
-def _cell_energy(samples: Floats, scale: Floats, begin: Ints, cell: int, work: Floats, out: Floats) -> None:
-    """Average the energy in each cell, after a short smoother and a causal drift filter."""
-    parts = min(cell, 4)
-    count = out.shape[1]
+def _filter(samples: Floats, scale: Floats, first: Ints, cell: int, waves: Floats, energy: Floats) -> None:
+    """Decimate each trace, take out its drift causally, and average its energy in each cell."""
+    count = energy.shape[1]
+    parts = waves.shape[1] // count
     for row in range(len(samples)):
-        trace = samples[row]
+        trace, wave, means = samples[row], waves[row], energy[row]
         for part in range(parts):
             low, high = part * cell // parts, (part + 1) * cell // parts
-            means, weight = work[part], np.float32(scale[row] / (high - low))
+            weight = np.float32(scale[row] / (high - low))
             means[:] = 0
             for k in range(low, high):
                 shifted = trace[k:]
                 for c in range(count):
                     means[c] += shifted[np.uintp(c * cell)] * weight
-        first = min(-(-begin[row] // cell), count - 1)
-        level = previous = work[0, first]
-        pull = np.float32(0.5 / parts)
-        for c in range(first, count):
-            energy = np.float32(0)
-            for part in range(parts):
-                value = np.float32(0.5) * (work[part, c] + previous) if parts > 2 else work[part, c]
-                previous = work[part, c]
-                energy += (value - level) ** 2
-                level += pull * (value - level)
-            out[row, c] = energy / parts
-        out[row, :first] = 0
+            for c in range(count):
+                wave[np.uintp(c * parts + part)] = means[c]
+        start = first[row] * parts
+        level = previous = wave[start]
+        pull, mix = np.float32(0.5 / parts), np.float32(0.5 if parts > 2 else 0)
+        wave[:start], live = 0, wave[start:]
+        for i in range(len(live)):
+            value, previous = live[i] + mix * (previous - live[i]), live[i]
+            live[i] = value - level if abs(value - level) > np.float32(1e-12) else np.float32(0)
+            level = (np.float32(1) - pull) * level + (pull * value + np.float32(1e-20))  # never denormal
+        means[:] = 0
+        for part in range(parts):
+            for c in range(count):
+                means[c] += wave[np.uintp(c * parts + part)] ** 2 / np.float32(parts)
 
 
 @kernel(fastmath=True)
@@ -99,7 +101,7 @@ def _softplus(value: float) -> float:
 def _score(rise: Floats, earliest: Ints, latest: Ints, before: Floats, out: Floats) -> None:
     """Log probability that a cell is an arrival and that none came before it, bounded below."""
     count = rise.shape[1]
-    middle, slope = np.float32(_SIGNIFICANT), np.float32(1 / _SOFTNESS)
+    middle, slope = np.float32(SIGNIFICANT), np.float32(1 / _SOFTNESS)
     for row in range(len(rise)):
         trace, best = rise[row], np.float32(-9)
         before[:] = best
@@ -118,14 +120,19 @@ def weigh(gather: Gather, period: float) -> Evidence:
     samples, peak, begin = gather.samples, gather.peak, gather.begin
     cell = int(np.clip(round(period / CELLS), 1, samples.shape[1]))
     count = samples.shape[1] // cell
-    energy, rise, score = np.empty((3, len(samples), count), np.float32)
-    work = np.empty((4, count), np.float32)
-    _cell_energy(samples, 1 / peak, begin, cell, work, energy)
+    energy, rise = np.empty((2, len(samples), count), np.float32)
+    waves = np.empty((len(samples), count * min(cell, 4)), np.float32)
     first = np.minimum(-(-begin // cell), count - 1)
-    opening = np.take_along_axis(energy, np.minimum(first[:, None] + np.arange(CELLS), count - 1), 1).mean(
-        axis=1
-    )
-    usual = np.sort(opening * peak**2)[len(peak) // 2] / peak**2
-    _rise(energy, first, usual.astype(np.float32), work, rise)
-    _score(rise, np.minimum(gather.earliest // cell, count - 1), gather.latest // cell, work[0], score)
-    return Evidence(rise, score, cell)
+    _filter(samples, 1 / peak, first, cell, waves, energy)
+    opening = energy[np.arange(len(first))[:, None], np.minimum(first[:, None] + np.arange(CELLS), count - 1)]
+    usual = np.sort(opening.sum(axis=1) * peak**2)[len(peak) // 2] / CELLS / peak**2
+    _rise(energy, first, np.minimum(usual, 1).astype(np.float32), np.empty((2, count), np.float32), rise)
+    return Evidence(rise, waves, cell)
+
+
+def first_score(evidence: Evidence, gather: Gather) -> Floats:
+    """Score each cell for holding the first significant rise within the gather's search window."""
+    rise, cell = evidence.rise, evidence.cell
+    score, earliest = np.empty_like(rise), np.minimum(gather.earliest // cell, rise.shape[1] - 1)
+    _score(rise, earliest, gather.latest // cell, np.empty(rise.shape[1], np.float32), score)
+    return score

@@ -23,7 +23,7 @@ def _largest(values: Floats) -> float:
 
 
 @kernel
-def _onsets(windows: Floats, wave: Floats, out: Floats) -> None:
+def _onsets(windows: Floats, least: Floats, wave: Floats, out: Floats) -> None:
     for row in range(len(windows)):
         quiet = windows[row, _FROM - STEPS : _FROM + STEPS // 6]
         mean, noise = quiet.sum() / len(quiet), 0.0
@@ -34,7 +34,7 @@ def _onsets(windows: Floats, wave: Floats, out: Floats) -> None:
             wave[k] = windows[row, k] - mean
 
         size = _largest(wave[_FROM:_TO])
-        top, threshold = _FROM, min(max(_LOBE * size, 4 * noise), 0.7 * size)
+        top, threshold = _FROM, min(max(_LOBE * size, 4 * max(noise, least[row])), 0.7 * size)
         while abs(wave[top]) < threshold:
             top += 1
         if wave[top] < 0:
@@ -53,15 +53,17 @@ def _onsets(windows: Floats, wave: Floats, out: Floats) -> None:
         k = top
         while k > top - _RUN_UP and wave[k - 1] > level:
             k -= 1
-        out[row] = k - min(max((wave[k] - level) / max(wave[k] - wave[k - 1], 1e-9), 0.0), 1.0)
+        out[0, row] = k - min(max((wave[k] - level) / max(wave[k] - wave[k - 1], 1e-9), 0.0), 1.0)
+        out[1, row] = top - out[0, row]
 
 
-def onsets(windows: Floats) -> Floats:
-    """Return the onset in each window, in periods from its centre.
+def onsets(windows: Floats, noise: Floats) -> Floats:
+    """Return the onset in each window, in periods from its centre, and how long its lobe takes to rise.
 
     It is where the first lobe that stands out has risen from its foot by the noise plus 2% of the
-    wavelet's size: the least departure that shows on a plot.
+    wavelet's size: the least departure that shows on a plot. `noise` is the least to assume in each window.
     """
-    out = np.empty(len(windows))
-    _onsets(np.ascontiguousarray(windows, np.float32), np.empty(windows.shape[1]), out)
-    return (out - CENTRE) / STEPS
+    out = np.empty((2, len(windows)))
+    _onsets(np.ascontiguousarray(windows, np.float32), noise.astype(float), np.empty(windows.shape[1]), out)
+    out[0] -= CENTRE
+    return out / STEPS

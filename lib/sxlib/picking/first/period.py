@@ -5,7 +5,7 @@ import numpy as np
 from sxlib.arrays import Floats
 from sxlib.dsp.filters import fast_length
 
-from .evidence import weigh
+from .evidence import first_score, weigh
 from .gather import Gather
 
 _TRACES = 16
@@ -37,11 +37,12 @@ def first_period(gather: Gather) -> float:
     period = min(max(_median_period(rows - rows.mean(axis=1, keepdims=True)), 3 * _SHORTEST), longest)
     for attempt in range(4):
         evidence = weigh(chosen, period)
-        breaks = evidence.score.argmax(axis=1) * evidence.cell
+        breaks = first_score(evidence, chosen).argmax(axis=1) * evidence.cell
         if attempt == 0 and period > 6 * _SHORTEST:
             finer = weigh(chosen, period / 3)
-            earlier = np.minimum(breaks, finer.score.argmax(axis=1) * finer.cell)
-            breaks = np.where(finer.score.max(axis=1) > 0, earlier, breaks)
+            score = first_score(finer, chosen)
+            earlier = np.minimum(breaks, score.argmax(axis=1) * finer.cell)
+            breaks = np.where(score.max(axis=1) > 0, earlier, breaks)
         after = np.arange(int(2 * period))
         windows = np.take_along_axis(rows, np.minimum(breaks[:, None] + after, ns - 1), 1)
         taper = np.cos(np.pi / 2 * after / len(after)) ** 2
