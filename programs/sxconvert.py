@@ -84,7 +84,7 @@ def locate(
 
 def run(p: Parameters, job: cli.Job) -> None:
     windowed = p.tmin is not None or p.tmax is not None or p.pad
-    source = job.read(timed=False, ragged=windowed)
+    source = job.read(timed=False, ragged=windowed, borrow=not job.common.plot)
     first = relabel(p, source.first)
     if not first.dt:
         job.warn("the input has no sample interval, which other programs will need; give one with dt=")

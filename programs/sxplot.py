@@ -79,7 +79,7 @@ def panels_of(p: Parameters, job: cli.Job, file: str, title: str, tables: list[A
     panels = []
     for keeper in keepers:
         traces, balance = keeper.traces, False if p.clip and p.balance is None else p.balance
-        style = "image" if p.cmap and p.style == "auto" else p.style
+        style = p.style if p.style != "auto" else "image" if p.cmap else None
         panel = plot.section(
             traces, keeper.titled(title), p.key, source.opened.axes, style=style, balance=balance, **scale(p)
         )

@@ -107,9 +107,7 @@ class _ArrayWriter(Writer):
         assert self._first is not None
         check_sampling(self.format, traces, self._first.ns, self._first.dt)
         if np.abs(traces.start - self._first.start[0]).max() > 0.01 * traces.dt:
-            self._warn(
-                f"traces start at different times, which {self.format} cannot hold; see sxconvert tmin="
-            )
+            self._warn(f"start times differ, which {self.format} cannot record; see sxconvert tmin=")
         if not self._given:
             self._grid.add(traces.headers)
         self._count += len(traces)

@@ -86,6 +86,24 @@ class ByteStream:
         self.offset += done
         return buffer[:done]
 
+    def map(self, count: int) -> Array | None:
+        """Consume the next `count` bytes without copying them, if they are all there in a regular file."""
+        if self.path is None or not 0 < count <= os.fstat(self._file.fileno()).st_size - self.offset:
+            return None
+        import mmap
+
+        lead = self.offset % mmap.ALLOCATIONGRANULARITY
+        try:
+            mapped = mmap.mmap(
+                self._file.fileno(), lead + count, prot=mmap.PROT_READ, offset=self.offset - lead
+            )
+        except OSError:  # not every file system can
+            return None
+        self.offset += count
+        self._ahead = memoryview(b"")
+        self._file.seek(self.offset)
+        return np.frombuffer(mapped, np.uint8, count, lead)
+
     def skip(self, count: int) -> None:
         """Consume the next `count` bytes, or all that are left."""
         while count > 0 and (got := len(self.read(min(count, _PIPE_BYTES)))):

@@ -38,9 +38,11 @@ class Layout:
         """Bytes from one trace to the next."""
         return self.header + self.ns * (_ODD_SIZES.get(self.kind) or np.dtype(self.kind).itemsize)
 
-    def samples(self, records: Array) -> Floats:
-        """Return contiguous float32 samples from bytes shaped (traces, stride)."""
+    def samples(self, records: Array, borrow: bool = False) -> Floats:
+        """Return contiguous float32 samples from bytes shaped (traces, stride), or a view if `borrow`."""
         body = records[:, self.header :]
+        if borrow and self.kind == "float32":
+            return body.view(ordered("float32", self.order))
         if self.kind == "ibm":
             return _from_ibm(body.view(ordered("int32", self.order)))
         if self.kind == "gain":

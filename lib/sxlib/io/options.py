@@ -23,6 +23,9 @@ class ReadOptions:
         Refuse traces that have no sample interval.
     ragged
         Let the number of samples change from one block of traces to the next.
+    borrow
+        For code that only passes samples on: they may be left as they lie in the file, read-only,
+        with gaps between the traces and in either byte order.
     warn
         Called with what the user should know about input that can still be read.
     iline, xline
@@ -34,6 +37,7 @@ class ReadOptions:
 
     timed: bool = True
     ragged: bool = False
+    borrow: bool = False
     warn: Callable[[str], None] = warnings.warn
     iline: str | None = None
     xline: str | None = None

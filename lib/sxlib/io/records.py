@@ -13,9 +13,11 @@ from .bytestream import ByteStream, integer
 from .headers import HEADER_BYTES
 from .layout import Layout, ordered
 from .opened import BLOCK_BYTES
+from .options import ReadOptions
 from .traces import Traces
 
 NS_BYTE = 115
+_MAPPED_BYTES = 1 << 24
 
 
 def cut_short(stream: ByteStream, rest: int, stride: int, done: int) -> DataError:
@@ -27,23 +29,32 @@ def cut_short(stream: ByteStream, rest: int, stride: int, done: int) -> DataErro
 
 
 def read_records(
-    stream: ByteStream, layout: Layout, *, stated: bool, ragged: bool, blank: bool = False, trailer: int = 0
+    stream: ByteStream,
+    layout: Layout,
+    options: ReadOptions,
+    *,
+    stated: bool,
+    blank: bool = False,
+    trailer: int = 0,
 ) -> Iterator[tuple[Layout, Array]]:
     """Yield whole records as bytes shaped (traces, stride), each block with its layout.
 
     Parameters
     ----------
     stated
-        Each header states its trace's length. A change of length is an error, unless `ragged`.
+        Each header states its trace's length. A change of length is an error, unless ``options.ragged``.
     blank
         A stated length of zero means no change.
     trailer
         Bytes at the end of the stream that are not traces.
     """
     done, most = 0, BLOCK_BYTES
+    mapped = options.borrow and layout.kind == "float32"
     while True:
         stride = layout.stride
-        raw = stream.read(stride * max(1, min(most, BLOCK_BYTES // stride)))
+        raw = stream.map(stride * min(most, _MAPPED_BYTES // stride)) if mapped else None
+        if raw is None:
+            raw = stream.read(stride * max(1, min(most, BLOCK_BYTES // stride)))
         if trailer and (missing := trailer - len(stream.peek(trailer))):
             stream.unread(raw[-missing:])
             raw = raw[:-missing]
@@ -62,13 +73,14 @@ def read_records(
         ns = integer(rest[:HEADER_BYTES].tobytes(), NS_BYTE, 2, layout.order)
         if not stated or len(rest) < HEADER_BYTES or ns == layout.ns or (blank and not ns):
             raise cut_short(stream, len(rest), stride, done)
-        if not (ragged and ns):
+        if not (options.ragged and ns):
             raise DataError(
                 f"{stream.name}: ns changes from {layout.ns} to {ns} at trace {done + 1}; "
                 "give the traces one length (sxconvert tmax=) and byte order, or process the parts apart"
             )
         stream.unread(rest)
-        layout = dataclasses.replace(layout, ns=ns)
+        options.check_samples(stream.name, ns)
+        layout, mapped = dataclasses.replace(layout, ns=ns), False
 
 
 def by_interval(traces: Traces, each: Floats) -> Iterator[Traces]:

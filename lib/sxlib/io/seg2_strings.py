@@ -110,7 +110,6 @@ class Record:
                 dt if 1e-12 < dt < 1e6 else 0.0,
                 [self._delay(strings) for strings in each],
                 counts[0],
-                tracr=counts,
                 fldr=[self._shot(strings) for strings in each],
                 tracf=[_whole(s, "CHANNEL_NUMBER") or n for s, n in zip(each, self._channels, strict=False)],
                 ep=[_whole(strings, "SOURCE_STATION_NUMBER") for strings in each],

@@ -174,13 +174,12 @@ def _blocks(
     following = stream.peek(HEADER_BYTES, first.stride) or head
     scaled = binary.revision or len({integer(h, _SCALAR_BYTE, 2, order) for h in (head, following)}) == 1
     done, varying = 0, stated and not binary.fixed
-    for layout, records in read_records(
-        stream, first, stated=varying, ragged=options.ragged, blank=True, trailer=trailer
-    ):
+    for layout, records in read_records(stream, first, options, stated=varying, blank=True, trailer=trailer):
         headers = read_trace_headers(records[:, :HEADER_BYTES], order)
         times, over = time_units(headers) if scaled else (1, 1)
         start = headers["delrt"].astype(float) * times / (over * 1e3)
-        traces = Traces(layout.samples(records), headers, dt, start, np.arange(len(headers)) + done + 1)
+        samples = layout.samples(records, options.borrow)
+        traces = Traces(samples, headers, dt, start, np.arange(len(headers)) + done + 1)
         for block in by_interval(traces, headers["dt"] / 1e6) if own_dt else [traces]:
             stamp_time_axis(block.headers, block.ns, block.dt, block.start)
             done, dt = done + len(block), block.dt

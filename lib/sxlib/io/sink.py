@@ -13,8 +13,20 @@ from sxlib.errors import DataError
 from .bytestream import widen_pipe
 from .headers import HEADER_BYTES
 from .layout import ordered
-from .opened import BLOCK_BYTES
 from .traces import Traces
+
+_BUFFER_BYTES = 1 << 18
+
+
+def _as_stored(headers: Array, samples: Array, order: str) -> Array | None:
+    """Return the records that borrowed samples lie in, if they are just what is to be written."""
+    raw, stride = samples.base, HEADER_BYTES + 4 * samples.shape[1]
+    if not (isinstance(raw, np.ndarray) and raw.dtype == np.uint8 and raw.shape == (len(samples) * stride,)):
+        return None
+    records = raw.reshape(-1, stride)
+    body = records[:, HEADER_BYTES:].view(ordered("float32", order))
+    in_place = body.__array_interface__ == samples.__array_interface__
+    return raw if in_place and np.array_equal(records[:, :HEADER_BYTES], headers) else None
 
 
 class Writer:
@@ -38,14 +50,18 @@ class Writer:
 
     def _put_records(self, headers: Array, samples: Array, order: str) -> None:
         """Write each row of header bytes, followed by its samples as float32."""
+        if (stored := _as_stored(headers, samples, order)) is not None:
+            self._put(stored)
+            return
         stride = HEADER_BYTES + 4 * samples.shape[1]
-        step = min(max(1, BLOCK_BYTES // stride), len(headers))
+        step = min(max(1, _BUFFER_BYTES // stride), len(headers))
         if len(self._records) < step * stride:
             self._records = np.empty(step * stride, np.uint8)
+        kind = ordered("float32", order)
         for i in range(0, len(headers), step):
             records = self._records[: min(step, len(headers) - i) * stride].reshape(-1, stride)
             records[:, :HEADER_BYTES] = headers[i : i + step]
-            records[:, HEADER_BYTES:].view(ordered("float32", order))[:] = samples[i : i + step]
+            records[:, HEADER_BYTES:].view(kind)[:] = samples[i : i + step]
             self._put(records)
 
     def __enter__(self) -> Self:

@@ -89,7 +89,11 @@ class Source:
 
                 block = remap(block, opened, self.options)
             self.count += len(block)
-            yield block.replace(numbers=block.numbers + before) if before else block
+            if before:
+                block = block.replace(numbers=block.numbers + before)
+                if opened.format == "seg2":  # it has no trace numbers of its own
+                    block = block.with_words(tracl=block.numbers)
+            yield block
         if self.count == before:
             raise DataError(f"{stream.name} holds no traces; check that it was copied whole")
 

@@ -13,6 +13,8 @@ from .records import NS_BYTE, by_interval, read_records
 from .timeaxis import intervals, starts
 from .traces import Traces
 
+# A header with hardly a zero in it is taken for text, unless it has more kinds of byte than text would.
+_MOST_LETTERS = 80
 _ORDERS = ("big", "little")
 
 
@@ -38,13 +40,17 @@ def su_order(stream: ByteStream, confirmed: bool) -> str | None:
     `confirmed` asks that the first trace be followed by a header of the same length, or by the end.
     """
     head = stream.peek(HEADER_BYTES)
-    if len(head) < HEADER_BYTES or not _ns(head, "big") or head.count(0) < 8:
+    if (
+        len(head) < HEADER_BYTES
+        or not _ns(head, "big")
+        or (head.count(0) < 8 and len(set(head)) < _MOST_LETTERS)
+    ):
         return None
     support = {}
     for order in _ORDERS:
         stride = HEADER_BYTES + 4 * _ns(head, order)
-        ahead = stream.peek(stride + HEADER_BYTES)
-        support[order] = len(ahead) == stride or _ns(ahead[stride:], order) == _ns(head, order)
+        last_and_next = stream.peek(1 + HEADER_BYTES, stride - 1)
+        support[order] = len(last_and_next) == 1 or _ns(last_and_next[1:], order) == _ns(head, order)
     orders = [order for order in _ORDERS if support[order] or (not confirmed and head.count(0) > 80)]
     if len(orders) == 2:
         return min(orders, key=lambda order: _oddness(stream, order))
@@ -61,10 +67,10 @@ def open_su(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
 
 def _blocks(stream: ByteStream, first: Layout, options: ReadOptions) -> Iterator[Traces]:
     done, dt = 0, 0.0
-    for layout, records in read_records(stream, first, stated=True, ragged=options.ragged):
+    for layout, records in read_records(stream, first, options, stated=True):
         headers = headers_from(records[:, :HEADER_BYTES], layout.order)
         numbers = np.arange(done + 1, done + 1 + len(headers))
-        traces = Traces(layout.samples(records), headers, dt, starts(headers), numbers)
+        traces = Traces(layout.samples(records, options.borrow), headers, dt, starts(headers), numbers)
         for block in by_interval(traces, intervals(headers)):
             done, dt = done + len(block), block.dt
             yield block

@@ -164,7 +164,7 @@ def _draw_traces(axes: Axes, panel: Panel) -> None:
 
 
 def _extremes(values: Floats) -> tuple[Floats, Floats]:
-    """Return rows short enough to draw, and their places in samples. Long ones keep each stretch's extremes."""
+    """Return rows short enough to draw, and their places in samples. Long ones keep local extremes."""
     ns = values.shape[1]
     if ns <= 2 * _MOST_SWINGS:
         return values, np.arange(ns, dtype=float)

@@ -47,7 +47,7 @@ class Thinned(Preview):
 
 
 class MiddleLine:
-    """A line from near the middle of a cube whose size is not known. `slow` is 0 if it is stored by inline."""
+    """A line from near the middle of a cube whose size is not known. `slow` is 0 if stored by inline."""
 
     def __init__(self, slow: int) -> None:
         self._slow = slow
@@ -86,7 +86,7 @@ class MiddleLine:
 
 
 def overview(first: Traces) -> Preview | MiddleLine:
-    """Return what suits a stream that starts so: one line of a cube, the first gathers, or a whole section."""
+    """Return what suits a stream that starts so: one line of a cube, the first gathers, or a section."""
     if len(first) > 2 and (lines := line_numbers(first.headers)):
         still = [bool(numbers[0] == numbers[1]) for numbers in lines]
         if still[0] != still[1]:

@@ -18,6 +18,7 @@ from .preview import aligned
 
 _LABELS = {"offset": "Offset (m)", "cdp": "CDP", "iline": "Inline", "xline": "Crossline", "tracf": "Channel"}
 _MOST_CHANNELS = 36
+_MOST_STACKED_WIGGLES = 60
 _MOST_FREQUENCIES = 4096
 
 
@@ -78,6 +79,8 @@ def section(
         "signed": is_signed(values[:, :: 1 + values.size // 10**6]),
     }
     chosen |= {"x": across} if _is_even(across) else {"names": [f"{value:.9g}" for value in across]}
+    if xlabel in ("Inline", "Crossline", "CDP") and len(traces) > _MOST_STACKED_WIGGLES:
+        chosen["style"] = "image"
     if not chosen["signed"]:
         chosen["label"] = "Value"
     if not traces.dt:
