@@ -24,22 +24,10 @@ def _span(onset: Onset) -> int:
 
 def _is_glitch(station: Station, onset: Onset) -> bool:
     """Tell whether an onset dies away at once, where the raw record has a spike or a step."""
-    begin, end = onset.place + 12 * onset.unit, min(onset.place + 40 * onset.unit, onset.view.end)
-    if begin < end:
-        later = (onset.view.cut(begin, end, onset.top, onset.bottom) ** 2).mean(axis=1)
-        if (later / onset.noise).max() > 2 * LEAST_RATIO:
-            return False
+    later = onset.energy[:, 12 * onset.unit : 40 * onset.unit]
+    if (later.sum(axis=1) > 2 * LEAST_RATIO * later.shape[1] * onset.noise).any():
+        return False
     return station.has_glitch(onset.view, onset.place - 4 * onset.unit, onset.place + 8 * onset.unit)
-
-
-def _onsets(station: Station, threshold: float) -> list[Onset]:
-    found, last = [], 0
-    for trigger, octave in station.triggers(threshold):
-        if trigger - (SHORT << octave) >= last and (onset := onset_before(station, trigger, octave, last)):
-            last = trigger
-            if not _is_glitch(station, onset):
-                found.append(onset)
-    return found
 
 
 def _is_new(station: Station, p: Onset, onset: Onset, threshold: float) -> bool:
@@ -68,15 +56,32 @@ def _is_new(station: Station, p: Onset, onset: Onset, threshold: float) -> bool:
     return onset.steepness > 1 and onset.signal[0] > 2 * LEAST_RATIO * onset.noise[0]
 
 
+def _starts(station: Station, threshold: float) -> list[Onset]:
+    """Return the first onset of each event."""
+    starts, began, last = list[Onset](), 0, 0
+    for trigger, octave in station.triggers(max(threshold / 2, min(threshold, 4))):
+        if trigger - (SHORT << octave) < last:
+            continue
+        if starts and station.holds(starts[-1].octave, began, trigger, LEAST_RATIO):
+            last = trigger
+        elif onset := onset_before(station, trigger, octave, last):
+            last = trigger
+            if not _is_glitch(station, onset) and (
+                not starts or _is_new(station, starts[-1], onset, threshold)
+            ):
+                starts.append(onset)
+                began = trigger + (12 << octave)
+    return starts
+
+
 def _past_forerunner(p: Onset, end: int) -> Onset:
     """Move a P from ringing, or from a slight and steady forerunner, to the far stronger onset behind it."""
-    end = min(end, p.place + 100 * p.unit, p.view.end)
-    energy = p.view.cut(p.place, end, p.top, p.bottom)[0] ** 2
+    energy = p.energy[0, : end - p.place]
     rise = best_rise(energy)
-    if rise.ratio < 30 or rise.ratio * p.noise[0] < energy[: rise.place].mean():
+    if rise.ratio < 30 or rise.place < 4 * p.unit or rise.ratio * p.noise[0] < energy[: rise.place].mean():
         return p
     later = settle(p.view, p.place + rise.place, p.place, p.top, p.octave, p.bottom)
-    steady = best_rise(energy[: later.place - p.place - p.unit]).ratio < 2 * LEAST_RATIO
+    steady = best_rise(energy[: max(later.place - p.place - p.unit, 0)]).ratio < 2 * LEAST_RATIO
     if rise.place < 20 * p.unit:
         return later if rise.ratio > 300 and not steady and not later.steepness < 0.5 else p
     return later if steady and later.steepness > min(p.steepness / 2, 1) else p
@@ -114,13 +119,12 @@ def auto(traces: ArrayLike, dt: float, *, threshold: float = 12, band: Band = No
     samples = as_rows(traces)
     if len(samples) > 3 or not dt > 0:
         raise DataError("a station is one to three components at a positive dt; pass them as rows")
-    station, starts = Station(samples, dt, band), list[Onset]()
-    for onset in _onsets(station, max(threshold / 2, min(threshold, 4))):
-        if not starts or _is_new(station, starts[-1], onset, threshold):
-            starts.append(onset)
+    station = Station(samples, dt, band)
+    starts = _starts(station, threshold)
     rows, shadow = [], (0, 0.0)
-    for p, following in zip(starts, [*(onset.place for onset in starts[1:]), station.ns], strict=False):
-        end = min(following, p.place + _span(p))
+    for start, following in zip(starts, [*(onset.place for onset in starts[1:]), station.ns], strict=False):
+        end = min(following, start.place + _span(start))
+        p = _past_forerunner(start, end)
         s = shear_onset(station, p, end)
         # An event is judged by its own waves, and not by whatever else comes before the next.
         last = min(end, (s[0] if s else p.place) + _BODY * p.unit)
@@ -132,8 +136,6 @@ def auto(traces: ArrayLike, dt: float, *, threshold: float = 12, band: Band = No
             continue
         if p.place >= shadow[0] or strength / 100 > shadow[1]:
             shadow = p.place + min(3 * _span(p), LONGEST_EVENT), strength / 100
-        if (moved := _past_forerunner(p, end)) is not p:
-            p, s = moved, shear_onset(station, moved, end)
         rows.append((p.place, "P", p.spread, strength))
         if s:
             rows.append((s[0], "S", s[1], float(station.peaks(s[0], max(s[0], last)).max())))

@@ -99,9 +99,9 @@ def refine(rows: Floats, guess: int, reach: int) -> tuple[int, float]:
     together are likeliest (Takanami and Kitagawa, 1988). So a change of frequency counts as well as
     one of amplitude, and no filter delays the onset.
     """
-    count, margin = rows.shape[1], max(reach // 8, 1)
+    count, margin = rows.shape[1], max(reach // 16, 1)
     if guess - margin < 3 * _ORDER or count - guess < 2 * _ORDER:
-        return guess, reach / 4
+        return guess, reach / 8
     first = max(guess - reach, 2 * _ORDER)
     curve, work = np.zeros(min(guess + reach, count - _ORDER) - first), np.empty((_ORDER + 2, _ORDER + 1))
     _split_costs(np.ascontiguousarray(rows), guess, margin, first, work, curve)

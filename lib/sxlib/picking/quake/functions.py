@@ -19,13 +19,14 @@ WARM_UP = 100
 @kernel
 def _weighted_energy(trace: Floats, squared: int, out: Floats) -> None:
     level = slope = 0.0
+    previous = oldest = np.float64(trace[0])
     for i in range(len(trace)):
         value = np.float64(trace[i])
-        step = value - trace[np.uintp(max(i - 1, 0))]
+        step, previous = value - previous, value
         old = old_step = 0.0
         if i >= MEMORY:
             old = np.float64(trace[np.uintp(i - MEMORY)])
-            old_step = old - trace[np.uintp(max(i - MEMORY - 1, 0))]
+            old_step, oldest = old - oldest, old
         level += value * value - old * old if squared else abs(value) - abs(old)
         slope += step * step - old_step * old_step if squared else abs(step) - abs(old_step)
         out[i] = value * value + (level / slope * step * step if slope > 0 and level > 0 else 0.0)
@@ -78,7 +79,7 @@ def window_ratio(values: Floats, short: int, long: int) -> Floats:
     return out
 
 
-@kernel
+@kernel(fastmath=True)
 def _hanning(values: Floats, half: int, out: Floats) -> None:
     ns, cosine, sine = len(values), math.cos(math.pi / half), math.sin(math.pi / half)
     total = real = imaginary = 0.0
@@ -86,8 +87,10 @@ def _hanning(values: Floats, half: int, out: Floats) -> None:
         entering = np.float64(values[np.uintp(i + half - 1)]) if i + half - 1 < ns else 0.0
         change = entering - (values[np.uintp(i - half - 1)] if i > half else 0.0)
         total += change
-        real -= change
-        real, imaginary = real * cosine + imaginary * sine, imaginary * cosine - real * sine
+        real, imaginary = (
+            real * cosine + (imaginary * sine - change * cosine),
+            imaginary * cosine - (real * sine - change * sine),
+        )
         out[np.uintp(max(i, 0))] = (total + real) * (0.5 / half)
 
 

@@ -1,5 +1,6 @@
 """From a trigger back to the onset that caused it, and from a P onset on to its S."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -27,6 +28,8 @@ class Onset:
         The highest octave in which it stands out, the clearest, and the lowest.
     noise, signal
         Each component's mean energy in those octaves before it, and in its first periods.
+    energy
+        Each component's energy in those octaves at each sample of its first 100 units.
     """
 
     place: int
@@ -37,19 +40,20 @@ class Onset:
     bottom: int
     noise: Floats
     signal: Floats
+    energy: Floats
 
     @property
     def unit(self) -> int:
         """About a third of its period."""
         return max(2, 1 << self.octave)
 
-    @property
+    @functools.cached_property
     def steepness(self) -> float:
         """Vertical over mean horizontal energy, less the noise; NaN without both."""
         if not self.view.polarized:
             return math.nan
         excess = np.maximum(self.signal - self.noise, 0.2 * self.noise) + 1e-300
-        return float(excess[0] / excess[1:].mean())
+        return float(excess[0] * (len(excess) - 1) / excess[1:].sum())
 
 
 def _freedom(top: int, bottom: int) -> float:
@@ -59,20 +63,22 @@ def _freedom(top: int, bottom: int) -> float:
 
 def _exact(rows: Floats, guess: int, unit: int, top: int) -> tuple[int, float]:
     step = 1 << max(top - 2, 0)
-    place, spread = refine(rows[:, guess % step :: step], guess // step, max(12 * unit // step, 8))
-    place = guess % step + place * step
+    place, spread = refine(rows[:, guess % step :: step], guess // step, max(24 * unit // step, 8))
+    # A wave starts from rest, so it is under way for a moment before it can be seen.
+    place = max(guess % step + place * step - max(unit // 4, 1), 1)
     return place, math.hypot(spread * step, (place - guess) / 2, unit / 2)
 
 
 def settle(view: View, guess: int, earliest: int, top: int, octave: int, bottom: int) -> Onset:
     """Return the onset near a guess, looking no further back than `earliest`."""
     unit = max(2, 1 << octave)
-    begin, end = max(earliest, guess - 100 * unit), min(view.end, guess + 24 * unit)
+    begin, end = max(earliest, guess - 100 * unit), min(view.end, guess + 100 * unit)
     wide = view.for_p(view.cut(begin, min(end, guess + 12 * unit), max(top - 2, 0), bottom + 1))
     place, spread = _exact(wide, guess - begin, unit, top)
     energy = view.cut(begin, end, top, bottom) ** 2
-    noise, signal = energy[:, :place].mean(axis=1), energy[:, place:].mean(axis=1)
-    return Onset(begin + place, spread, view, top, octave, bottom, noise + 1e-200, signal)
+    early = energy[:, place : place + 24 * unit]
+    noise, signal = energy[:, :place].sum(axis=1) / place + 1e-200, early.sum(axis=1) / early.shape[1]
+    return Onset(begin + place, spread, view, top, octave, bottom, noise, signal, energy[:, place:])
 
 
 def onset_before(station: Station, trigger: int, octave: int, earliest: int) -> Onset | None:

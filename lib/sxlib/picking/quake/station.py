@@ -1,5 +1,6 @@
 """A station's record made ready for the automatic picker: cleaned, and scanned octave by octave."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -76,11 +77,18 @@ class Station:
                     self._stretches.append((row, begin, end))
         sums /= np.maximum(weights, 1)
         sums[: starts[octaves.start]] = 0
-        self.ratios = np.split(sums, starts[1:-1])
+        self._flat, self._starts = sums, starts[:-1]
+        self._shifts = np.arange(octaves.stop)[:, None]
+        self.ratios = [sums[begin:end] for begin, end in itertools.pairwise(starts.tolist())]
 
     def peaks(self, begin: int, end: int) -> Floats:
         """Return each octave's largest ratio between two samples."""
-        return np.array([ratio[begin >> k : (end >> k) + 1].max() for k, ratio in enumerate(self.ratios)])
+        edges = (np.array([begin, end]) >> self._shifts) + (0, 1) + self._starts[:, None]
+        return np.maximum.reduceat(self._flat[: edges[-1, 1] + 1], edges.ravel())[::2]
+
+    def holds(self, octave: int, begin: int, end: int, level: float) -> bool:
+        """Tell whether an octave's ratio stays above a level between two samples."""
+        return bool((self.ratios[octave][begin >> octave : (end >> octave) + 1] > level).all())
 
     def attribute(self) -> Floats:
         """Return the largest ratio of any octave at each sample."""
@@ -91,12 +99,12 @@ class Station:
 
     def triggers(self, threshold: float) -> list[tuple[int, int]]:
         """Return the sample and octave of each rise through a threshold, in order of time."""
-        found = []
-        for octave, ratio in enumerate(self.ratios):
-            above = np.flatnonzero(ratio > threshold).tolist()
-            rises = [i for i, last in zip(above, [-SHORT, *above], strict=False) if i - last > SHORT // 2]
-            found += [(i << octave, octave) for i in rises]
-        return sorted(found)
+        above = np.flatnonzero(self._flat > threshold)
+        rises = np.append(above[:1], above[1:][above[1:] - above[:-1] > SHORT // 2])
+        octaves = self._starts.searchsorted(rises, "right") - 1
+        return sorted(
+            zip(((rises - self._starts[octaves]) << octaves).tolist(), octaves.tolist(), strict=True)
+        )
 
     def has_glitch(self, view: View, begin: int, end: int) -> bool:
         """Tell whether the raw record has anything like a spike or a step between two samples."""

@@ -50,11 +50,15 @@ def _centre(trace: Floats, out: Floats) -> None:
     ns, level, total = len(trace), np.float64(trace[0]), 0.0
     for i in range(min(MEMORY, ns)):
         total += trace[i] - level
+    share = 1 / min(MEMORY + 1, ns)
     for i in range(ns):
-        entering = trace[np.uintp(i + MEMORY)] - level if i + MEMORY < ns else 0.0
-        leaving = trace[np.uintp(i - MEMORY - 1)] - level if i > MEMORY else 0.0
-        total += entering - leaving
-        out[i] = trace[i] - level - total / (min(i, MEMORY) + min(ns - 1 - i, MEMORY) + 1)
+        if MEMORY < i < ns - MEMORY:
+            total += np.float64(trace[np.uintp(i + MEMORY)]) - trace[np.uintp(i - MEMORY - 1)]
+        else:
+            total += trace[i + MEMORY] - level if i + MEMORY < ns else 0.0
+            total -= trace[i - MEMORY - 1] - level if i > MEMORY else 0.0
+            share = 1 / (min(i, MEMORY) + min(ns - 1 - i, MEMORY) + 1)
+        out[i] = trace[i] - level - total * share
 
 
 def window_length(seconds: float | None, dt: float, default: int, least: int = 1) -> int:
