@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sxlib.arrays import Array, ArrayLike, Floats, Ints
+from sxlib.dsp.eps import edge_preserving_smooth
 
 from .auto import pick_auto
 from .evidence import weigh
-from .published import attribute, pick_published, smoothed
+from .published import attribute, pick_published, smoother_length
 from .settings import Settings
 from .snap import snap_following
 from .spread import Prepared, Spread
@@ -125,5 +126,7 @@ def first_break_attribute(
         )
     else:
         values = attribute(ready.gather, dt, ready.period, settings)
-    out[ready.live] = smoothed(values, dt, ready.period, settings) if smooth else values
+    if smooth:
+        values = edge_preserving_smooth(values, smoother_length(dt, ready.period, settings, out.shape[1]))
+    out[ready.live] = values
     return out

@@ -6,15 +6,14 @@ import numpy as np
 
 from sxlib.arrays import Floats
 from sxlib.dsp.dither import add_white_noise
-from sxlib.dsp.eps import edge_preserving_smooth
 from sxlib.dsp.fractal import variogram_dimension
-from sxlib.jit import kernel
 
 from ..attributes import energy_ratio, entropy
 from .gather import Gather, Picks
 from .lines import fit_lines, flanks
 from .settings import Settings
 from .snap import snap_nearest
+from .steepest import steepest
 
 
 def _window(method: str, period: int) -> int:
@@ -45,51 +44,35 @@ def attribute(gather: Gather, dt: float, period: float, settings: Settings) -> F
     return np.pad(values, ((0, 0), (skipped, 0)), "edge") if skipped else values
 
 
-def smoothed(values: Floats, dt: float, period: float, settings: Settings) -> Floats:
-    """Return an attribute after edge-preserving smoothing, over one and a half periods by default."""
-    length = (
-        round(min(settings.smoothing / dt, values.shape[1]))
-        if settings.smoothing
-        else math.ceil(1.5 * round(period))
-    )
-    return edge_preserving_smooth(values, max(length, 1))
+def smoother_length(dt: float, period: float, settings: Settings, ns: int) -> int:
+    """Return the length of the edge-preserving smoother in samples: one and a half periods by default."""
+    length = settings.smoothing / dt if settings.smoothing else math.ceil(1.5 * round(period))
+    return max(round(min(length, ns)), 1)
 
 
-@kernel
-def _greatest(
-    values: Floats, sign: float, lag: int, low: Floats, high: Floats, local: bool, out: Floats
-) -> None:
-    """Find where ``sign * (values[i] - lag * values[i - 1])`` is greatest between two bounds, and above zero.
-
-    With `local`, only a local maximum counts.
-    """
-    ns = values.shape[1]
-    for row in range(len(values)):
-        v, best, where = values[row], 0.0, np.nan
-        if low[row] <= high[row]:
-            for i in range(max(math.ceil(low[row]), 2), min(math.floor(high[row]), ns - 2) + 1):
-                here = sign * (v[np.uintp(i)] - lag * v[np.uintp(i - 1)])
-                if here > best:
-                    beside = max(sign * (v[i - 1] - lag * v[i - 2]), sign * (v[i + 1] - lag * v[i]))
-                    if not local or here >= beside:
-                        best, where = here, i
-        out[row] = where
+def _highest(values: Floats, low: Floats, high: Floats) -> Floats:
+    samples = np.arange(values.shape[1])
+    inside = (samples >= low[:, None]) & (samples <= high[:, None])
+    return np.where(inside.any(axis=1), np.where(inside, values, -1).argmax(axis=1), np.nan)
 
 
 def pick_published(gather: Gather, dt: float, period: float, settings: Settings) -> Picks:
     """Pick a gather whose first arrivals have this period in samples."""
     values, earliest = attribute(gather, dt, period, settings), gather.earliest
-    if settings.method == "coppens":  # the ratio is 1 until its window has filled
-        filled = gather.begin.max() + (settings.window / dt if settings.window else period) * 2
+    if settings.method == "coppens":  # the ratio is 1 until its window has filled, and falls slowly after
+        filled = gather.begin.max() + 2 * (settings.window / dt if settings.window else period)
         earliest = np.maximum(earliest, filled)
-    else:
-        values = smoothed(values, dt, period, settings)
-    sign, lag = -1.0 if settings.method == "fdm" else 1.0, int(settings.method != "coppens")
+    sign, length = (
+        -1.0 if settings.method == "fdm" else 1.0,
+        smoother_length(dt, period, settings, values.shape[1]),
+    )
 
     def pick(centre: Floats, reach: float, local: bool) -> Floats:
         low, high = np.maximum(centre - reach, earliest), np.minimum(centre + reach, gather.latest)
-        times = np.empty(len(values))
-        _greatest(values, sign, lag, low, high, local, times)
+        if settings.method == "coppens":
+            times = _highest(values, low, high)
+        else:
+            times = steepest(values, sign, length, low, high, local)
         return snap_nearest(gather.samples, times, period, settings.snap)
 
     times = pick(np.zeros(len(values)), np.inf, False)
