@@ -16,6 +16,8 @@ MODES = {
     "groundroll": ".synth.groundroll",
     "cube": ".synth.cube",
     "attenuate": ".synth.attenuate",
+    "earth": ".synth.earth",
+    "blend": ".synth.blend",
 }
 
 

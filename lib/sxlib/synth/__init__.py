@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
+    from .blend import blend_sources
     from .cube import CubeModel
+    from .earth import LayeredEarth, random_earth
     from .groundroll import SurfaceWaves, body_waves, surface_waves
     from .micro import Microseisms, endless_noise, microseisms
     from .noise import band_limited_noise

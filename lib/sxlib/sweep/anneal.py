@@ -1,0 +1,141 @@
+"""Improve a set of orderings directly, by simulated annealing."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sxlib.arrays import Floats
+from sxlib.errors import UsageError
+
+from .blending import Blending
+from .judge import TRIALS, Judge
+from .orderings import Orderings
+from .resolution import resolution
+from .scores import Goal
+from .spread import Envelopes
+from .waveforms import Timing, play_tones
+
+_HEAT = (0.008, 0.003)  # first and last temperature, as a share of the cost
+_SCREENING_HEAT = 0.006
+_STARTS = 6
+_ENVELOPE_STEPS = 40  # in each start, for each step on waveforms
+_ROUNDS = 24
+_STEPS = 8000
+_WORK = 1e9  # samples transformed, at most, in a default search
+_PER_DECIBEL = 0.04  # the share of the cost that a decibel of separation is worth
+_MANY_ORDERINGS = 1e6  # with fewer, designs that are about as good are too rare to choose between
+_MOST_FREQUENCIES = 1000
+
+
+class _Search:
+    """The two annealings, for one space and goal."""
+
+    def __init__(self, space: Orderings, sources: int, timing: Timing, goal: Goal, seed: int) -> None:
+        self.space, self.sources, self.timing, self.goal = space, sources, timing, goal
+        self.random = np.random.default_rng(seed)
+        self.envelopes = Envelopes(space, sources, timing, goal.listen)
+
+    def judge(self, orderings: Floats) -> Judge:
+        return Judge(self.space, orderings, self.timing, self.goal)
+
+    def bonus(self, orderings: Floats) -> float:
+        """Return what the logarithm of the cost is forgiven for how well these pilots separate."""
+        if not (
+            self.goal.separable and self.goal.peak and self.sources > 1 and self.space.count > _MANY_ORDERINGS
+        ):
+            return 0.0
+        timing = self.judge(orderings[:1]).timing
+        listen = min(self.goal.listen or timing.length / (self.sources + 1), timing.length)
+        blending = Blending.of(play_tones(orderings, timing).astype(float), round(listen / timing.dt) + 1)
+        return _PER_DECIBEL * resolution(blending, 0.006, 60)
+
+    def start(self, steps: int) -> Floats:
+        """Return random orderings, annealed on envelopes."""
+        places = self.space.places(self.space.sample(self.sources, self.random))
+        if self.goal.peak:
+            self.envelopes.anneal(places, steps, self.random)
+        return self.space.orderings(places)
+
+    def polish(self, orderings: Floats, turns: range, heat: float) -> tuple[Floats, float]:
+        """Anneal on waveforms at one temperature; return the best set moved to and the logarithm of its cost."""
+        judge, places = self.judge(orderings), self.space.places(orderings)
+        screening = (
+            _SCREENING_HEAT * judge.weights.sum() / max(self.goal.peak, 1e-6)
+        )  # the model knows only peaks
+        best, least, cost = orderings, np.inf, judge.cost()
+        for turn in turns:
+            source = turn % self.sources
+            moved = self.envelopes.propose(places, source, TRIALS, screening, self.random)
+            if not len(moved):
+                continue
+            trials = self.space.orderings(moved)
+            sums = judge.price(source, trials)
+            costs = np.append(judge.costs(source, sums), cost)
+            choice = np.argmin(costs * np.exp(-heat * self.random.gumbel(size=len(costs))))
+            if choice < len(trials):
+                places[source], cost = moved[choice], costs[choice]
+                judge.accept(source, trials[choice], sums[choice])
+                if cost < least:
+                    best, least = judge.orderings.copy(), cost
+        return best, float(np.log(least if least < np.inf else cost))
+
+
+def anneal_orderings(
+    space: Orderings,
+    sources: int,
+    timing: Timing,
+    goal: Goal | None = None,
+    steps: int | None = None,
+    seed: int = 0,
+) -> Floats:
+    """Search for orderings of tones whose pilots interfere little.
+
+    Parameters
+    ----------
+    space
+        The orderings allowed.
+    goal
+        By default, the least peak cross-correlation.
+    steps
+        Orderings to try; by default as many as take some seconds, or fewer in a small space.
+
+    Returns
+    -------
+    Frequencies in Hz, (sources, tones).
+
+    Notes
+    -----
+    A first annealing works on a model of the envelopes. In a second, on waveforms, the sources take
+    turns: each tries the changes to its ordering that the model favours, and makes one of them, or none,
+    with a chance proportional to ``cost ** (-1 / temperature)``.
+
+    Designs with the same peak differ by 4 dB in how well they can be inverted. So where the goal is
+    `separable`, each round ends with a trial separation, and is undone if it lost more than it gained.
+    """
+    size, goal = len(space.frequencies), goal or Goal()
+    if size > _MOST_FREQUENCIES:
+        raise UsageError(f"{size} frequencies are too many to order; use at most {_MOST_FREQUENCIES}")
+    if not 1 <= sources <= space.count:
+        raise UsageError(
+            f"{sources} sources cannot each have one of {space.count} orderings; add frequencies"
+        )
+    search = _Search(space, sources, timing, goal, seed)
+    judge = search.judge(space.sample(sources, search.random))
+    if steps is None:
+        transforms = sources * (3 if goal.harmonic else 1) + 2
+        steps = int(min(_STEPS, 40 * sources * space.tones * size, _WORK / (transforms * judge.length)))
+    if not steps or space.count == sources or (sources == 1 and not goal.side_lobe):
+        return judge.orderings
+    starts = [search.start(_ENVELOPE_STEPS * steps) for _ in range(_STARTS)]
+    # Polishing removes most of the difference in cost between the starts, but not that in separation.
+    best = now = min(starts, key=lambda start: 0.2 * np.log(search.judge(start).cost()) - search.bonus(start))
+    least = level = np.log(search.judge(now).cost()) - search.bonus(now)
+    turns = -(-steps // (TRIALS * _ROUNDS))
+    for done, heat in enumerate(np.geomspace(*_HEAT, _ROUNDS)):
+        found, cost = search.polish(now, range(done * turns, (done + 1) * turns), heat)
+        cost -= search.bonus(found)
+        if cost < level + heat * search.random.exponential():
+            now, level = found, cost
+        if cost < least:
+            best, least = found, cost
+    return best

@@ -1,0 +1,83 @@
+"""A layered earth: a compaction trend, Gardner's densities and random layers (Sena D'Anna, 2018)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints
+from sxlib.errors import UsageError
+
+_FOOT = 0.3048
+# The fit to the sands and shales of Gardner et al. (1974), in feet and feet per second.
+_SURFACE, _INTERCEPT, _DEEPEST, _SKIN = (value * _FOOT for value in (3000, 6700, 13400, 800))
+_MOST_LAYERS = 1_000_000
+
+
+def trend_velocity(depth: ArrayLike, zmax: float = 6000.0) -> Floats:
+    """Return the P velocity in m/s at depths in metres: a line less an exponential, level below `zmax`.
+
+    >>> trend_velocity([0, 6000]).round().tolist()
+    [914.0, 4084.0]
+    """
+    z = np.minimum(np.asarray(depth, float), zmax)
+    return _INTERCEPT + (_DEEPEST - _INTERCEPT) * z / zmax - (_INTERCEPT - _SURFACE) * np.exp(-z / _SKIN)
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredEarth:
+    """Flat layers from the surface down: thickness in metres, P velocity in m/s and density in g/cm3."""
+
+    thickness: Floats
+    velocity: Floats
+    density: Floats
+
+    @property
+    def times(self) -> Floats:
+        """Two-way time to the base of each layer, in seconds."""
+        return np.cumsum(2 * self.thickness / self.velocity)
+
+    def layer_at(self, ns: int, dt: float) -> Ints:
+        """Return the layer at each sample of two-way time; an interface goes to its nearest sample."""
+        return np.searchsorted(np.rint(self.times[:-1] / dt), np.arange(ns), side="right")
+
+    def reflectivity(self, ns: int, dt: float) -> Floats:
+        """Return the primaries at normal incidence, as spikes: ``(Z2 - Z1) / (Z2 + Z1)``."""
+        impedance = (self.velocity * self.density)[np.append(0, self.layer_at(ns, dt))]
+        return np.diff(impedance) / (impedance[1:] + impedance[:-1])
+
+
+def random_earth(
+    duration: float,
+    random: np.random.Generator,
+    thickness: tuple[float, float] = (10.0, 100.0),
+    scatter: float = 0.05,
+    zmax: float = 6000.0,
+) -> LayeredEarth:
+    """Return random layers that reach beyond `duration` seconds of two-way time.
+
+    Parameters
+    ----------
+    thickness
+        The least and greatest thickness, in metres.
+    scatter
+        Velocity and density each stray from the trend by up to this share.
+    zmax
+        The depth in metres at which `trend_velocity` reaches its greatest value.
+
+    Notes
+    -----
+    The density trend is ``0.31 V ** 0.25`` (Gardner et al., 1974).
+    """
+    if not (0 < thickness[0] <= thickness[1] <= 1e6 and 0 <= scatter < 1):
+        raise UsageError("the layers are impossible; give the thinnest, then the thickest, in metres")
+    most = duration * _DEEPEST * (1 + scatter) / (2 * thickness[0])
+    if most > _MOST_LAYERS:
+        raise UsageError(f"{duration:g} s could hold over {_MOST_LAYERS} layers; thicken them or shorten it")
+    draws = random.random((int(most) + 2, 3))  # a row per layer, so that a longer earth has the same top
+    heights = thickness[0] + (thickness[1] - thickness[0]) * draws[:, 0]
+    trend = trend_velocity(heights.cumsum() - heights / 2, zmax)
+    velocity, density = np.array([trend, 0.31 * trend**0.25]) * (1 + scatter * (2 * draws[:, 1:].T - 1))
+    count = np.searchsorted(LayeredEarth(heights, velocity, density).times, duration) + 2
+    return LayeredEarth(heights[:count], velocity[:count], density[:count])

@@ -1,0 +1,113 @@
+"""Separated traces: their headers, and their order in the output."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import pickle
+from collections.abc import Sequence
+from typing import IO, Any
+
+import numpy as np
+
+from sxlib import cli, io, plot, sweep
+from sxlib.arrays import Array, Floats
+from sxlib.errors import DataError
+
+CORRELATED = 2  # of the header word corr
+
+_SWEEP_WORDS = ("sfs", "sfe", "slen", "styp", "stas", "stae", "tatyp")
+_HELD_BYTES = 1 << 22  # of each source's traces; the rest of a record waits on disk
+
+
+def labelled(records: io.Traces, samples: Floats, pilots: io.Traces, key: str) -> list[io.Traces]:
+    """Return the traces of each source, from samples (records, sources, lags), under the records' headers."""
+    shots = []
+    for source, header in enumerate(pilots.headers):
+        words: dict[str, Any] = {word: header[word] for word in _SWEEP_WORDS if header["slen"]}
+        words |= {"corr": CORRELATED} | ({key: source + 1} if len(pilots) > 1 else {})
+        shot = records.replace(samples[:, source], start=records.start - pilots.start[source])
+        shots.append(shot.with_words(**words))
+    return shots
+
+
+def separate(separator: sweep.Separator, pilots: io.Traces, key: str, records: io.Traces) -> list[io.Traces]:
+    """Return the traces of each source."""
+    return labelled(records, separator(records.samples), pilots, key)
+
+
+class BySource(contextlib.ExitStack):
+    """Write each record source by source, in bounded memory however many traces it has."""
+
+    def __init__(self, writer: io.Writer, sources: int) -> None:
+        super().__init__()
+        self._writer = writer
+        self._record: object = None
+        self._held = 0
+        self._spools: list[IO[bytes]] = []
+        if sources > 1:
+            from tempfile import SpooledTemporaryFile
+
+            self._spools = [self.enter_context(SpooledTemporaryFile(_HELD_BYTES)) for _ in range(sources - 1)]
+
+    def write(self, records: Array, shots: Sequence[io.Traces]) -> None:
+        """Take the same traces of every source, and the record that each belongs to."""
+        edges = [0, *(np.flatnonzero(records[1:] != records[:-1]) + 1), len(records)]
+        for begin, end in itertools.pairwise(edges):
+            if records[begin] != self._record:
+                self._flush()
+            self._record, self._held = records[begin], self._held + 1
+            self._writer.write(shots[0][begin:end])
+            for spool, shot in zip(self._spools, shots[1:], strict=True):
+                pickle.dump(shot[begin:end], spool)
+
+    def _flush(self) -> None:
+        for spool in self._spools:
+            spool.seek(0)
+            for _ in range(self._held):
+                self._writer.write(pickle.load(spool))
+            spool.seek(0)
+        self._held = 0
+
+    def __exit__(self, *details: Any) -> bool:
+        try:
+            if details[0] is None or isinstance(details[1], DataError):
+                self._flush()
+        finally:
+            super().__exit__(*details)
+        return False
+
+
+class Shots:
+    """The output of mode=separate, and its picture."""
+
+    def __init__(self, job: cli.Job, source: io.Source, sources: int, key: str) -> None:
+        self._writer, self._key, self._path = job.output(source, sources), key, job.common.plot
+        # RSF has no headers to sort by, so there the sources are an axis of their own, after time.
+        self._sorter = (
+            None if source.opened.format == "rsf" else job.enter_context(BySource(self._writer, sources))
+        )
+        self._previews = [plot.Preview(500) for _ in range(sources + 1)] if self._path else []
+
+    def write(self, records: io.Traces, shots: Sequence[io.Traces]) -> None:
+        """Take some records' traces, and those of each source."""
+        if self._sorter:
+            self._sorter.write(io.header_word(records.headers, self._key), shots)
+        else:
+            order = np.arange(len(shots) * len(records)).reshape(len(shots), -1).T
+            self._writer.write(io.Traces.join(shots)[order.ravel()])
+        for preview, traces in zip(self._previews, [records, *shots], strict=False):
+            preview.add(traces)
+
+    def draw(self) -> None:
+        """Save ``plot=``, if it was asked for."""
+        if self._path:
+            draw(self._path, self._previews)
+
+
+def draw(path: str, previews: Sequence[plot.Preview]) -> None:
+    """Save a picture of a record and of the first sources' shots."""
+    titles = ["Record", *(f"Source {number}" for number in range(1, 12))]
+    plot.save_panels(
+        path, [view.panel(title, style="auto") for view, title in zip(previews, titles, strict=False)]
+    )
