@@ -41,7 +41,7 @@ class Plan:
     def __str__(self) -> str:
         chosen = self.settings
         sizes = chosen.sampled(self.dt, (2, 2, 1 << 30))
-        text = f"{chosen.method} on {chosen.traces[0]} x {chosen.traces[1]} traces x {2 * sizes.half + 1} samples"
+        text = "{} on {} x {} traces x {} samples".format(chosen.method, *chosen.traces, 2 * sizes.half + 1)
         if not any(sizes.limits):
             return f"{text}, with no dip"
         limit, step = (1e3 * self.dt * max(pair) for pair in (sizes.limits, sizes.steps))
@@ -118,7 +118,7 @@ def compute(plan: Plan, slab: stream.Slab) -> io.Traces:
 
 
 def _shifts(plan: Plan, held: io.Traces) -> Ints:
-    """Return how many samples late each trace starts: after the origin if cropped, else after the earliest."""
+    """Return how many samples each trace starts after the origin if cropped, else after the earliest."""
     late = np.rint((held.start - plan.origin) / plan.dt)
     most = _MOST_STAGGER * held.ns
     if not plan.cropped and np.ptp(late) > most:

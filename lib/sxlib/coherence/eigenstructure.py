@@ -7,7 +7,7 @@ from sxlib.jit import kernel
 
 from .eigenvalue import LANES, largest_share, place, scratch
 from .sums import moving_sums, whole_vectors
-from .windows import COUNT, LENGTH, PARTS, WIDTH, Windows, locate, nearest
+from .windows import COUNT, LENGTH, PARTS, WIDTH, Windows, blended, locate, nearest
 
 _MOST_SLIDING_TRACES = 15  # past this, the smaller matrix of `evaluate` wins
 
@@ -93,7 +93,7 @@ def _at(
     out: Floats,
 ) -> None:
     """`flat` is `vectors` seen as one row. They run down the traces, or across them if that makes fewer."""
-    width, length, share = np.uintp(layout[WIDTH]), layout[LENGTH], work[-1]
+    width, length, share = layout[WIDTH], layout[LENGTH], work[-1]
     across, down = vectors.shape[1] * vectors.shape[2], vectors.shape[2]
     if length < neighbours.shape[1]:
         across, down = down, across
@@ -107,9 +107,7 @@ def _at(
                     layout, neighbours[centre, j], sample, p * offsets[0, j] + q * offsets[1, j]
                 )
                 for k in range(length):
-                    at = np.uintp(start + k)
-                    value = bank[at] + np.float32(blend) * (bank[at + width] - bank[at])
-                    flat[np.uintp(j * across + k * down + n)] = value
+                    flat[np.uintp(j * across + k * down + n)] = blended(bank, start + k, width, blend)
         _covariances(vectors, whole_vectors(count), matrices)
         largest_share(matrices, len(vectors), whole_vectors(count), work)
         for n in range(count):

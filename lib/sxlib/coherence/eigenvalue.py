@@ -11,8 +11,8 @@ import numpy as np
 from sxlib.arrays import Floats
 from sxlib.jit import kernel
 
-#: Matrices to a batch: those of order 9 then stay in the first-level cache.
-LANES = 128
+#: Matrices to a batch: enough to pay for starting each loop, few enough to stay in the cache.
+LANES = 256
 
 _ZERO, _ONE = np.float32(0), np.float32(1)
 _TOLERANCE = np.float32(3e-6)

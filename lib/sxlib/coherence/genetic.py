@@ -12,7 +12,7 @@ from sxlib.jit import kernel
 from .nine_windows import Site, semblances
 
 BITS = 10
-MEMORY, POPULATION = 20, 4
+MEMORY, POPULATION = 20, 3
 MOST_FRONT = 100
 #: The rows of scratch that `pareto_front` needs.
 HERD = MEMORY + 2 * POPULATION

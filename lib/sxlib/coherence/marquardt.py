@@ -8,7 +8,7 @@ from .settings import Sizes
 from .simplex import Objective
 
 _MOST_STEPS = 20
-_PROBE, _SETTLED = 0.125, 0.005  # of a grid step
+_PROBE, _SETTLED = 0.125, 0.01  # of a grid step
 _STENCIL = np.array([(1, 0), (-1, 0), (0, 1), (0, -1), (1, 1)])[..., None]
 
 

@@ -73,7 +73,9 @@ def measure_coherence(
     With the J traces of a window aligned along a dip, :math:`u_j(t + p x_j + q y_j)`, and their
     covariance :math:`T_{ij} = \sum_t u_i u_j`,
 
-    .. math:: C_2 = \frac{\sum_{ij} T_{ij}}{J \, \mathrm{tr}\, T}, \qquad C_3 = \frac{\lambda_1}{\mathrm{tr}\, T}
+    .. math:: C_2 = \frac{\sum_{ij} T_{ij}}{J \, \mathrm{tr}\, T}
+
+    .. math:: C_3 = \frac{\lambda_1}{\mathrm{tr}\, T}
 
     Examples
     --------
@@ -89,7 +91,8 @@ def measure_coherence(
     volume = Volume(data, settings.analytic)
     if not any(sizes.limits) and settings.method != "c1":
         values = _flat(volume, chosen, wanted, settings, sizes)
-        return Coherence(values.reshape(*grid, -1), *np.zeros((2, *grid, len(wanted)), np.float32))
+        level = np.broadcast_to(np.float32(0), (*grid, len(wanted)))
+        return Coherence(values.reshape(level.shape), level, level)
     if settings.method == "c1":
         sizes = dataclasses.replace(sizes, reach=(min(sizes.reach[0], 1), min(sizes.reach[1], 1)))
     if settings.method == "c3.6":

@@ -12,9 +12,9 @@ from sxlib.arrays import Floats, Ints
 from sxlib.jit import kernel
 
 from .genetic import HERD, MOST_FRONT, decode, encode, pareto_front
-from .nine_windows import Site, members, normalisers, semblances
+from .nine_windows import Site, live_counts, members, semblances
 from .settings import Sizes
-from .windows import COUNT, LENGTH, Windows
+from .windows import COUNT, Windows
 
 _POWER_STEPS, _INVERSION_STEPS = 12, 3
 _PROBE = 0.05  # of a grid step
@@ -72,7 +72,7 @@ def _misfit(site: Site, p: float, q: float, axis: Floats, residual: Floats) -> f
 
 @kernel
 def _invert(site: Site, p: float, q: float, bounds: Floats, work: Floats) -> tuple[float, float]:
-    """Move a dip towards the centroid ``work[0]`` by damped least squares (eqs. 7.15-7.19), while that gains."""
+    """Move a dip towards the centroid ``work[0]`` by damped least squares (eqs. 7.15-7.19)."""
     axis, here, east, north = work[0], work[1], work[2], work[3]
     probe = _PROBE * bounds[2]
     misfit = _misfit(site, p, q, axis, here)
@@ -103,11 +103,12 @@ def _search(
     offsets: Floats,
     layout: Ints,
     windows: Ints,
-    weights: Floats,
+    live: Floats,
     bounds: Floats,
     generations: int,
     states: Ints,
-    aligned: Floats,
+    starts: Ints,
+    blends: Floats,
     work: Floats,
     vectors: Floats,
     begin: int,
@@ -117,7 +118,7 @@ def _search(
     herd, front = work[:HERD], work[HERD:]
     for n in range(len(found)):
         centre, sample = divmod(begin + n, layout[COUNT])
-        site = (bank, neighbours[centre], offsets, layout, sample, windows, weights[centre], aligned)
+        site = (bank, neighbours[centre], offsets, layout, sample, windows, live[centre], starts, blends)
         first = encode(found[n, 0], found[n, 1], bounds)
         size = pareto_front(site, bounds, first, generations, states[n:], herd, front)
         sigma, closest = centroid(front[:size], vectors[0], vectors[1])
@@ -135,17 +136,26 @@ def consensus(
     `start`, (2, centres, samples), joins the first population. Each point's key sets its random choices.
     """
     windows = members(span.offsets, sizes.reach)
-    weights = normalisers(span.neighbours, windows)
+    live = live_counts(span.neighbours, windows)
     found = np.zeros((keys.size, 3))
     found[:, :2] = start.reshape(2, -1).T
     bounds = np.array([*sizes.limits, min(sizes.steps)])
-    aligned = np.zeros((span.neighbours.shape[1], span.layout[LENGTH] + 4), np.float32)
+    starts, blends = (np.zeros(span.offsets.shape, kind) for kind in (np.int64, np.float32))
     work, vectors = np.zeros((HERD + MOST_FRONT, 1 + len(windows))), np.zeros((4, len(windows)))
     states = (scramble(keys.ravel()) % np.uint64(2147483646) + np.uint64(1)).astype(np.int64)
     batch = max(1, 50_000 // generations)  # short calls, so that an interrupt is heard
     for begin in range(0, len(found), batch):
-        arguments = (generations, states[begin:], aligned, work, vectors, begin, found[begin : begin + batch])
-        _search(*span, windows, weights, bounds, *arguments)
+        arguments = (
+            generations,
+            states[begin:],
+            starts,
+            blends,
+            work,
+            vectors,
+            begin,
+            found[begin : begin + batch],
+        )
+        _search(*span, windows, live, bounds, *arguments)
     p, q, sigma = found.T.astype(np.float32).reshape(3, *span.shape)
     return sigma, np.array([p, q])
 

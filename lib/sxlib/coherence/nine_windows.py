@@ -11,7 +11,8 @@ import numpy as np
 from sxlib.arrays import Floats, Ints
 from sxlib.jit import kernel
 
-from .windows import LENGTH, WIDTH, locate
+from .semblance import along
+from .windows import locate
 
 #: One point of the cube, as kernels hand it on; see the first line of `semblances`.
 Site = tuple[Any, ...]
@@ -25,38 +26,22 @@ def members(offsets: Floats, reach: tuple[int, int]) -> Ints:
     return np.array([np.flatnonzero(each) for each in inside])
 
 
-def normalisers(neighbours: Ints, windows: Ints) -> Floats:
-    """Return, for each centre and window, one over its live traces; or 0 if it is too empty to judge a dip."""
+def live_counts(neighbours: Ints, windows: Ints) -> Floats:
+    """Return the live traces of each centre's windows, or 0 for one that is too empty to judge a dip."""
     live = (neighbours[:, windows] > 0).sum(axis=2)
     enough = np.minimum(live[:, [len(windows) // 2]], windows.shape[1] // 2 + 1)
-    return np.ascontiguousarray((live >= enough) / np.maximum(live, 1))
+    return np.ascontiguousarray(live * (live >= enough), float)
 
 
-@kernel(fastmath=True)
+@kernel
 def semblances(site: Site, p: float, q: float, out: Floats) -> None:
     """Set the semblance of each window along a dip."""
-    bank, traces, offsets, layout, sample, windows, weights, aligned = site
-    width, length = np.uintp(layout[WIDTH]), layout[LENGTH]
+    bank, traces, offsets, layout, sample, windows, live, starts, blends = site
+    size = windows.shape[1]
     for j in range(len(traces)):
-        start, blend = locate(layout, traces[j], sample, p * offsets[0, j] + q * offsets[1, j])
-        power = np.float32(0)
-        for k in range(length):
-            at = np.uintp(start + k)
-            value = bank[at] + np.float32(blend) * (bank[at + width] - bank[at])
-            aligned[j, k] = value
-            power += value * value
-        aligned[j, -1] = power
+        starts[0, j], blends[0, j] = locate(layout, traces[j], sample, p * offsets[0, j] + q * offsets[1, j])
     for window in range(len(windows)):
-        energy, power = np.float32(0), np.float32(0)
-        for m in range(windows.shape[1]):
-            power += aligned[np.uintp(windows[window, m]), -1]
-        for k in range(0, length, 4):
-            a = b = c = d = np.float32(0)
-            for m in range(windows.shape[1]):
-                j = np.uintp(windows[window, m])
-                a += aligned[j, np.uintp(k)]
-                b += aligned[j, np.uintp(k + 1)]
-                c += aligned[j, np.uintp(k + 2)]
-                d += aligned[j, np.uintp(k + 3)]
-            energy += a * a + b * b + c * c + d * d
-        out[window] = weights[window] * energy / power if power > 0 else 0.0
+        for m in range(size):
+            j = np.uintp(windows[window, m])
+            starts[1, m], blends[1, m] = starts[0, j], blends[0, j]
+        out[window] = along(bank, starts[1, :size], blends[1, :size], layout, live[window])

@@ -7,7 +7,7 @@ import numpy as np
 
 from sxlib.arrays import Floats
 
-from . import semblance
+from . import newton, semblance
 from .grids import dip_grid
 from .marquardt import marquardt
 from .settings import Settings, Sizes
@@ -31,7 +31,7 @@ def best_dips(
         values, winners = measure.scan(windows, nodes)
         dips = nodes.take(winners.astype(np.intp), axis=1)
         if settings.refine and measure is semblance:
-            values, dips = semblance.refine(windows, sizes, dips)
+            values, dips = newton.refine(windows, sizes, dips)
         elif settings.refine:
             values, dips = marquardt(objective, dips.reshape(2, -1), sizes)
     return values.reshape(windows.shape), dips.reshape(2, *windows.shape)

@@ -8,7 +8,7 @@ from sxlib.jit import kernel
 
 from .measure import sample_range
 from .settings import MOST_DIP, Sizes, check_interval, check_traces
-from .windows import COUNT, WIDTH, Volume, as_cube, locate, quadrature
+from .windows import COUNT, WIDTH, Volume, as_cube, blended, locate, quadrature
 
 
 @kernel
@@ -19,7 +19,7 @@ def _mean(bank: Floats, neighbours: Ints, offsets: Floats, layout: Ints, dips: F
             for j in range(neighbours.shape[1]):
                 shift = dips[0, centre, sample] * offsets[0, j] + dips[1, centre, sample] * offsets[1, j]
                 start, blend = locate(layout, neighbours[centre, j], sample, shift)
-                total += (1 - blend) * bank[start] + blend * bank[start + layout[WIDTH]]
+                total += blended(bank, start, layout[WIDTH], blend)
                 live += neighbours[centre, j] > 0
             out[centre, sample] = total / live
 

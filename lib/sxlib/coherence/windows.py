@@ -27,7 +27,7 @@ SPARE = 32
 ROWS, WIDTH, LEAD, PARTS, LENGTH, COUNT = range(6)
 
 _TAPS = 12
-_TILE_SAMPLES = 1 << 18
+_TILE_SAMPLES = 1 << 17
 # Samples are scaled to about _LEVEL and kept within a range whose squares float32 can sum.
 _LEVEL, _LARGEST, _FAINTEST = 2.0**10, 2.0**50, 2.0**-40
 
@@ -71,6 +71,13 @@ def locate(layout: Ints, trace: int, sample: int, shift: float) -> tuple[int, fl
     eighths = math.floor(fine)
     row = trace * layout[ROWS] + eighths % PHASES
     return row * layout[WIDTH] + layout[LEAD] + (sample + eighths // PHASES) * layout[PARTS], fine - eighths
+
+
+@kernel(inline=True)
+def blended(bank: Floats, place: int, width: int, blend: float) -> float:
+    """Return the value that lies between a place in the bank and the same place in the next row."""
+    value = bank[np.uintp(place)]
+    return value + np.float32(blend) * (bank[np.uintp(place + width)] - value)
 
 
 @kernel(inline=True)
@@ -195,7 +202,7 @@ class Volume:
         inner = numbered[inlines:, crosslines:][: self.live.shape[0], : self.live.shape[1]]
         inner[self.live] = np.flatnonzero(self.live)
         i, j = np.nonzero(where & self.live)
-        size = max(1, _TILE_SAMPLES // (width * rows))
+        size = max(1, _TILE_SAMPLES // (width * (3 if steered else 1)))
         for begin in range(0, len(i), size):
             tile = slice(begin, begin + size)
             around = numbered[i[tile, None] + inlines + y, j[tile, None] + crosslines + x] + 1

@@ -35,7 +35,7 @@ class CubeModel:
     faults, throw
         How many plane faults there are, and their largest throw in ms; the least is half of it.
     lean
-        The most that a fault moves sideways, in traces per sample. The first is vertical, the last leans most.
+        How far the last fault moves sideways, in traces per sample. The first is vertical.
     channel
         A meandering channel lies in the layer that crosses the middle of the cube.
     noise
