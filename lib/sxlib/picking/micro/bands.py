@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sxlib.arrays import Bools, Complexes, Floats
+from sxlib.arrays import Bools, Complexes, Floats, Ints
 from sxlib.dsp.filters import fast_length
 from sxlib.jit import kernel
 
@@ -24,7 +24,6 @@ RATE = 2.5
 #: What precedes an arrival is measured between these many band samples before it.
 NEAR, FAR = 4, 14
 
-_EDGE = 2  # band samples at each end that are too near their own reflection to be used
 _FLOOR = 1e-6  # no band's noise power is taken as less than this share of the channel's noisiest
 _LOUD = 25.0  # noise power, over the array's median, at which a channel loses its vote
 _BURST = 8.0  # power over the noise that Gaussian noise reaches once in 3,000 samples
@@ -136,6 +135,14 @@ def _analytic_band(spectrum: Complexes, size: int) -> Complexes:
     return np.fft.ifft(signal, out=signal)
 
 
+def _breaks(live: Bools) -> Ints:
+    """Return the samples at which nearly all channels start or stop, the ends of the record included."""
+    rows = live.reshape(-1, live.shape[-1])
+    changes = np.flatnonzero(rows[:, 1:] != rows[:, :-1]) % max(rows.shape[1] - 1, 1)
+    shared = np.flatnonzero(np.bincount(changes) > 0.8 * np.count_nonzero(rows.any(axis=1)))
+    return np.concatenate([[0], shared, [rows.shape[1] - 1]])
+
+
 def split(spectrum: Complexes, live: Bools, dt: float, frequencies: list[float]) -> Iterator[Band]:
     """Yield the `Band` at each centre frequency in Hz, from a record's `transform` and its recorded samples."""
     ns, length, shape = live.shape[-1], 2 * (spectrum.shape[1] - 1), live.shape[:2]
@@ -144,13 +151,18 @@ def split(spectrum: Complexes, live: Bools, dt: float, frequencies: list[float])
         size = fast_length(round(RATE * frequency * length * dt))
         count, skip = (ns - 1) * size // length + 1, 1 + ns * size // length // 2000
         signal = _analytic_band(spectrum, size).reshape(*shape, size)
-        signal[..., :_EDGE] = signal[..., count - _EDGE :] = 0
         power = np.abs(signal[..., :count:skip]) ** 2
         noise = _noise_power(power, live[..., np.arange(0, count, skip) * length // size])
         made.append((length / size * dt, count, signal, power, noise))
     loudest = np.max([noise for *_, noise in made], axis=0)
+    breaks = _breaks(live) * dt
     for step, count, signal, power, noise in made:
         noise = np.where(loudest > 0, np.maximum(noise, np.maximum(_FLOOR * loudest, 1e-14)), 0)
+        # Where the data start or stop, the loudest band spills into the others, and the more so the quieter.
+        spill = math.log(max(middle((loudest / np.maximum(noise, 1e-30)).ravel()), 1))
+        reach = 2 + round(1.5 * math.sqrt(spill))
+        near = np.rint(breaks / step).astype(int)[:, None] + np.arange(-reach, reach + 1)
+        signal[..., np.clip(near, 0, count - 1).ravel()] = signal[..., count - 1 :] = 0
         noise = np.sqrt(noise) * _votes(power, noise)
         score = np.zeros((shape[0], count), np.float32)
         _score(signal.view(np.float32), noise, np.zeros(count + FAR, np.float32), score)

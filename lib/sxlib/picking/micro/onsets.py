@@ -19,6 +19,7 @@ from .moveout import hyperbola
 _BEFORE, _AFTER = 12, 6  # the piece of record that is worked on
 _LAGS = np.arange(-32, 33) / 40
 _QUIET = np.arange(-7, -2.4, 0.25)  # lags that hold only what came before
+_FLOOR = 0.01  # share of the stack's variance under which ringing ahead of a sharp onset is passed over
 _MISMATCH = 0.02  # share of a level's energy that the common waveform is not expected to explain
 
 
@@ -101,7 +102,7 @@ def _onset(beam: Floats, times: Floats) -> tuple[float, float]:
     inside = np.flatnonzero((times > -6) & (times < 0.75))
     inside = inside[np.argsort(times[inside])]
     when, step = times[inside], times[1] - times[0]
-    criterion = np.where((when > -2.5) & (when < 0.3), akaike(beam[inside], 1e-3), np.inf)
+    criterion = np.where((when > -2.5) & (when < 0.3), akaike(beam[inside], _FLOOR), np.inf)
     chance = np.exp(-0.5 * (criterion - criterion.min()) * min(1, 6 * step))
     onset = when[np.argmin(criterion)]
     spread = chance @ (when - onset) ** 2 / chance.sum()

@@ -21,6 +21,7 @@ Group = tuple[Arrival, ...]
 _VP_VS = (1.4, 2.3)
 _APART = 2.0  # periods within which two arrivals are one
 _FAINT = 3.0  # a score above this is a burst on one level, where a phase is too faint to be found alone
+_LEAKAGE = 0.01  # amplitude, over an event's, that the filters may spread around it
 _CODA = 0.3  # amplitude, over an event's, under which what follows it may be its coda
 
 
@@ -32,13 +33,16 @@ def overlaps(times: Floats, period: float, others: Sequence[Arrival]) -> bool:
     )
 
 
-def _parallel(a: Arrival, b: Arrival, weights: Floats) -> float:
-    """Return the mean squared cosine between two arrivals' directions of motion."""
-    if a.motion.shape[1] == 1:
-        return 0.7  # one component cannot tell, so the moveout must
-    sizes = (np.abs(a.motion) ** 2).sum(axis=1) * (np.abs(b.motion) ** 2).sum(axis=1)
-    cosines = np.abs((a.motion * b.motion.conj()).sum(axis=1)) ** 2 / np.where(sizes > 0, sizes, 1)
-    return float(weights @ cosines / weights.sum())
+def _parallel(a: Arrival, b: Arrival, weights: Floats) -> float | None:
+    """Return the mean squared cosine between two arrivals' motions, over the levels with three components."""
+    whole = np.count_nonzero(a.motion * b.motion, axis=1) == 3
+    if not whole.any():
+        return None
+    u, v = a.motion[whole].astype(complex), b.motion[whole].astype(complex)
+    cosines = np.abs((u * v.conj()).sum(axis=1)) ** 2 / (
+        (np.abs(u) ** 2).sum(axis=1) * (np.abs(v) ** 2).sum(axis=1)
+    )
+    return float(weights[whole] @ cosines / weights[whole].sum())
 
 
 def pair_cost(p: Arrival, s: Arrival, lag: float) -> float:
@@ -56,15 +60,17 @@ def pair_cost(p: Arrival, s: Arrival, lag: float) -> float:
     misfit = wadati_misfit(p.times, s.times, weights, *_VP_VS) / allowed
     as_twins = wadati_misfit(p.times, s.times, weights, 1, 1) / allowed
     parallel = _parallel(p, s, weights)
-    if misfit > 1 or as_twins < misfit + 1.5 * (parallel - 0.6) - 0.3 * (parallel < 0.4):
+    if parallel is None:
+        parallel = 0.7  # the moveout alone must tell
+    elif parallel > 0.3 and s.amplitude < 1.2 * p.amplitude:
         return math.inf
-    if parallel > 0.3 and s.amplitude < 1.2 * p.amplitude:
+    # The more alike their motions, the more clearly the moveouts must differ.
+    if misfit > 1 or as_twins < misfit + 1.5 * (parallel - 0.6):
         return math.inf
     usual = wadati_misfit(p.times, s.times, weights, 1.6, 1.9) / allowed
     size = math.log(s.amplitude / (2 * p.amplitude))
-    return (
-        2 * (misfit + usual + parallel) + 0.3 * size**2 + math.log(delay.mean() / (p.evidence * s.evidence))
-    )
+    nearer_and_clearer = math.log(delay.mean() / ((1 + p.evidence) * (1 + s.evidence)))
+    return 2 * (misfit + usual + parallel) + 0.3 * size**2 + nearer_and_clearer
 
 
 def pair(arrivals: Sequence[Arrival], lag: float) -> list[Group]:
@@ -128,7 +134,7 @@ def find_partner(
         if _CODA < s.amplitude / p.amplitude < 50 and pair_cost(p, s, lag) < math.inf:
             # Far from the first phase, or moving the same way, it is likelier to be noise.
             delay = (s.times - p.times).mean() / p.band.period
-            doubt = math.log(max(delay / 20, 1)) + 4 * max(_parallel(p, s, other.weights) - 0.2, 0)
+            doubt = math.log(max(delay / 20, 1)) + 4 * max((_parallel(p, s, other.weights) or 0) - 0.2, 0)
             if other.evidence - doubt > most:
                 most = other.evidence - doubt
                 other = dataclasses.replace(other, evidence=most)
@@ -138,10 +144,13 @@ def find_partner(
 
 def in_coda(group: Group, parent: Group, threshold: float) -> bool:
     """Tell whether some arrivals are better taken for echoes and conversions of a stronger event."""
-    first, last = parent[0].times.mean(), parent[-1].times.mean()
-    end = last + max(2 * (last - first), 20 * parent[-1].band.period)
-    if not first < group[0].times.mean() < end:
+    first, last, time = parent[0].times.mean(), parent[-1].times.mean(), group[0].times.mean()
+    ringing = 20 * max(arrival.band.period for arrival in (*group, *parent))
+    share = max(arrival.amplitude for arrival in group) / max(arrival.amplitude for arrival in parent)
+    if share < _LEAKAGE and first - ringing < time < last + ringing:
+        return True
+    if not first < time < last + max(2 * (last - first), 20 * parent[-1].band.period):
         return False
-    if max(arrival.amplitude for arrival in group) > _CODA * max(arrival.amplitude for arrival in parent):
-        return False
-    return len(group) < len(parent) or min(arrival.evidence for arrival in group) < 3 * threshold
+    faint = min(arrival.evidence for arrival in group) < 2 * threshold
+    stray = len(group) < len(parent)
+    return (faint or stray) if share < _CODA else (faint and stray)
