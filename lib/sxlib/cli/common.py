@@ -16,6 +16,7 @@ class Common:
     threads: int | None = parameter(
         None, "threads to compute on", least=1, most=1024, auto="OMP_NUM_THREADS, else the cores allowed"
     )
+    scheduler: str | None = parameter(None, "compute on a dask cluster: its address, or local")
     endian: Literal["big", "little"] | None = parameter(
         None, "byte order of the output", auto="that of SU input, else SX_ENDIAN, else big"
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -71,6 +72,10 @@ class Job(contextlib.ExitStack):
         """How many threads the user allows."""
         return self.common.threads or stream.default_threads()
 
+    @functools.cached_property
+    def _cluster(self) -> stream.Cluster:
+        return self.enter_context(stream.Cluster(str(self.common.scheduler), self.threads, self.warn))
+
     def read(self, files: Sequence[str] | None = None, **options: Any) -> Source:
         """Open the input, or other files, with `ReadOptions` given by keyword.
 
@@ -116,7 +121,11 @@ class Job(contextlib.ExitStack):
         The function may run on other threads or machines. So it is a module-level function, or a
         ``functools.partial`` of one, and it neither prints nor changes anything outside itself.
         """
-        results = self.enter_context(contextlib.closing(stream.run(function, chunks, self.threads)))
+        if self.common.scheduler:
+            results = self._cluster.run(function, chunks, self._sources)
+        else:
+            results = stream.run(function, chunks, self.threads)
+        self.callback(results.close)
         for done, pair in enumerate(results, 1):
             source = self._sources[0] if self._sources else None
             self._progress.show(source.count if source else done, source.expected if source else None)

@@ -33,6 +33,16 @@ def _die_of(number: signal.Signals) -> NoReturn:
     os._exit(128 + number)
 
 
+def _keep_freed_memory() -> None:
+    """Have glibc reuse large blocks. Left alone it returns them, and each chunk faults them in again."""
+    import ctypes
+
+    with contextlib.suppress(AttributeError, OSError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(-3, 32 << 20)  # M_MMAP_THRESHOLD
+        mallopt(-1, 64 << 20)  # M_TRIM_THRESHOLD
+
+
 def _execute(program: Program, words: Sequence[str]) -> None:
     if "--version" in words:
         print(f"{program.name} {__version__}", flush=True)
@@ -47,6 +57,7 @@ def _execute(program: Program, words: Sequence[str]) -> None:
     driver = program.driver(settings.pop("mode", None) if program.modes else None)
     parameters, common = bind(settings, [driver.Parameters, Common])
     check_outputs([parameters, common], files)
+    _keep_freed_memory()
     with Job(program.name, files, common) as job:
         driver.run(parameters, job)
 

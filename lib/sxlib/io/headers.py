@@ -130,8 +130,9 @@ def offsets(headers: Array) -> Floats:
     """
     stated = headers["offset"].astype(float)
     distance = np.abs(signed_distances(headers))
-    if not distance.any() or np.isin(headers["counit"], (2, 3, 4)).any():
+    if not distance.any() or (np.abs(headers["counit"] - 3) <= 1).any():
         return stated
-    if stated.any() and np.median(np.abs(distance - np.abs(stated))) > 1 + 0.5 * np.median(np.abs(stated)):
+    size = np.abs(stated)
+    if size.any() and 2 * np.count_nonzero(np.abs(distance - size) > 1 + 0.5 * size) > len(size):
         return stated
     return np.where(stated < 0, -distance, distance)

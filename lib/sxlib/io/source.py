@@ -11,6 +11,7 @@ from sxlib.errors import DataError
 from .bytestream import ByteStream
 from .detect import open_stream
 from .headers import header_key
+from .layout import Layout
 from .opened import Opened
 from .options import ReadOptions
 from .traces import Traces
@@ -34,6 +35,8 @@ class Source:
         The first trace.
     count, expected
         Traces read so far, and in all where that can be known.
+    spans
+        For each file so far: the traces before it, and its `Opened` layout and path.
     damage
         With `defer`, what ended the traces early.
     """
@@ -48,6 +51,7 @@ class Source:
         ]
         self.options = options or ReadOptions()
         self.count = 0
+        self.spans: list[tuple[int, Layout | None, str | None]] = []
         self._defer = defer
         self._shots: set[int] = set()
         self.damage: DataError | None = None
@@ -73,6 +77,7 @@ class Source:
 
     def _read_file(self, stream: ByteStream) -> Iterator[Traces]:
         opened, before = open_stream(stream, self.options, self._shots), self.count
+        self.spans.append((before, opened.layout, opened.path))
         if not before:
             self.opened = opened
         for block in opened.blocks:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from sxlib.lazy import exports
 
 if TYPE_CHECKING:
+    from .cluster import Cluster
     from .components import Stations, component_count, station_gathers, stations
     from .cutters import blocks, gathers
     from .runner import default_threads, run

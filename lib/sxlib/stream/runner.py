@@ -32,22 +32,23 @@ def run(
         return
     pool = _LazyPool(threads)
     try:
-        yield from in_order(lambda chunk: pool.submit(function, chunk), chunks, 2 * threads, function)
+        yield from in_order(lambda chunk: pool.submit(function, chunk).result, chunks, 2 * threads, function)
     finally:
         pool.close()
 
 
 def in_order(
-    submit: Callable[[Chunk], Any],
+    submit: Callable[[Chunk], Callable[[], Result]],
     chunks: Iterable[Chunk],
     depth: int,
     alone: Callable[[Chunk], Result] | None = None,
 ) -> Generator[tuple[Chunk, Result], None, None]:
-    """Keep up to `depth` futures in flight and yield their results in order.
+    """Keep up to `depth` chunks in flight, and yield their results in order.
 
-    Where there turns out to be a single chunk, `alone` is called on it instead.
+    `submit` starts a chunk and returns what waits for it. Where there turns out to be a single chunk,
+    `alone` is called on it instead.
     """
-    waiting: collections.deque[tuple[Chunk, Any]] = collections.deque()
+    waiting: collections.deque[tuple[Chunk, Callable[[], Result]]] = collections.deque()
     remaining, failure = iter(chunks), None
 
     def take() -> Chunk:
@@ -69,12 +70,12 @@ def in_order(
     while chunk is not _END:
         waiting.append((chunk, submit(chunk)))
         if len(waiting) >= depth:
-            chunk, future = waiting.popleft()
-            yield chunk, future.result()
+            chunk, collect = waiting.popleft()
+            yield chunk, collect()
         chunk = take()
     while waiting:
-        chunk, future = waiting.popleft()
-        yield chunk, future.result()
+        chunk, collect = waiting.popleft()
+        yield chunk, collect()
     if failure is not None:
         raise failure
 
