@@ -28,9 +28,9 @@ def anchored(pieces: Iterator[Piece], plan: Plan, reference: int | None, each: b
 
     with tempfile.TemporaryFile() as spool:  # a pipe cannot be read twice, and memory must not grow with it
         count = last = 0
-        for count, piece in enumerate(pieces, 1):
+        for piece in pieces:
             pickle.dump(piece, spool)
-            last = int(piece.traces.numbers[-1])
+            count, last = count + 1, int(piece.traces.numbers[-1])
             if last >= reference:
                 place = reference - int(piece.traces.numbers[0])
                 anchor = piece.part(slice(place, place + 1))

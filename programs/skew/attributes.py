@@ -7,8 +7,8 @@ import numpy as np
 
 from sxlib import cli, io
 from sxlib.phase.plan import Plan
-from sxlib.phase.rotation import normalized, rotate_phase
-from sxlib.phase.scans import scores, signed_scan
+from sxlib.phase.rotation import rotate_phase
+from sxlib.phase.scans import local_measure, scan_panel
 
 from .piece import Piece
 
@@ -19,14 +19,12 @@ def attribute(plan: Plan, attr: str, piece: Piece) -> io.Traces:
     """Return the traces of one attribute. A scan has its trial angle in ``offset``, to the nearest degree."""
     traces = piece.traces
     if attr == "scan":
-        scan = scores(signed_scan(normalized(traces.samples), plan.trials, plan), plan)
+        scan = scan_panel(traces.samples, plan.trials, plan)
         return traces.expand(scan).with_words(offset=np.tile(np.round(plan.trials), len(traces)))
     if attr == "phase":
         return traces.replace(piece.theta(plan))
     corrected = rotate_phase(traces.samples, piece.theta(plan))
-    return traces.replace(
-        corrected if attr == "data" else signed_scan(normalized(corrected), np.zeros(1), plan)
-    )
+    return traces.replace(corrected if attr == "data" else local_measure(corrected, plan))
 
 
 def write(job: cli.Job, writer: io.Writer, pieces: Iterable[Piece], plan: Plan, attr: str) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 
 from sxlib import plot
 from sxlib.phase.plan import Plan
-from sxlib.phase.rotation import normalized, rotate_phase
-from sxlib.phase.scans import scores, signed_scan
+from sxlib.phase.rotation import rotate_phase
+from sxlib.phase.scans import scan_panel
 from sxlib.phase.stages import is_live
 
 from .piece import Piece
@@ -27,7 +27,7 @@ class Picture:
 
     def save(self) -> None:
         """Draw the four panels."""
-        before = self._input.panel("Input", style="auto")
+        before = self._input.panel("Input", style="wiggle" if len(self._input.traces) < 25 else "image")
         before = replace(before, limits=plot.color_limits(before.values, percentile=99.7))
         theta = self._theta.panel("Rotation", label="θ (degrees)", signed=False)
         after = replace(before, values=rotate_phase(before.values, theta.values), title="Corrected")
@@ -40,8 +40,8 @@ class Picture:
         middle = int(live[len(live) // 2]) if len(live) else 0
         path, inverse = theta.values[middle], plan.settings.inverse
         path = path - 90 * inverse
-        trials = 90 * round(float(path.mean()) / 90) + np.arange(-180, 181, 5)
-        scan = scores(signed_scan(normalized(traces.samples[middle]), trials, plan), plan)[0]
+        trials = 90 * round(float(path.mean()) / 90) + np.arange(-180.0, 181, 5)
+        scan = scan_panel(traces.samples[middle], trials, plan)[0]
         return plot.Panel(
             scan,
             theta.dt,

@@ -64,7 +64,7 @@ def for_estimate(job: cli.Job, source: io.Source, settings: Settings, n2: int | 
         )
     elif plan.overall:
         job.warn(
-            "the reflections disagree on the phase, so the angle is uncertain and is held constant in time; "
-            "check it against a well, or give window= to follow them"
+            "the reflections disagree on the phase, so it is uncertain and is kept near one overall angle; "
+            "check that against a well"
         )
     return plan

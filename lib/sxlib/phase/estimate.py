@@ -5,10 +5,9 @@ import numpy as np
 from sxlib.arrays import ArrayLike, Floats, as_rows
 from sxlib.errors import UsageError
 
-from .plan import Plan
 from .polarity import Continuity, first_branch
 from .rotation import normalized
-from .scans import scores, signed_scan
+from .scans import scan_panel
 from .settings import Settings
 from .stages import OPENING, SAMPLE_SIZE, gather_evidence, is_live, make_plan, node_angles, scan_plan
 
@@ -70,5 +69,5 @@ def phase_scan(traces: ArrayLike, dt: float, settings: Settings | None = None) -
     """
     rows, sample = _rows(traces, dt)
     plan = scan_plan(normalized(rows[sample]), dt, settings or Settings())
-    scan = scores(signed_scan(normalized(rows), plan.trials, plan), plan)
+    scan = scan_panel(rows, plan.trials, plan)
     return plan.trials, scan.reshape(*np.shape(traces)[:-1], *scan.shape[1:])

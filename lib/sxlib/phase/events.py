@@ -132,7 +132,7 @@ def _events(rows: Floats, plan: Plan) -> tuple[Floats, Floats, Floats, Floats, F
 
 
 def least_doubt(rows: Floats, plan: Plan) -> float:
-    """Return the variance of 2θ that the clearest quarter of the events of `normalized` traces do not exceed."""
+    """Return the variance of 2θ that the clearest quarter of events in `normalized` traces keep under."""
     *_, doubt, standing = _events(rows, plan)
     if not len(doubt):
         return 1.0

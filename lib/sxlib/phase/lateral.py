@@ -10,7 +10,7 @@ from sxlib.jit import kernel
 
 @kernel
 def _line_fit(live: Floats, here: int, radius: int, shares: Floats) -> tuple[int, int]:
-    """Find each live neighbour's share in the value here of a line fitted under a triangle, and their range."""
+    """Find each live neighbour's share in a line fitted under a triangle. Return the neighbours' range."""
     begin, end = max(here - radius, 0), min(here + radius + 1, len(live))
     total = first = second = 0.0
     for i in range(begin, end):
@@ -85,8 +85,8 @@ def pool(evidence: Complexes, radius: int) -> Complexes:
     return values.view(complex)
 
 
-def blend(doubled: Floats, weights: Floats, radius: int) -> Floats:
-    """Average unwrapped 2θ shaped (inlines, crosslines, nodes), whatever whole turns tell traces apart.
+def blend(doubled: Floats, weights: Floats, radius: int, align: bool) -> Floats:
+    """Average unwrapped 2θ shaped (inlines, crosslines, nodes); `align` first takes out whole turns.
 
     Where the paths of two neighbours part for only some of their length, a reflection would change sign
     from one to the other. This spreads the change over several traces.
@@ -94,7 +94,7 @@ def blend(doubled: Floats, weights: Floats, radius: int) -> Floats:
     for _ in range(2):
         if radius and doubled.shape[1] > 1:
             out = np.zeros_like(doubled)
-            _blend(doubled, weights, _live(weights), radius, np.empty(doubled.shape[1]), out)
+            _blend(doubled, weights * align, _live(weights), radius, np.empty(doubled.shape[1]), out)
             doubled = out
         doubled, weights = _swap(doubled), _swap(weights)
     return doubled

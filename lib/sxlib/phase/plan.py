@@ -30,7 +30,8 @@ class Plan:
     doubt
         The variance of 2θ, in square radians, of the section's clearer events.
     overall
-        ``exp(2iθ)`` of the whole section, where single events say too little to be followed; else 0.
+        ``exp(2iθ)`` of the whole section, where its events disagree; else 0. The angles then stay within 90°
+        of it, since paths that wandered freely would wind differently from one trace to the next.
     """
 
     ns: int
@@ -64,8 +65,8 @@ class Plan:
     @property
     def usual_window(self) -> float:
         """The window of a scan where the user gives none."""
-        if self.settings.method == "window":
-            return 12 * self.period
+        if self.settings.method != "local":
+            return (6 if self.settings.method == "events" else 12) * self.period
         return min(24 * self.period, max(0.4 * self.ns, 8 * self.period))
 
     @property
@@ -78,7 +79,7 @@ class Plan:
     @property
     def healing(self) -> int:
         """Radius over which the angles are smoothed across traces once more, after they are found."""
-        return max(min(self.across, 3), self.across // 6)
+        return min((self.across + 1) // 2, 20)
 
     @property
     def halo(self) -> int:

@@ -18,8 +18,8 @@ class Continuity:
 
     def __init__(self) -> None:
         self._line: int | None = None
-        self._places = np.zeros(0, np.int64)
-        self._angles = np.zeros((0, 0))
+        self._places: Ints = np.zeros(0, np.int64)
+        self._angles: Floats = np.zeros((0, 0))
 
     def follow(self, angles: Floats, weights: Floats, lines: Ints, places: Ints) -> Floats:
         """Return the next traces' angles, (traces, nodes) in degrees, with multiples of 180° added.
@@ -62,5 +62,5 @@ def first_branch(traces: Floats, angles: Floats, by_peaks: bool = True) -> float
 
 
 def reference_turns(corrected: Floats, reference: Floats) -> Floats:
-    """Return 180° for each corrected trace that correlates negatively with the reference (Lo, 2022, eq. 4.2)."""
+    """Return 180° for each trace that correlates negatively with the reference (Lo, 2022, eq. 4.2)."""
     return 180.0 * (np.einsum("ij,j->i", corrected, normalized(reference)[0], dtype=float) < 0)

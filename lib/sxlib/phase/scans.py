@@ -10,9 +10,10 @@ from sxlib.dsp.paths import best_path, refine_path
 from .local import local_scan
 from .moments import moment_scan, node_means, sliding_means, window_means
 from .plan import Plan
+from .rotation import muted, normalized
 
 
-def signed_scan(rows: Floats, angles: Floats, plan: Plan) -> Floats:
+def _signed_scan(rows: Floats, angles: Floats, plan: Plan) -> Floats:
     """Return the method's measure of `normalized` traces at these angles: (traces, angles, samples)."""
     if plan.settings.method == "local":
         return plan.expand(local_scan(rows, angles, plan))
@@ -23,9 +24,21 @@ def signed_scan(rows: Floats, angles: Floats, plan: Plan) -> Floats:
     )
 
 
-def scores(scan: Floats, plan: Plan) -> Floats:
+def _scores(scan: Floats, plan: Plan) -> Floats:
     """Return what the path climbs: the size of the measure, or its inverse."""
     return 1 / (np.abs(scan) + plan.settings.eps) if plan.settings.inverse else np.abs(scan)
+
+
+def scan_panel(traces: Floats, angles: Floats, plan: Plan) -> Floats:
+    """Return the scores at these angles, shaped (traces, angles, samples), and zero in muted zones."""
+    rows = normalized(traces)
+    return _scores(_signed_scan(rows, angles, plan), plan) * ~muted(rows)[:, None]
+
+
+def local_measure(traces: Floats, plan: Plan) -> Floats:
+    """Return the method's measure of the traces as they stand, with its sign, and zero in muted zones."""
+    rows = normalized(traces)
+    return _signed_scan(rows, np.zeros(1), plan)[:, 0] * ~muted(rows)
 
 
 def path_evidence(rows: Floats, plan: Plan) -> Complexes:
@@ -45,7 +58,7 @@ def path_evidence(rows: Floats, plan: Plan) -> Complexes:
     # A minimum of the measure is a cusp but that of its square is round, and can be refined.
     summit = -squares if plan.settings.inverse else squares
     path = best_path(
-        scores(scan, plan).swapaxes(1, 2) if plan.settings.inverse else squares, reach, periodic=True
+        _scores(scan, plan).swapaxes(1, 2) if plan.settings.inverse else squares, reach, periodic=True
     )
     angles = plan.trials[0] + spacing * refine_path(summit, path, periodic=True) + 90 * plan.settings.inverse
     mean = power.mean(axis=1, keepdims=True)

@@ -85,7 +85,7 @@ def _conjugate_gradients(
 
 
 def smooth_columns(values: Floats, radius: int) -> Floats:
-    """Apply the shaping operator S: a triangle of 2 `radius` - 1 samples, which must not exceed the length."""
+    """Apply S, a triangle of 2 `radius` - 1 samples. The radius must not exceed the length."""
     out = np.empty_like(values)
     _triangle(values, radius, np.empty((3, values.shape[1])), out)
     return out

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from sxlib.arrays import Array, Bools, Complexes, Floats, finite
+from sxlib.dsp.smooth import triangle_smooth
 from sxlib.errors import UsageError
 
 from .events import event_evidence, least_doubt
@@ -22,6 +23,7 @@ SAMPLE_SIZE = 1 << 20  # samples, from the first live trace on, that the default
 OPENING = 64  # traces, from the first live one on, that settle the polarity
 _WIDEST = {"line": 200, "cube": 8, "published": 20}
 _OVERALL_SHARE = 0.3  # a local angle must be about this coherent to depart from the overall one
+_DOUBTFUL = 0.25  # variance of 2θ beyond which no event stands alone
 _BATCH = 1 << 16  # samples worked on at once, to stay in the cache
 
 
@@ -56,23 +58,29 @@ def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False)
     """Fill in what the settings leave open, from some adjacent traces shaped (traces, samples)."""
     rows, method = normalized(sample), settings.method
     plan = scan_plan(rows, dt, settings)
-    if method != "events" and settings.across is not None:
-        return replace(plan, across=settings.across)
+    if plan.stepped and settings.across == 0:
+        return plan
 
     trial = replace(plan, settings=replace(settings, method="events", inverse=False), window=np.inf)
-    doubt = least_doubt(rows[:: -(-len(rows) // 64)], trial)
+    few = rows[:: -(-len(rows) // 64)]
+    doubt = least_doubt(few, trial)
     evidence = np.concatenate([event_evidence(part, replace(trial, doubt=doubt)) for part in _batches(rows)])
     across = settings.across
     if across is None:
         widest = _WIDEST["cube" if cube else "line" if method == "events" else "published"]
         across = choose_radius(evidence, doubt, widest)
     plan = replace(plan, doubt=doubt, across=across)
-    if method != "events" or settings.window or not evidence.any():
+    if not evidence.any():
         return plan
     nodes = choose_window(pool(evidence[None], across)[0])
-    if nodes is None:
-        return replace(plan, window=np.inf, overall=np.exp(1j * np.angle(evidence.sum())))
-    return replace(plan, window=nodes * trial.step)
+    if across and nodes == np.inf and doubt > _DOUBTFUL:
+        own = evidence if method == "events" else gather_evidence(few, plan)
+        plan = replace(plan, overall=np.exp(1j * np.angle(own.sum())))
+    if method == "events" and settings.window is None:
+        return replace(plan, window=nodes * trial.step)
+    if method == "local" and settings.window is None and nodes == np.inf and doubt <= _DOUBTFUL:
+        return replace(plan, window=2.0 * plan.ns)  # a shorter one would tilt the phase within a lone wavelet
+    return plan
 
 
 def gather_evidence(traces: Floats, plan: Plan) -> Complexes:
@@ -88,7 +96,13 @@ def node_angles(evidence: Complexes, present: Bools, plan: Plan) -> tuple[Floats
     """
     pooled = pool(evidence, plan.across) * present[..., None]
     weights = np.abs(pooled)
-    rows = (pooled + _OVERALL_SHARE * plan.overall * weights).reshape(-1, plan.nodes)
+    if plan.overall:
+        pooled = pooled / plan.overall + _OVERALL_SHARE * weights
     follow = unwrap if plan.stepped else partial(smooth_track, window=plan.window / plan.step)
-    doubled = np.concatenate([follow(part) for part in _batches(rows, _BATCH // 8)])
-    return np.degrees(blend(doubled.reshape(pooled.shape), weights, plan.healing)) / 2, weights
+    doubled = np.concatenate([follow(part) for part in _batches(pooled.reshape(-1, plan.nodes), _BATCH // 8)])
+    if plan.overall:
+        doubled = (doubled + np.pi) % (2 * np.pi) - np.pi
+        if not plan.stepped and np.isfinite(plan.window):
+            doubled = triangle_smooth(doubled, round(min(plan.window / plan.step / 4, plan.nodes)))
+    doubled = blend(doubled.reshape(pooled.shape), weights, plan.healing, align=not plan.overall)
+    return np.degrees(doubled + np.angle(plan.overall)) / 2, weights

@@ -11,6 +11,7 @@ from sxlib.jit import kernel
 _STATES = 18
 _DOUBLED = 2 * np.pi / _STATES * np.arange(_STATES)
 _PASSES = 4
+_FLATTENING = 5e-4  # a trace with a single event must not be left free to tilt
 
 
 @kernel
@@ -98,5 +99,5 @@ def smooth_track(evidence: Complexes, window: float) -> Floats:
     curves = _rough_path(evidence, min(window, nodes) / 80)
     reach = max(window / 4, 0.5)
     scratch = np.empty((3, nodes + 2))
-    _fit_splines(evidence, np.abs(evidence), 0.003 * reach**2, reach**4, scratch, curves)
+    _fit_splines(evidence, np.abs(evidence), _FLATTENING * reach**2, reach**4, scratch, curves)
     return curves
