@@ -156,7 +156,7 @@ def nuttall_error(traces: ArrayLike, quadrature: ArrayLike) -> Floats:
     Notes
     -----
     By Nuttall's (1966) theorem that energy is twice what ``trace + i quadrature`` has at negative
-    frequencies. The frequencies zero and Nyquist count half.
+    frequencies.
 
     Examples
     --------
@@ -165,8 +165,6 @@ def nuttall_error(traces: ArrayLike, quadrature: ArrayLike) -> Floats:
     0.01
     """
     real = np.asarray(traces, float)
-    ns = real.shape[-1]
-    power = np.abs(np.fft.fft(real + 1j * np.asarray(quadrature, float))) ** 2 / ns
-    weights = 1 - np.sign(np.fft.fftfreq(ns)) * (2 * np.arange(ns) != ns)
+    gap = np.asarray(quadrature, float) - dsp.hilbert_transform(real, periodic=True)
     energy = (real**2).sum(axis=-1)
-    return (power * weights).sum(axis=-1) / np.where(energy > 0, energy, 1)
+    return (gap**2).sum(axis=-1) / np.where(energy > 0, energy, 1)

@@ -15,7 +15,7 @@ from sxlib.jit import kernel
 SILENCE = 1e-6
 #: So many of them in a row are a mute, or the gap between two synthetic events.
 _GAP = 8
-_UNEVEN = 3.0
+_EVEN = 1 / 3
 
 
 @kernel
@@ -42,7 +42,8 @@ def next_live_span(trace: Floats, begin: int, floor: float) -> tuple[int, int]:
 def find_extrema(values: Floats, places: Ints, upper: Floats, lower: Floats) -> tuple[int, int]:
     """Put the maxima in `upper` and the minima in `lower`, and count each. `places` is scratch.
 
-    An extremum is the vertex of the parabola through three samples, or the middle of a flat top.
+    An extremum lies at the vertex of the parabola through three samples, or in the middle of a flat top. Its
+    height comes from the quartic through five: a parabola's is 3% low at five samples a period.
     """
     ns, found = len(values), 0
     before, here, after = values, values[1:], values[2:]
@@ -62,7 +63,12 @@ def find_extrema(values: Floats, places: Ints, upper: Floats, lower: Floats) -> 
         place = 0.5 * (i + last)
         if last - i < 2:
             shift = 0.5 * (rise - fall) / (rise + fall)
-            place, value = i + shift, value + 0.25 * (rise - fall) * shift
+            gain = 0.25 * (rise - fall) * shift
+            if 2 <= i < ns - 2:
+                early, late = value - values[np.uintp(i - 2)], value - values[np.uintp(i + 2)]
+                third, fourth = 0.5 * (early - late) - (rise - fall), 4 * (rise + fall) - early - late
+                gain += shift * (shift * shift - 1) * (third + 0.25 * shift * fourth) * (1 / 6)
+            place, value = i + shift, value + (max(gain, 0.0) if rise > 0 else min(gain, 0.0))
         if rise > 0:
             maxima += 1
             upper[0, np.uintp(maxima)], upper[1, np.uintp(maxima)] = place, value
@@ -86,9 +92,10 @@ def add_spline(knots: Floats, count: int, weight: float, out: Floats) -> None:
     for k in range(1, count - 1):
         here, ahead = np.uintp(k), np.uintp(k + 1)
         right, next_rise = x[ahead] - x[here], y[ahead] - y[here]
-        pull = rise * min(right / left, _UNEVEN) + next_rise * min(left / right, _UNEVEN)
-        pivot = 1 / (2 * (left + right) - right * factor)
-        carried, factor = (3 * pull - right * carried) * pivot, left * pivot
+        a, b = 1 / max(left, right * _EVEN), 1 / max(right, left * _EVEN)
+        pivot = 1 / (2 * (a + b) - left * a * a * factor)
+        carried = ((3 * rise - left * carried) * a * a + 3 * next_rise * b * b) * pivot
+        factor = right * b * b * pivot
         slope[here], ratio[here] = carried, factor
         left, rise = right, next_rise
 

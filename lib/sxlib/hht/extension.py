@@ -6,29 +6,27 @@ from sxlib.arrays import Floats
 from sxlib.dsp.filters import fast_length
 from sxlib.jit import kernel
 
-_ORDER = 12
+_TRACE_ORDER, _MODE_ORDER = 12, 4
 _DAMPING = 1e-10  # keeps the filter from fitting rounding error
 #: Columns of scratch that `predict` needs, whatever the length of the trace.
-LEAST_WORK = _ORDER + 1
-
-
-@kernel(inline=True)
-def margin(ns: int) -> int:
-    """Return how many samples are predicted beyond an end."""
-    return min(ns // 2, 16 + ns // 16)
+LEAST_WORK = _TRACE_ORDER + 1
 
 
 @kernel(fastmath=True)
 def _burg(forward: Floats, backward: Floats, taps: Floats) -> None:
-    """Fit a stable prediction-error filter by Burg's method to the samples, given twice and used up."""
+    """Fit a stable prediction-error filter by Burg's method to the samples, given twice and used up.
+
+    The first samples, which are those nearest the end of the trace, weigh most.
+    """
     size, floor = len(forward), 0.0
     taps[:] = 0.0
     taps[0] = 1.0
     for order in range(1, len(taps)):
         ahead, cross, energy = forward[order:], 0.0, 0.0
         for i in range(size - order):
-            cross += ahead[i] * backward[i]
-            energy += ahead[i] * ahead[i] + backward[i] * backward[i]
+            weight = np.float64(np.int32(size - order - i)) ** 2
+            cross += weight * ahead[i] * backward[i]
+            energy += weight * (ahead[i] * ahead[i] + backward[i] * backward[i])
         floor = max(floor, _DAMPING * energy)
         if energy <= floor:
             return
@@ -41,17 +39,20 @@ def _burg(forward: Floats, backward: Floats, taps: Floats) -> None:
 
 
 @kernel(fastmath=True)
-def predict(line: Floats, edge: int, step: int, known: int, count: int, work: Floats) -> None:
-    """Fill `count` samples from ``line[edge]`` on, in the direction `step`, from up to `known` before it.
+def predict(line: Floats, edge: int, step: int, size: int, count: int, is_mode: bool, work: Floats) -> None:
+    """Fill `count` samples from ``line[edge]`` on, in the direction `step`, from the `size` before it.
 
-    `work` is float64, with three rows as long as `known` and as `LEAST_WORK`.
+    A mode is one oscillation about zero; a trace is several, about their mean. `work` is float64, with three
+    rows as long as `size` and as `LEAST_WORK`.
     """
-    size = min(known, 3 * count)
-    forward, backward, taps = work[0, :size], work[1, :size], work[2, : min(_ORDER, size // 3) + 1]
-    level = 0.0
+    order = min(_MODE_ORDER if is_mode else _TRACE_ORDER, size // 3)
+    forward, backward, taps = work[0, :size], work[1, :size], work[2, : order + 1]
+    level, total = 0.0, 0.0
     for i in range(size):
         forward[i] = line[edge - step * (i + 1)]
-        level += forward[i] / size
+        weight = ((i + 1.0) * (size - i)) ** 2  # a taper, so that part of a cycle does not bias the mean
+        level, total = level + weight * forward[i], total + weight
+    level = 0.0 if is_mode or size == 0 else level / total
     for i in range(size):
         backward[i] = forward[i] = forward[i] - level
     _burg(forward, backward, taps)
@@ -60,6 +61,9 @@ def predict(line: Floats, edge: int, step: int, known: int, count: int, work: Fl
         for lag in range(len(taps) - 1, 0, -1):
             value -= taps[np.uintp(lag)] * (line[np.uintp(place - step * lag)] - level)
         line[place] = value
+    if not is_mode:  # without the unpredictable part, mirrored, the fastest modes would have no extrema here
+        for i in range(min(count, size - order)):
+            line[edge + step * i] += backward[i]
 
 
 @kernel(fastmath=True)
@@ -70,8 +74,12 @@ def _extend(rows: Floats, peaks: Floats, fade: Floats, work: Floats, out: Floats
         for i in range(ns):
             own[i] = rows[row, i] * scale
         for edge, step in ((count - 1, -1), (count + ns, 1)):
-            if count and line[edge - step] != 0:  # a mute stays one
-                predict(line, edge, step, ns, count, work)
+            if count and (line[edge - step] != 0 or line[edge - 2 * step] != 0):  # a mute stays one
+                size, crossings = 1, 0  # fit the last cycle and a half: a mode's frequency drifts
+                while size < min(ns, 3 * count) and (crossings < 3 or size < 16):
+                    crossings += line[edge - step * size] * line[edge - step * (size + 1)] < 0
+                    size += 1
+                predict(line, edge, step, size, count, True, work)
                 for i in range(count):
                     line[edge + step * i] *= fade[i]
 

@@ -41,31 +41,54 @@ def quality_factor(attenuation: Floats) -> Floats:
 
 
 @kernel(fastmath=True)
-def _pairs(
-    level: Floats, hertz: Floats, variance: Floats, times: Floats, loss: Floats, weight: Floats
-) -> None:
-    """Fit a line to the log ratio of each window to each one before it, and sum by the later window."""
+def _pairs(level: Floats, hertz: Floats, variance: Floats, times: Floats, apart: float, sums: Floats) -> None:
+    """Fit a line to the log ratio of each window to each one `apart` or more before it; sum by the later."""
     for row in range(len(level)):
         for late in range(level.shape[1]):
             for early in range(late):
                 total = sx = sy = sxx = sxy = 0.0
                 for k in range(level.shape[2]):
                     w = 1 / (variance[row, early, k] + variance[row, late, k])
-                    x, y = (
-                        0.5 * (hertz[row, early, k] + hertz[row, late, k]),
-                        level[row, early, k] - level[row, late, k],
-                    )
-                    total, sx, sy, sxx, sxy = (
-                        total + w,
-                        sx + w * x,
-                        sy + w * y,
-                        sxx + w * x * x,
-                        sxy + w * x * y,
-                    )
-                if total > 1e-12:
-                    lapse = 2 * math.pi * (times[row, late] - times[row, early])
-                    loss[row, late] += lapse * (sxy - sx * sy / total)
-                    weight[row, late] += lapse * lapse * (sxx - sx * sx / total)
+                    x = math.pi * (hertz[row, early, k] + hertz[row, late, k])
+                    y = level[row, early, k] - level[row, late, k]
+                    total, sx, sy = total + w, sx + w * x, sy + w * y
+                    sxx, sxy = sxx + w * x * x, sxy + w * x * y
+                lapse = times[row, late] - times[row, early]
+                if total > 1e-12 and lapse >= apart:
+                    sums[0, row, late] += lapse * (sxy - sx * sy / total)
+                    sums[1, row, late] += lapse * lapse * (sxx - sx * sx / total)
+
+
+def _windows(rows: Floats, lags: Floats, sigma: float, hop: int) -> tuple[Floats, Floats]:
+    """Return tapered pieces of each row, and their centres in samples. They overhang the row's faded ends."""
+    ns, overhang = rows.shape[1], len(lags) // 3
+    inset = np.minimum(np.arange(ns), np.arange(ns)[::-1]) + 0.5
+    faded = np.pad(rows * np.sin(np.pi / 2 * np.minimum(inset / sigma, 1)) ** 2, ((0, 0), (overhang,) * 2))
+    taper = np.exp(-0.5 * (lags / sigma) ** 2)
+    pieces = np.lib.stride_tricks.sliding_window_view(faded, len(lags), axis=1)[:, ::hop] * (taper - taper[0])
+    return pieces, hop * np.arange(pieces.shape[1]) - overhang - lags[0]
+
+
+def _doubt(energy: Floats, drift: Floats) -> Floats:
+    """Return how little to trust each window, from its energy and how far off centre that is, in sigmas.
+
+    Half-seen events, their tails, and windows far weaker than a deeper one are mostly taper and noise.
+    """
+    deeper = np.maximum.accumulate(energy[:, ::-1], axis=1)[:, ::-1]
+    above = np.pad(energy, ((0, 0), (2, 0)))
+    tail = energy < _RANGE * np.maximum(above[:, :-2], above[:, 1:-1])
+    live = (energy > _QUIET * deeper[:, :1]) & ~tail
+    return np.where(live, (1 + drift**8) * (1 + (0.1 * deeper / np.where(live, energy, np.inf)) ** 2), np.inf)
+
+
+def _spectra(pieces: Floats, lags: Floats, sigma: float) -> tuple[Floats, Floats, Floats]:
+    """Return the bins in cycles a sample, the smoothed power in each, and the mean frequency of that power."""
+    length = dsp.fast_length(len(lags))
+    spectrum, timed = np.fft.rfft(pieces, length), np.fft.rfft(pieces * lags, length)
+    grid, raw = np.fft.rfftfreq(length), np.abs(spectrum) ** 2
+    moment = raw * grid + (timed * spectrum.conj()).imag / (2 * np.pi * sigma**2)
+    power, moment = dsp.triangle_smooth(np.stack([raw, moment]), 2)
+    return grid, power + 1e-30, moment / (power + 1e-30)
 
 
 def spectral_ratio(
@@ -86,7 +109,7 @@ def spectral_ratio(
     band
         Frequencies to fit, in Hz. Within it, each counts as far as it stands above the noise in both windows.
     gate
-        Use only the windows between two times, in seconds after the first sample; one pair, or one a trace.
+        Use only windows centred between two times, in seconds from the first sample: one pair, or one each.
 
     Notes
     -----
@@ -100,45 +123,26 @@ def spectral_ratio(
     shape, ns = np.shape(traces), np.shape(traces)[-1]
     rows = finite(as_rows(traces, np.float64))
     size = max(8, round(min(window / dt, ns / 2)))
-    hop = max(size // 3, -(-ns // _MOST_WINDOWS))
-    if ns < size + hop:
+    if ns < 2 * size - 1:
         return SpectralRatio(np.zeros(shape), np.zeros(shape))
     lags, sigma = np.arange(size) - (size - 1) / 2, size / 7
-    taper = np.exp(-0.5 * (lags / sigma) ** 2)
-    pieces = np.lib.stride_tricks.sliding_window_view(rows, size, axis=1)[:, ::hop] * (taper - taper[0])
-    firsts, energy = hop * np.arange(pieces.shape[1]), (pieces**2).sum(axis=-1)
-    if gate is not None:
-        limits = np.broadcast_to(gate, (*shape[:-1], 2)).reshape(-1, 2) / dt
-        energy *= (firsts >= limits[:, :1] - 0.5) & (firsts + size - 1 <= limits[:, 1:] + 0.5)
-    live = energy > _QUIET * energy.max(axis=1, keepdims=True)
-    pieces /= np.sqrt(np.where(live, energy, np.inf))[..., None]
+    pieces, centres = _windows(rows, lags, sigma, max(size // 3, ns // _MOST_WINDOWS))
+    energy = (pieces**2).sum(axis=-1)
+    pieces /= np.sqrt(np.where(energy > 0, energy, 1))[..., None]
     drift = (pieces**2 * lags).sum(axis=-1)
+    doubt, times = _doubt(energy, drift / sigma), (centres + drift) * dt
+    if gate is not None:
+        limits = np.broadcast_to(gate, (*shape[:-1], 2)).reshape(-1, 2)
+        doubt[(times < limits[:, :1]) | (times > limits[:, 1:])] = np.inf
 
-    length = dsp.fast_length(size)
-    spectrum, timed = np.fft.rfft(pieces, length), np.fft.rfft(pieces * lags, length)
-    grid, raw = np.fft.rfftfreq(length, dt), np.abs(spectrum) ** 2
-    moment = raw * grid + (timed * spectrum.conj()).imag / (2 * np.pi * sigma**2 * dt)
-    power, moment = dsp.triangle_smooth([raw, moment], 2)
-    power += 1e-30
-
-    noise = np.sort(power, axis=-1)[..., power.shape[-1] // 4, None]
+    grid, power, frequency = _spectra(pieces, lags, sigma)
+    noise = np.sort(power, axis=-1)[..., len(grid) // 4, None]
     least = np.maximum(_RANGE * power.max(axis=-1, keepdims=True), _ABOVE_NOISE * noise)
-    # Half-seen events, and windows far weaker than a deeper one, are mostly taper and noise.
-    deeper = np.maximum.accumulate(energy[:, ::-1], axis=1)[:, ::-1]
-    doubt = (1 + (drift / sigma) ** 8) * (1 + (0.1 * deeper / np.where(live, energy, np.inf)) ** 2)
     variance = (1 + (least / power) ** 4) * doubt[..., None]
     low, high = band or (0, np.inf)
-    variance[..., (grid < max(low, grid[2])) | (grid > min(high, 0.45 / dt))] = np.inf
-    variance[~live] = np.inf
+    variance[..., (grid < max(low * dt, grid[2])) | (grid > min(high * dt, 0.45))] = np.inf
     sums = np.zeros((2, *energy.shape))
-    _pairs(
-        np.log(power),
-        np.ascontiguousarray(moment / power),
-        np.ascontiguousarray(variance),
-        (firsts + drift) * dt,
-        sums[0],
-        sums[1],
-    )
-    passed = np.maximum(np.searchsorted(firsts + size // 2, np.arange(ns), "right") - 1, 0)
+    _pairs(np.log(power), frequency / dt, variance, times, 2 * sigma * dt, sums)
+    passed = np.maximum(np.searchsorted(centres, np.arange(ns), "right") - 1, 0)
     loss, weight = np.cumsum(sums, axis=-1)[..., passed]
     return SpectralRatio(loss.reshape(shape), weight.reshape(shape))

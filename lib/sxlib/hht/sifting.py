@@ -10,7 +10,7 @@ from sxlib.errors import UsageError
 from sxlib.jit import kernel
 
 from .envelopes import SILENCE, add_spline, find_extrema, next_live_span
-from .extension import LEAST_WORK, margin, predict
+from .extension import LEAST_WORK, predict
 from .humps import repair_humps
 
 MOST_MODES = 32
@@ -139,16 +139,19 @@ def _decompose(
         begin, end = next_live_span(residue, np.int64(0), floor)
         while begin < end:
             size, tied = end - begin, (begin > 0, end < ns)
-            head, tail = 0 if tied[0] else margin(size), 0 if tied[1] else margin(size)
+            margin = min(size // 2, 16 + size // 16)
+            head, tail = 0 if tied[0] else margin, 0 if tied[1] else margin
             total = head + size + tail
             rest, mode, mean = work[0, :total], work[1, :total], work[2, :total]
             _copy(residue[begin:], rest[head : head + size])
-            predict(rest, head - 1, -1, size, head, work[3:])
-            predict(rest, head + size, 1, size, tail, work[3:])
+            for edge, step, length in ((head - 1, -1, head), (head + size, 1, tail)):
+                predict(rest, edge, step, min(size, 3 * length), length, False, work[3:])
             for k in range(count):
                 _copy(rest, mode)
                 if _sift(mode, head, head + size, tied, rule, mean, knots, places) <= size * floor * floor:
                     break
+                mode[0] *= not tied[0]
+                mode[total - 1] *= not tied[1]
                 _copy(mode[head:], out[row, k, begin:end])
                 for i in range(total):
                     rest[i] -= mode[i]

@@ -104,9 +104,9 @@ def time_frequency(
 
 
 def signal_band(traces: ArrayLike, dt: float) -> tuple[float, float]:
-    """Return the frequencies in Hz that leave half a percent of the mean power spectrum on either side."""
+    """Return a band in Hz that holds 99% of the mean power spectrum, and a third of an octave either side."""
     frequencies, power = dsp.power_spectrum(traces, dt)
     if not power[1:].any():
         return 0.0, 0.5 / dt
-    low, high = np.searchsorted(np.cumsum(power) / power.sum(), [0.005, 0.995])
-    return float(frequencies[max(low - 1, 0)]), float(frequencies[min(high + 1, len(power) - 1)])
+    low, high = frequencies[np.searchsorted(np.cumsum(power[1:]) / power[1:].sum(), [0.005, 0.995]) + 1]
+    return 0.8 * float(low), min(1.25 * float(high), 0.5 / dt)

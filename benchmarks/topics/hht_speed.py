@@ -1,0 +1,93 @@
+"""Hilbert-Huang analysis: speed and memory.
+
+Whole processes on traces of 1,000 samples. The peer is the `emd` package. Both stop a mode once a sift
+changes a tenth of its energy. The peer is timed on fewer traces, and its start-up is taken off; sx's is not.
+"""
+
+import importlib.util
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from sxlib import dsp, io
+
+from ..harness import DATA, Table, cost, has_data, shell
+
+_FIELD = "yilmaz/ozdata.25", "stack/penobscot_xl1155.sgy"
+_PEER = """
+import sys, warnings
+import emd, numpy
+warnings.simplefilter("ignore")
+traces = numpy.load("traces.npy")
+emd.sift.sift(traces[0])
+for trace in traces[: int(sys.argv[2])]:
+    if sys.argv[1] == "emd":
+        emd.sift.sift(trace, max_imfs=7)
+    else:
+        try:
+            emd.sift.complete_ensemble_sift(trace, nensembles=20, noise_seed=1, max_imfs=7)
+        except IndexError:  # its noise ran out of modes; the time so far still counts
+            pass
+"""
+
+
+def _inputs(folder: Path) -> str:
+    """Write files of 200, 2,000 and 20,000 traces, and say what they hold."""
+    random = np.random.default_rng(0)
+    if has_data(*_FIELD):
+        samples = np.concatenate([io.read(DATA / name).samples[:96, :1000] for name in _FIELD])
+        source = "Yilmaz's record 25 and the Penobscot section, repeated."
+    else:
+        samples = dsp.bandpass(random.standard_normal((192, 1000)), 0.004, 8, 60)
+        source = "Band-limited noise: the field data is absent."
+    samples = random.permutation(samples)
+    np.save(folder / "traces.npy", samples.astype(float))
+    for count in (200, 2000, 20_000):
+        io.write(folder / f"{count}.su", io.Traces.new(np.resize(samples, (count, 1000)), 0.004))
+    return source
+
+
+def measure(folder: Path) -> Iterator[Table]:
+    source = _inputs(folder)
+    (folder / "peer.py").write_text(_PEER)
+    shell("sxhht attr=maxfreq method=ceemdan ensemble=2 < 200.su | sxhht > warm.su", folder)
+    has_peer = importlib.util.find_spec("emd") is not None
+    start = cost("python peer.py emd 0", folder, 2).wall if has_peer else 0
+
+    rows = []
+    for method, words, ours, theirs in (("emd", "", 20_000, 192), ("ceemdan", " ensemble=20", 200, 8)):
+        command = f"sxhht attr=imf nimf=7 method={method}{words} < {ours}.su"
+        one, two = (ours / cost(f"{command} threads={threads}", folder, 2).wall for threads in (1, 2))
+        peer = theirs / (cost(f"python peer.py {method} {theirs}", folder, 1).wall - start) if has_peer else 0
+        against = [f"{peer:.3g}", f"{one / peer:.0f}×"] if has_peer else ["not installed", ""]
+        rows.append([f"`method={method}{words}`", f"{one:.0f}", *against, f"{two / one:.2f}×"])
+    columns = [
+        "Modes",
+        "sx, traces/s on one thread",
+        "emd, traces/s",
+        "Ratio (target 20×)",
+        "Two threads (target 1.7×)",
+    ]
+    yield Table("Decomposition", columns, rows, source)
+
+    jobs = [
+        "attr=maxamp",
+        "attr=maxfreq",
+        "hilbert=wavelet",
+        "transform=morlet",
+        "transform=wigner",
+        "attr=q",
+    ]
+    rows = []
+    for words in jobs:
+        shell(f"sxhht {words} < 200.su > warm.su", folder)
+        rows.append(
+            [f"`{words}`", f"{2000 / cost(f'sxhht {words} threads=1 < 2000.su', folder, 1).wall:.0f}"]
+        )
+    yield Table(
+        "Attributes", ["Parameters", "Traces/s on one thread"], rows, "2,000 traces, start-up included."
+    )
+
+    rows = [[f"{n:,}", f"{cost(f'sxhht attr=imf < {n}.su', folder, 1).memory:.0f}"] for n in (2000, 20_000)]
+    yield Table("Memory", ["Traces", "Peak of `attr=imf`, MB"], rows, "Target: flat.")
