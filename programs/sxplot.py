@@ -98,6 +98,8 @@ def run(p: Parameters, job: cli.Job) -> None:
     if p.time and p.style == "spectrum":
         raise UsageError("a time slice has no spectrum; give tmin= and tmax= in place of time=")
     scale(p)
+    for key in filter(None, (p.key, p.pickkey)):
+        io.header_key(key)
     if not job.common.plot:
         plot.check_display()
     names = ["Input" if file == "-" else os.path.basename(file) for file in files]

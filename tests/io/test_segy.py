@@ -164,9 +164,16 @@ def test_segyio_and_obspy_open_what_is_written(tmp_path, order):
     assert stream[0].stats.delta == 0.004
 
 
-def test_long_traces_use_revision_2(tmp_path):
-    samples = noise(2, 70000)
-    io.write(tmp_path / "long.sgy", io.Traces.new(samples, 0.01))
-    assert np.array_equal(io.read(tmp_path / "long.sgy").samples, samples)
-    with segyio.open(str(tmp_path / "long.sgy"), ignore_geometry=True) as f:
-        assert np.array_equal(f.trace.raw[:], samples)
+def test_long_traces_are_read_whole_and_written_in_segments():
+    samples, said = noise(1, 70002), []
+    traces = piped(segy(samples, binary=REVISION_2 | {3269: ("i", 70002), 3273: ("d", 62.5)}))
+    assert np.array_equal(traces.samples, samples) and traces.dt == 62.5e-6
+    back = piped(written(traces.replace(dt=0.01), "segy", warn=said.append))
+    assert np.array_equal(back.samples.reshape(1, -1), samples) and "3 consecutive segments" in said[0]
+    assert back.start.tolist() == [0, 233.34, 466.68]
+
+
+def test_a_start_that_segy_cannot_hold_is_rounded_with_a_warning():
+    said = []
+    back = piped(written(io.Traces.new(noise(2), 0.004, [1227.04, 0.0123456]), "segy", warn=said.append))
+    assert back.start.tolist() == [1227.0, 0.012346] and "nearest" in said[0]

@@ -29,7 +29,7 @@ def test_every_format_keeps_samples_and_time_axis(count, ns, dt, start, order, t
     back = piped(written(traces, to, endian=order, warn=lambda message: None))
     assert np.array_equal(back.samples, traces.samples)
     assert back.dt == pytest.approx(dt, rel=2e-7)
-    assert back.start == pytest.approx(start, rel=2e-7, abs=0.005 if to == "segy" and start < -100 else 0)
+    assert back.start == pytest.approx(start, rel=2e-7)
 
 
 class Endless:

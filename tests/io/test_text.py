@@ -57,6 +57,7 @@ def pilot(path):
                 "# time [ms]  shot\n125 1\n-1234500 2\nNaN 3\n",
                 "fldr,time\n,ms\n1,125\n2,-1234500\nfldr,time\n3,\n",
                 "Shot picks of today\n1 1.25D-1\n2 -1234.5\n3 nan\n",
+                "fldr,time\n-,-\n1,0.125\n2,-1234.5\n3,-\n",
                 "1,0.125\n2,-1234.5\n3,\n",
             )
         ),

@@ -18,7 +18,7 @@ class Common:
     )
     scheduler: str | None = parameter(None, "compute on a dask cluster: its address, or local")
     endian: Literal["big", "little"] | None = parameter(
-        None, "byte order of the output", auto="that of SU input, else SX_ENDIAN, else big"
+        None, "byte order of the output", auto="that of SU or RSF input, else SX_ENDIAN, else big"
     )
     iline: str | None = parameter(None, "header word of the inline number, by name or byte", auto="189")
     xline: str | None = parameter(None, "header word of the crossline number, by name or byte", auto="193")

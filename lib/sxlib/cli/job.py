@@ -44,12 +44,11 @@ class Job(contextlib.ExitStack):
         self._progress = Progress(name)
         self.callback(self._progress.clear)
 
-    def __exit__(self, *details: Any) -> bool:
+    def __exit__(self, *details: Any) -> None:
         super().__exit__(*details)
         if details[0] is None:
             for source in self._sources:
                 source.check()
-        return False
 
     def warn(self, message: str) -> None:
         """Tell the user something that they need to know, once."""

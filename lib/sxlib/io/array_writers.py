@@ -136,7 +136,7 @@ class _ArrayWriter(Writer):
             if self._source:
                 self._source.check()
             raise DataError(
-                f"{self._count} traces were written where the {self.format} header promised {self._promised}; "
+                f"{self._count} traces came where the {self.format} header promised {self._promised}; "
                 "send the output to a file rather than a pipe"
             )
 

@@ -77,6 +77,8 @@ class ByteStream:
 
     def read(self, count: int) -> Array:
         """Consume the next `count` bytes, or all that are left, as a new array."""
+        if self.size is not None:  # a header's claim need not be allocated
+            count = min(count, max(self.size - self.offset, _PIPE_BYTES))
         buffer = np.empty(count, np.uint8)
         view = buffer.data
         held = min(count, len(self._ahead))

@@ -139,6 +139,8 @@ def read_table(
                 + " or ".join((missing[0], *columns[missing[0]][:3]))
             )
         rows = [row for row in rows[at + 1 :] if not row.comment and row.cells != heading]
+        if len(heading) > 1:  # a row of dashes; in a single column it is a missing value
+            rows = [row for row in rows if not all(map(is_missing, row.cells))]
         below = [_key(cell) for cell in rows[0].cells] if rows else []
         if any(cell in _UNITS for cell in below) and not any(map(is_number, rows[0].cells)):
             units = {name: units[name] or "".join(below[i : i + 1]) for name, i in places.items()}

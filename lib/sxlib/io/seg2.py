@@ -41,7 +41,7 @@ def open_seg2(stream: ByteStream, order: str, options: ReadOptions, shots: set[i
 
 
 def _take(stream: ByteStream, count: int, what: str) -> Array:
-    content = stream.read(count if stream.size is None else min(count, stream.size - stream.offset))
+    content = stream.read(count)
     if len(content) < count:
         raise DataError(f"{stream.name} is cut short: it ends in {what}; copy it again to get the rest")
     return content

@@ -25,6 +25,11 @@ _TRIDS = {
     "Z": headers.VERTICAL,
 }
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+# The strings of a file that count. A trace takes those that it lacks.
+_KEYWORDS = (
+    "ACQUISITION_DATE", "ACQUISITION_TIME", "DELAY", "INSTRUMENT", "RAW_RECORD", "RECEIVER_LOCATION",
+    "SAMPLE_INTERVAL", "SHOT_SEQUENCE_NUMBER", "SOURCE_LOCATION", "SOURCE_STATION_NUMBER", "STACK", "UNITS",
+)  # fmt: skip
 _LARGEST = 2**31 - 1
 
 
@@ -42,7 +47,7 @@ def parse_strings(block: bytes, order: str) -> Strings:
 def _numbers(strings: Strings, key: str) -> list[float]:
     """Return the numbers that a value starts with. Some instruments write a decimal comma."""
     values = []
-    for word in re.split(r",?\s+", strings.get(key, ""))[:3]:
+    for word in re.split(r",?\s+", strings.get(key, "")[:200])[:3]:
         parts = word.split(",") if "." in word or word.count(",") > 1 else [word.replace(",", ".")]
         try:
             values += [float(part) for part in parts]
@@ -81,7 +86,7 @@ class Record:
 
     def __init__(self, name: str, strings: Strings, taken: set[int], warn: Callable[[str], None]) -> None:
         self._name = name
-        self._strings = strings
+        self._strings = {key: strings[key] for key in _KEYWORDS if key in strings}
         self._taken = taken
         self._warn = warn
         self._shots: dict[int, int] = {}

@@ -13,17 +13,19 @@ from .headers import copy_headers, header_word
 from .lines import are_swapped
 from .opened import Opened
 from .segy_header import FILE_HEADER_BYTES, TEXT_BYTES, TIME_SCALAR, time_units, trace_header_bytes
-from .sink import Writer, check_sampling
+from .sink import Writer, check_sampling, segments
 from .timeaxis import MOST_SAMPLES, stamp_time_axis
 from .traces import Traces
 
 _IEEE = 5
+_SIGNED_SAMPLES = 32767  # some readers take the count of samples as signed
 _SCALED_TIMES = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute")
+_SCALARS = (-10000, -1000, -100, -10, 1, 10, 100, 1000, 10000)
 _REVISION_0_WORDS = "3i24h"  # bytes 3201-3260
 
 
 class SegyWriter(Writer):
-    """Revision 1, which every reader knows; revision 2 only for traces too long for it.
+    """Revision 1, which every reader knows.
 
     The text header of SEG-Y input is kept, with the binary header's words about the survey.
     """
@@ -39,6 +41,8 @@ class SegyWriter(Writer):
     def write(self, traces: Traces) -> None:
         if not len(traces):
             return
+        if traces.ns > MOST_SAMPLES:
+            traces = segments(traces, _SIGNED_SAMPLES, "SEG-Y", self._warn)
         if self._sampling is None:
             self._sampling = traces.ns, traces.dt
             self._put(self._file_header(traces))
@@ -50,8 +54,6 @@ class SegyWriter(Writer):
         for key in ("cdpx", "cdpy", "iline", "xline", "sp") if self._unswap else ():
             header_word(headers, key).byteswap(inplace=True)
         stamp_time_axis(headers, traces.ns, traces.dt, traces.start)
-        if traces.ns > MOST_SAMPLES:
-            headers["ns"] = 0
         if not _scale_delays(headers, traces.start):
             self._warn("SEG-Y cannot hold the start time of some traces; they have the nearest that it can")
         self._put_records(trace_header_bytes(headers, self._order), traces.samples, self._order)
@@ -66,16 +68,15 @@ class SegyWriter(Writer):
             struct.pack_into(mark + _REVISION_0_WORDS, head, TEXT_BYTES, *words)
         else:
             head[:TEXT_BYTES] = _text_header(traces)
-        micro, long = traces.dt * 1e6, traces.ns > MOST_SAMPLES
+        micro = traces.dt * 1e6
         whole = round(micro) if round(micro) <= 0xFFFF else 0
         for byte, kind, value in (
             (3217, "H", whole),
-            (3221, "H", 0 if long else traces.ns),
+            (3221, "H", traces.ns),
             (3225, "h", _IEEE),
-            (3269, "i", traces.ns if long else 0),
             (3273, "d", 0.0 if abs(micro - whole) < 1e-6 else micro),
-            (3297, "i", 0x01020304 if long or mark == "<" else 0),
-            (3501, "B" if long else "h", 2 if long else 0x0100),
+            (3297, "i", 0x01020304 if mark == "<" else 0),
+            (3501, "h", 0x0100),
             (3503, "h", 1),
         ):
             struct.pack_into(mark + kind, head, byte - 1, value)
@@ -88,14 +89,14 @@ def _text_header(traces: Traces) -> bytes:
         2: f"SAMPLES PER TRACE {traces.ns}, INTERVAL {traces.dt:.9g} S, FIRST AT {traces.start[0]:.9g} S",
         3: "SAMPLE FORMAT 4-BYTE IEEE FLOATING POINT",
         4: "FIELD RECORD IN BYTES 9-12, CHANNEL 13-16, INLINE 189-192, CROSSLINE 193-196",
-        39: "SEG-Y_REV2.0" if traces.ns > MOST_SAMPLES else "SEG Y REV1",
+        39: "SEG Y REV1",
         40: "END TEXTUAL HEADER",
     }
     return "".join(f"C{n:2} {cards.get(n, '')}".upper().ljust(80)[:80] for n in range(1, 41)).encode("cp037")
 
 
 def _scale_delays(headers: Array, start: Floats) -> bool:
-    """State start times with the scalar of byte 215, and tell whether they all fit.
+    """State start times with the scalar of byte 215, and tell whether they are all exact.
 
     The scalar changes only where the start needs it, and then the other times are rescaled with it.
     """
@@ -105,15 +106,18 @@ def _scale_delays(headers: Array, start: Floats) -> bool:
     times, over = time_units(headers)
     milliseconds = np.array([start * 1e3, *(headers[key] * times / over for key in _SCALED_TIMES)])
     todo = np.ones(len(headers), bool)
-    for scalar in (None, 1, -10, -100, -1000, -10000, 10, 100, 1000, 10000):
-        stored = milliseconds * (over / times if scalar is None else -scalar if scalar < 0 else 1 / scalar)
-        fits = todo & ((np.abs(stored - np.rint(stored)) < 1e-3) & (np.abs(stored + 0.5) < 32768)).all(axis=0)
-        for key, row in zip(("delrt", *_SCALED_TIMES), stored, strict=True):
-            headers[key][fits] = np.rint(row[fits])
-        if scalar is not None:
-            scalars[fits] = scalar
-        todo &= ~fits
-        if not todo.any():
-            return True
-    headers["delrt"][todo] = np.clip(np.rint(milliseconds[0] * over / times), -32768, 32767)[todo]
+    for exact, choices in ((True, (None, 1, *_SCALARS[3::-1], *_SCALARS[5:])), (False, _SCALARS)):
+        for scalar in choices:
+            stored = milliseconds * (
+                over / times if scalar is None else -scalar if scalar < 0 else 1 / scalar
+            )
+            whole = np.rint(stored.clip(-32768, 32767))
+            fits = todo & (np.abs(stored - whole) <= (1e-3 if exact else 0.5)).all(axis=0)
+            for key, row in zip(("delrt", *_SCALED_TIMES), whole, strict=True):
+                headers[key][fits] = row[fits]
+            if scalar is not None:
+                scalars[fits] = scalar
+            todo &= ~fits
+            if not todo.any():
+                return exact
     return False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import select
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from sxlib.errors import DataError
 from .bytestream import widen_pipe
 from .headers import HEADER_BYTES
 from .layout import ordered
+from .timeaxis import MOST_SAMPLES
 from .traces import Traces
 
 _BUFFER_BYTES = 1 << 18
@@ -69,6 +71,19 @@ class Writer:
 
     def __exit__(self, *details: Any) -> None:
         self._file.flush()
+
+
+def segments(traces: Traces, most: int, format: str, warn: Callable[[str], None]) -> Traces:
+    """Cut each trace that is too long for a format into equal consecutive parts of at most `most` samples."""
+    count = -(-traces.ns // most)
+    length = -(-traces.ns // count)
+    warn(
+        f"{format} holds at most {MOST_SAMPLES} samples a trace, so each of {traces.ns} is written as "
+        f"{count} consecutive segments of {length}, padded with zeros; RSF keeps them whole"
+    )
+    padded = np.pad(traces.samples, ((0, 0), (0, count * length - traces.ns)))
+    cut = traces.expand(padded.reshape(len(traces), count, length))
+    return cut.replace(start=cut.start + np.tile(np.arange(count) * length * traces.dt, len(traces)))
 
 
 def check_sampling(format: str, traces: Traces, ns: int, dt: float) -> None:

@@ -8,13 +8,11 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from sxlib.errors import UsageError
 from sxlib.files import create
 
 from .headers import copy_headers, header_bytes
-from .sink import Writer
+from .sink import Writer, segments
 from .timeaxis import MOST_SAMPLES, stamp_time_axis
 from .traces import Traces
 
@@ -37,24 +35,12 @@ class SuWriter(Writer):
         if not len(traces):
             return
         if traces.ns > MOST_SAMPLES:
-            traces = self._segments(traces)
+            traces, self._recount = segments(traces, MOST_SAMPLES, "SU", self._warn), True
         headers = copy_headers(traces.headers)
         stamp_time_axis(headers, traces.ns, traces.dt, traces.start)
         if self._recount:
             headers["ntr"] = 0
         self._put_records(header_bytes(headers, self._order), traces.samples, self._order)
-
-    def _segments(self, traces: Traces) -> Traces:
-        count = -(-traces.ns // MOST_SAMPLES)
-        length = -(-traces.ns // count)
-        self._warn(
-            f"SU holds at most {MOST_SAMPLES} samples a trace, so each of {traces.ns} is written as "
-            f"{count} consecutive segments of {length}, padded with zeros; RSF keeps them whole"
-        )
-        self._recount = True
-        padded = np.pad(traces.samples, ((0, 0), (0, count * length - traces.ns)))
-        cut = traces.expand(padded.reshape(len(traces), count, length))
-        return cut.replace(start=cut.start + np.tile(np.arange(count) * length * traces.dt, len(traces)))
 
 
 def output_order(source: Source | None, endian: str | None) -> str:

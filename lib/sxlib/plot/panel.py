@@ -110,10 +110,9 @@ def draw(axes: Axes, panel: Panel | Graph) -> None:
         points = (marks.y, marks.x) if sideways else (marks.x, marks.y)
         lines += axes.plot(*points, color=marks.color, label=marks.label, **style)
     if named := [(line, _printable(m.label)) for line, m in zip(lines, panel.marks, strict=True) if m.label]:
-        corner = "upper right" if isinstance(panel, Graph) else "lower right"
-        axes.legend(
-            *zip(*named, strict=True), loc=corner, fontsize="small", markerscale=0.4 if sideways else 1
-        )
+        corner: Any = "upper right" if isinstance(panel, Graph) else "lower right"
+        handles, labels = zip(*named, strict=True)
+        axes.legend(handles, labels, loc=corner, fontsize="small", markerscale=0.4 if sideways else 1)
 
 
 def _printable(text: str) -> str:
