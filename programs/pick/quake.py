@@ -47,7 +47,7 @@ class Parameters:
     attr: Literal["data", "cf"] = parameter("data", "write the traces, or the characteristic function")
     sta: float | None = _length("short window of esm, mcm and mam", "10 (mam 20)")
     lta: float | None = _length("long window of esm, mcm and mam", "100")
-    hanning: float | None = _length("Hanning smoother of esm, em, mam and mbkm", "20")
+    hanning: float | None = _length("Hanning smoother of esm, em, mam and mbkm", "20 (em 60)")
     window: float | None = _length("window of em and fdm", "40 (fdm 100)")
     eps: float | None = _length("edge-preserving smoother of mcm, em and fdm", "20 (em 10)")
     tup: float | None = _length("time for which bkm must stay above the threshold", "4")

@@ -21,10 +21,21 @@ from .quake_records import Record
 TILE = 1 << 19
 _GRID = 1 << 12  # tiles start where every octave has a sample
 _WINDOWS = ("sta", "lta", "hanning", "eps", "window", "tup", "tdown")
+# How many sums "over the record" a method stacks, looking back and looking ahead.
+_MEMORIES = {
+    "ram": (3, 2),
+    "bkm": (3, 1),
+    "esm": (2, 2),
+    "mcm": (1, 1),
+    "em": (1, 1),
+    "fdm": (2, 2),
+    "mam": (2, 1),
+    "mbkm": (3, 1),
+}
 
 
 class Tile(NamedTuple):
-    """Components from the record's sample `first` on. It answers for samples `begin` to `end` of the record."""
+    """Components from the record's sample `first` on, to be picked from its sample `begin` to `end`."""
 
     samples: Floats
     dt: float
@@ -43,11 +54,9 @@ def _reach(method: str, options: dict[str, Any], dt: float) -> tuple[float, floa
 
         slowest = LONG << watched(dt, band)[-1]
         return LONGEST_EVENT + 2 * slowest + ringing, LONGEST_EVENT + slowest / 4
-    windows = sum(options.get(name, 0) for name in _WINDOWS) / dt + 30 / options.get("c4", 1)
-    sums = {"mam": 1, "esm": 1, "fdm": 1, "mcm": 0, "em": 0}.get(method, 2)
-    return (1 + sums) * MEMORY + 2 * windows + ringing + 512, (
-        1 + (method == "fdm")
-    ) * MEMORY + 2 * windows + 512
+    windows = 512 + 2 * sum(options.get(name, 0) for name in _WINDOWS) / dt + 60 / options.get("c4", 1)
+    before, after = _MEMORIES[method]
+    return before * MEMORY + windows + ringing, after * MEMORY + windows
 
 
 def tiles(record: Record, method: str, options: dict[str, Any]) -> Iterator[Tile]:

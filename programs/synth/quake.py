@@ -65,7 +65,7 @@ def run(p: Parameters, job: cli.Job) -> None:
     frequency = p.frequency or 0.08 / p.dt
     if not 0.002 <= frequency * p.dt <= 0.25:
         raise UsageError(
-            f"frequency={frequency:g} does not suit dt={p.dt:g}; keep it from {0.002 / p.dt:g} to {0.25 / p.dt:g} Hz"
+            f"frequency={frequency:g} does not suit dt={p.dt:g}; keep a period of 4 to 500 samples"
         )
     total = max(round(p.length / p.dt), 1) if p.length else 6000 * max(p.events, 1)
     count = -(-total // _MOST_SAMPLES)

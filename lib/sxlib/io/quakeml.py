@@ -26,7 +26,7 @@ class QuakeMLWriter(contextlib.ExitStack):
         self._method = f"{_AUTHORITY}/method/{method}"
 
     def add(self, channel: str, phase: str, time: int, sigma: float) -> None:
-        """Append a pick on a channel NET.STA.LOC.CHA, at nanoseconds since 1970. An S joins the last event."""
+        """Append a pick on a channel NET.STA.LOC.CHA, at nanoseconds since 1970. An S joins its P."""
         from obspy import UTCDateTime
         from obspy.core.event import Event, Pick, QuantityError, WaveformStreamID
 

@@ -111,6 +111,10 @@ def _decode(content: bytes, format: str) -> tuple[list[Any], str | None]:
             traces = list(obspy.read(io.BytesIO(content), format.upper(), check_compression=False))
         except Exception as error:  # ObsPy raises a bare Exception among many other kinds
             return [], str(error) or type(error).__name__
+    if format == "mseed" and traces:  # ObsPy drops most of a last record in silence
+        length = min(trace.stats.mseed.record_length for trace in traces)
+        if (rest := len(content) % length) and _record_order(content, len(content) - rest):
+            return traces, f"its last record has {rest} of {length} bytes"
     return traces, next((str(each.message) for each in caught if _DAMAGE.search(str(each.message))), None)
 
 

@@ -52,8 +52,8 @@ def _is_new(station: Station, p: Onset, onset: Onset, threshold: float) -> bool:
     if not (p.view.polarized and onset.view.polarized):
         return bool(quiet and onset.octave <= p.octave)
     if quiet:
-        return onset.steepness > min(p.steepness / 2, 1)
-    return onset.steepness > 1 and onset.signal[0] > 2 * LEAST_RATIO * onset.noise[0]
+        return onset.steepness > min(p.steepness / 2, 2)
+    return onset.steepness > 2 and onset.signal[0] > 2 * LEAST_RATIO * onset.noise[0]
 
 
 def _starts(station: Station, threshold: float) -> list[Onset]:

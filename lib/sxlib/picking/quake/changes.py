@@ -92,6 +92,19 @@ def _split_costs(rows: Floats, guess: int, margin: int, first: int, work: Floats
                 total += error * error / len(rows)
 
 
+@kernel
+def _best_split(
+    rows: Floats, guess: int, margin: int, first: int, work: Floats, curve: Floats
+) -> tuple[int, float]:
+    _split_costs(rows, guess, margin, first, work, curve)
+    best, total, moment = np.argmin(curve), 0.0, 0.0
+    for i in range(len(curve)):
+        weight = math.exp((curve[best] - curve[i]) / 4)  # tempered: the models are fitted, not known
+        total += weight
+        moment += weight * (i - best) ** 2
+    return first + best, math.sqrt(moment / total)
+
+
 def refine(rows: Floats, guess: int, reach: int) -> tuple[int, float]:
     """Return the sample within `reach` of a guess where one process gives way to another, and its spread.
 
@@ -104,7 +117,4 @@ def refine(rows: Floats, guess: int, reach: int) -> tuple[int, float]:
         return guess, reach / 8
     first = max(guess - reach, 2 * _ORDER)
     curve, work = np.zeros(min(guess + reach, count - _ORDER) - first), np.empty((_ORDER + 2, _ORDER + 1))
-    _split_costs(np.ascontiguousarray(rows), guess, margin, first, work, curve)
-    best = int(curve.argmin())
-    weights = np.exp((curve[best] - curve) / 4)
-    return first + best, float(np.sqrt(weights @ (np.arange(len(curve)) - best) ** 2 / weights.sum()))
+    return _best_split(np.ascontiguousarray(rows), guess, margin, first, work, curve)

@@ -3,12 +3,22 @@
 import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats, Ints
-from sxlib.dsp.hilbert import analytic_signal
+from sxlib.dsp.filters import fast_length
 
 from .functions import hanning_smooth, window_ratio
 from .picks import Picks
-from .stretches import Band, pick_stretches, window_length
+from .stretches import MEMORY, Band, pick_stretches, window_length
 from .triggers import excursions, summits
+
+
+def _envelope(samples: Floats) -> Floats:
+    """Return the envelope. The Hilbert operator is cut at `MEMORY`, where one made by FFT would not end."""
+    reach = min(len(samples), MEMORY)
+    length, lags = fast_length(len(samples) + reach), np.arange(1, reach, 2)
+    operator = np.zeros(length)
+    operator[lags], operator[-lags] = 2 / (np.pi * lags), -2 / (np.pi * lags)
+    quadrature = np.fft.irfft(np.fft.rfft(samples.astype(float), length) * np.fft.rfft(operator), length)
+    return np.sqrt(np.square(samples, dtype=float) + quadrature[: len(samples)] ** 2)
 
 
 def _inflection(curve: Floats, summit: int) -> int:
@@ -44,8 +54,7 @@ def esm(
     smoother = window_length(hanning, dt, 20)
 
     def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:
-        envelope = abs(analytic_signal(samples.astype(float)))
-        ratio = hanning_smooth(window_ratio(envelope, short, long), smoother)
+        ratio = hanning_smooth(window_ratio(_envelope(samples), short, long), smoother)
         peaks = summits(ratio, *excursions(ratio, threshold))
         return ratio, np.array([_inflection(ratio, peak) for peak in peaks], int), ratio[peaks]
 

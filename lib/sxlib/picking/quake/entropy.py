@@ -28,13 +28,14 @@ def em(
     trace, dt
         One component, and its sample interval in seconds.
     window, hanning, eps
-        The window and its two smoothers, in seconds. By default 40, 20 and 10 samples.
+        The window and its two smoothers, in seconds. By default 40, 60 and 10 samples. The Hanning
+        length is not published; this one gives false alarms in noise at about the published rate.
     threshold
         The least rise of the smoothed entropy from one sample to the next.
     band
         Corners in Hz of a causal band-pass to apply first.
     """
-    length, smoother = window_length(window, dt, 40, least=2), window_length(hanning, dt, 20)
+    length, smoother = window_length(window, dt, 40, least=2), window_length(hanning, dt, 60)
     edge = window_length(eps, dt, 10)
 
     def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:

@@ -56,13 +56,18 @@ def _split(values: Floats, skip: int, energy: Floats) -> None:
 
 
 @kernel(fastmath=True)
-def filter_octaves(rows: Floats, top: int, bottom: int) -> None:
-    """Keep the octaves from `top` to `bottom`, in place. Four poles hold back the microseisms."""
+def filter_octaves(
+    motion: Floats, rows: Ints, first: int, begin: int, top: int, bottom: int, out: Floats
+) -> None:
+    """Fill `out` with the octaves `top` to `bottom` of some rows from sample `begin`, filtered from `first`.
+
+    Four poles on the low side hold back the microseisms.
+    """
     a0, a1, aa1, aa2 = section(0.25 / (1 << bottom), 1)
     b0, b1, ba1, ba2 = section(0.125 / (1 << bottom), 1)
     c0, c1, ca1, ca2 = section(0.5 / (1 << max(top, 1)), 0)
     for row in range(len(rows)):
-        values, level = rows[row], rows[row, 0]
+        values, level = motion[rows[row], first : begin + out.shape[1]], motion[rows[row], first]
         x1 = x2 = p1 = p2 = q1 = q2 = r1 = r2 = 0.0
         for i in range(len(values)):
             x = values[i] - level
@@ -70,7 +75,7 @@ def filter_octaves(rows: Floats, top: int, bottom: int) -> None:
             q = b0 * (p + p2) + b1 * p1 - ba2 * q2 - ba1 * q1
             r = c0 * (q + q2) + c1 * q1 - ca2 * r2 - ca1 * r1
             x1, x2, p1, p2, q1, q2, r1, r2 = x, x1, p, p1, q, q1, r, r1
-            values[i] = r if top else q
+            out[row, np.uintp(max(first + i - begin, 0))] = r if top else q
 
 
 @kernel

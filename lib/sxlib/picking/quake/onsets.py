@@ -89,7 +89,7 @@ def onset_before(station: Station, trigger: int, octave: int, earliest: int) -> 
     end = min(trigger + (12 << octave), view.end)
     peaks = station.peaks(trigger, end)
     top = best = bottom = int(peaks.argmax())
-    clear = peaks >= max(math.sqrt(peaks[best]), 2)
+    clear = (peaks >= max(math.sqrt(peaks[best]), 2)).tolist()
     while top > 0 and clear[top - 1]:
         top -= 1
     while bottom + 1 < len(clear) and (clear[bottom + 1] or bottom < 2):
@@ -99,7 +99,8 @@ def onset_before(station: Station, trigger: int, octave: int, earliest: int) -> 
         return None
     energies = view.cut(begin, end, top, bottom) ** 2
     energy = view.for_p(energies).sum(axis=0)
-    energy += _RINGING * energy[max(trigger - begin - (4 << octave), 0) :].mean()
+    latest = energy[max(trigger - begin - (4 << octave), 0) :]
+    energy += _RINGING * latest.sum() / len(latest)
     rise = best_rise(energy)
     if rise.ratio < 1.5 or rise.place < 8:
         if not view.polarized:
@@ -108,8 +109,8 @@ def onset_before(station: Station, trigger: int, octave: int, earliest: int) -> 
         if rise.ratio < LEAST_RATIO or rise.place < 8:
             return None
     # What set off the trigger may be an S, or the strong part of a gradual start.
-    after = energies[:, rise.place :].mean(axis=1)
-    reach = 30 << best if view.polarized and after[0] > after[1:].mean() else len(energy)
+    upright, *sideways = energies[:, rise.place :].sum(axis=1).tolist()
+    reach = 30 << best if view.polarized and upright * len(sideways) > sum(sideways) else len(energy)
     while True:
         earlier = best_rise(energy[: rise.place])
         weak = earlier.ratio < LEAST_RATIO or earlier.gain * _freedom(top, bottom) < _LEAST_GAIN

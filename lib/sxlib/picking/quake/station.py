@@ -1,11 +1,13 @@
 """A station's record made ready for the automatic picker: cleaned, and scanned octave by octave."""
 
+import functools
 import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
-from sxlib.arrays import Floats
+from sxlib.arrays import Floats, Ints
+from sxlib.jit import kernel
 
 from .causal import bandpass_in_place
 from .glitches import deglitch
@@ -14,6 +16,28 @@ from .stretches import FLAT, Band, next_stretch
 
 # The contrast at which a glitch is removed, and that at which it may still explain a brief trigger.
 _GLITCH, _SLIGHT_GLITCH = 4.0, 2.0
+_SHORTEST = 3 * SHORT
+
+
+@kernel
+def _scan(
+    samples: Floats, motion: Floats, work: Floats, sums: Floats, weights: Floats, starts: Ints, found: Ints
+) -> int:
+    """Clean each live stretch into `motion`, add its ratios, and list its row and ends. Return how many."""
+    count = 0
+    for row in range(len(samples)):
+        after = np.int64(0)
+        while after < samples.shape[1]:
+            begin, end, after = next_stretch(samples[row], after)
+            if end - begin > _SHORTEST:
+                clean, spent = motion[row, begin:end], work[3, begin:end]
+                deglitch(samples[row, begin:end], _GLITCH, clean)
+                for i in range(end - begin):
+                    spent[i] = clean[i]
+                add_ratios(spent, begin, 1.0 if row else 2.0, work, sums, weights, starts)
+                found[count, 0], found[count, 1], found[count, 2] = row, begin, end
+                count += 1
+    return count
 
 
 @dataclass(frozen=True)
@@ -21,21 +45,20 @@ class View:
     """The components (`rows`, 0 being the vertical) that are all live from sample `begin` to `end`."""
 
     motion: Floats
-    rows: list[int]
+    rows: Ints
     begin: int
     end: int
 
-    @property
+    @functools.cached_property
     def polarized(self) -> bool:
         """Whether vertical motion can be compared with horizontal."""
-        return self.rows[0] == 0 and len(self.rows) > 1
+        return len(self.rows) > 1 and not self.rows[0]
 
     def cut(self, begin: int, end: int, top: int, bottom: int) -> Floats:
         """Return some samples, filtered to the octaves from `top` to `bottom`."""
-        first = max(self.begin, begin - (16 << bottom))
-        window = np.ascontiguousarray(self.motion[self.rows, first:end])
-        filter_octaves(window, top, bottom)
-        return window[:, begin - first :]
+        window, first = np.empty((len(self.rows), end - begin)), max(self.begin, begin - (16 << bottom))
+        filter_octaves(self.motion, self.rows, first, begin, top, bottom, window)
+        return window
 
     def for_p(self, values: Floats) -> Floats:
         """Return the rows of a cut that show P best."""
@@ -59,22 +82,14 @@ class Station:
     def __init__(self, samples: Floats, dt: float, band: Band) -> None:
         self.ns = samples.shape[1]
         self._samples = samples
-        self._motion = np.zeros(samples.shape)
-        self._stretches: list[tuple[int, int, int]] = []
-        octaves = watched(dt, band)
-        starts = np.cumsum([0] + [(self.ns >> k) + 2 for k in range(octaves.stop)])
-        (sums, weights), work = np.zeros((2, starts[-1]), np.float32), np.empty((3, self.ns + 2))
-        for row, trace in enumerate(samples):
-            after = 0
-            while after < self.ns:
-                begin, end, after = next_stretch(trace, after)
-                if end - begin > 3 * SHORT:
-                    motion = self._motion[row, begin:end]
-                    deglitch(trace[begin:end], _GLITCH, motion)
-                    add_ratios(motion.copy(), begin, 1.0 if row else 2.0, work, sums, weights, starts)
-                    if band:
-                        bandpass_in_place(motion, dt, *band)
-                    self._stretches.append((row, begin, end))
+        self._motion, octaves = np.zeros(samples.shape), watched(dt, band)
+        starts = np.array([0, *itertools.accumulate((self.ns >> k) + 2 for k in range(octaves.stop))])
+        (sums, weights), work = np.zeros((2, starts[-1]), np.float32), np.empty((4, self.ns + 2))
+        found = np.empty((samples.size // _SHORTEST + 1, 3), np.int64)
+        self._stretches = found[: _scan(samples, self._motion, work, sums, weights, starts, found)].tolist()
+        if band:
+            for row, begin, end in self._stretches:
+                bandpass_in_place(self._motion[row, begin:end], dt, *band)
         sums /= np.maximum(weights, 1)
         sums[: starts[octaves.start]] = 0
         self._flat, self._starts = sums, starts[:-1]
@@ -118,4 +133,4 @@ class Station:
         if not live:
             return None
         rows, begins, ends = zip(*live, strict=True)
-        return View(self._motion, list(rows), max(begins), min(ends))
+        return View(self._motion, np.array(rows), max(begins), min(ends))

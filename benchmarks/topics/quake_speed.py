@@ -1,0 +1,98 @@
+"""Earthquake picking: speed and memory beside ObsPy."""
+
+import importlib.util
+import shlex
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from benchmarks.harness import DATA, Table, cost, has_data, shell
+from benchmarks.topics.quake import AR_PICK
+from sxlib import io
+from sxlib.picking import quake
+
+# ObsPy is given the samples in the form that it loads fastest.
+_STA_LTA = """import numpy as np
+from obspy.signal.trigger import classic_sta_lta, trigger_onset
+trigger_onset(classic_sta_lta(np.load('day.npy').ravel(), 20, 100), 4, 1)"""
+_AR_PICK = f"""import numpy as np
+from obspy.signal.trigger import ar_pick
+for record in np.load('events.npy').reshape(-1, 3, 6000): ar_pick(*record, 100.0, *{AR_PICK})"""
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    times = []
+    for _ in range(3):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def _row(name: str, target: str, ours: float, theirs: float) -> list[str]:
+    return [name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}", target]
+
+
+def beside_obspy(folder: Path) -> Table:
+    title = "Speed beside ObsPy"
+    if not importlib.util.find_spec("obspy"):
+        return Table(title, [], [], "Not measured: ObsPy is not installed.")
+    from obspy.signal.trigger import ar_pick, classic_sta_lta, trigger_onset
+
+    field = has_data("earthquakes/california.su")
+    make = (
+        f"cat {shlex.quote(str(DATA))}/earthquakes/california.su"
+        if field
+        else "for i in $(seq 20); do sxsynth mode=quake events=1 seed=$i; done"
+    )
+    shell(f"{make} > events.su; sxconvert to=npy events.su > events.npy", folder)
+    shell(
+        "sxsynth mode=quake nc=1 length=86400 events=100 | tee day.su | sxconvert to=npy > day.npy 2> /dev/null",
+        folder,
+    )
+    day, records = (
+        io.read(folder / "day.su").samples.ravel(),
+        io.read(folder / "events.su").samples.reshape(-1, 3, 6000),
+    )
+    mam, auto = "`mam`, a day at 100 Hz; `classic_sta_lta`", f"`auto`, {len(records)} records; `ar_pick`"
+    rows = []
+    for name, target, words, script in (
+        (mam, "1", "method=mam day.su", _STA_LTA),
+        (auto, "5", "nc=3 events.su", _AR_PICK),
+    ):
+        ours = cost(f"sxpick mode=quake threads=1 picks=picks.csv {words}", folder)
+        theirs = cost(f"{shlex.quote(sys.executable)} -c {shlex.quote(script)}", folder, 2)
+        rows.append(_row(name, target, ours.wall, theirs.wall))
+    calls = [
+        (mam, lambda: quake.mam(day, 0.01), lambda: trigger_onset(classic_sta_lta(day, 20, 100), 4, 1)),
+        (
+            auto,
+            lambda: [quake.auto(x, 0.01) for x in records],
+            lambda: [ar_pick(*x, 100.0, *AR_PICK) for x in records],
+        ),
+    ]
+    rows += [
+        _row(f"{name}: the calls alone", "", _seconds(one), _seconds(other)) for name, one, other in calls
+    ]
+    note = "Whole processes on one thread, then the Python calls without start-up, reading or writing."
+    return Table(title, ["Job; ObsPy's function", "sx (s)", "ObsPy (s)", "Ratio", "Target"], rows, note)
+
+
+def streaming(folder: Path) -> Table:
+    rows = []
+    for hours in (6, 24):
+        shell(f"sxsynth mode=quake length={3600 * hours} events={4 * hours} > long.su", folder)
+        one, two = (cost(f"sxpick mode=quake threads={threads} < long.su", folder, 1) for threads in (1, 2))
+        rows.append(
+            [hours, f"{one.wall:.2f}", f"{one.wall / two.wall:.2f}", f"{one.memory:.0f}", f"{two.memory:.0f}"]
+        )
+    columns = ["Hours", "One thread (s)", "Speed-up on two", "MB, one thread", "MB, two"]
+    return Table("Continuous data", columns, rows, "`sxpick mode=quake` on three components at 100 Hz.")
+
+
+def measure(folder: Path) -> Iterator[Table]:
+    for words in ("", "method=mam"):  # compile
+        shell(f"sxsynth mode=quake | sxpick mode=quake {words} > /dev/null", folder)
+    yield beside_obspy(folder)
+    yield streaming(folder)

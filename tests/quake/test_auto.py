@@ -1,0 +1,101 @@
+"""The automatic picker against synthetic truth and published picks."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import data, table
+
+from sxlib import io, synth
+from sxlib.picking import quake
+
+
+def station(dt=0.01, frequency=8.0, count=4, snr=20, seed=0, ns=24000):
+    events = synth.earthquakes(count, ns * dt, frequency, (10 / frequency, 40 / frequency), seed)
+    noise = np.random.default_rng(seed).normal(0, 1 / snr, (3, ns))
+    return (events.record(0, ns, dt) + noise).astype(np.float32), events.times
+
+
+@pytest.mark.parametrize("dt, frequency", [(0.01, 8), (0.01, 2), (0.05, 1), (0.5, 0.1), (0.001, 60)])
+def test_it_scales_itself_from_teleseisms_to_rockbursts(dt, frequency):
+    samples, truth = station(dt, frequency, ns=40000)
+    picks = quake.auto(samples, dt)
+    assert picks.phase.tolist() == ["P", "S"] * 4
+    assert np.abs(picks.time - truth.ravel()).max() < 0.5 / frequency
+    assert (np.abs(picks.time - truth.ravel()) < 3 * picks.sigma).all()
+
+
+@pytest.mark.parametrize("dead", [[0], [1], [1, 2]])
+@pytest.mark.parametrize("value", [0, 5, np.nan])
+def test_dead_components_are_left_out(dead, value):
+    samples, truth = station(snr=100)
+    samples[dead] = value
+    picks = quake.auto(samples, 0.01)
+    assert picks.time[picks.phase == "P"] == pytest.approx(truth[:, 0], abs=0.1)
+
+
+@pytest.mark.parametrize("colour", [0, 0.99])
+@pytest.mark.parametrize("nc", [1, 3])
+def test_gaps_padding_spikes_and_steps_raise_no_pick(nc, colour):
+    from scipy.signal import lfilter
+
+    random = np.random.default_rng(3)
+    samples = lfilter([1], [1, -colour], random.normal(size=(nc, 90000))) + 1000
+    samples[:, :700], samples[:, -900:] = 0, samples[:, -901:-900]
+    for place in range(3000, 87000, 3000):
+        samples[:, place : place + int(10 ** random.uniform(0, 3))] = random.choice([0, np.nan])
+        samples[random.integers(nc), place + 2000 :][: random.integers(1, 4)] += 10 ** random.uniform(0.5, 5)
+    samples[0, 44500:] += 500 * (samples[0, 44500:] != 0)
+    assert not len(quake.auto(samples, 0.01))
+
+
+def test_events_are_still_found_among_glitches():
+    samples, truth = station()
+    for p, s in (truth / 0.01).astype(int):
+        samples[:, p - 900 : p - 600] = 0
+        samples[0, p - 150] = samples[1, (p + s) // 2] = 1000
+    assert quake.auto(samples, 0.01).time == pytest.approx(truth.ravel(), abs=0.1)
+
+
+def test_scale_and_offset_change_nothing():
+    samples, _ = station()
+    times = quake.auto(samples, 0.01).time.tolist()
+    for changed in (samples * 1e-9, samples * 1e9, samples + 100):
+        assert quake.auto(changed, 0.01).time.tolist() == times
+
+
+def test_threshold_and_band_choose_the_events():
+    local, near = station()
+    distant, far = station(frequency=0.7, count=1, seed=5, snr=1e6)
+    picks = quake.auto(local, 0.01)
+    assert not len(quake.auto(local, 0.01, threshold=1.1 * picks.strength.max()))
+    assert picks.attribute.max() == pytest.approx(picks.strength.max())
+    high = quake.auto(local + 0.5 * distant, 0.01, band=(6, 30))
+    assert high.time[high.phase == "P"] == pytest.approx(near[:, 0], abs=0.1)
+    assert np.abs(quake.auto(local + 0.5 * distant, 0.01, band=(0.3, 1)).time - far[0, 0]).min() < 1
+
+
+@given(
+    st.integers(1, 3), st.integers(1, 1500), st.integers(0, 999), st.sampled_from([0, np.nan, np.inf, 3e38])
+)
+def test_any_record_gives_ordered_picks_inside_it(nc, ns, seed, bad):
+    random = np.random.default_rng(seed)
+    samples = random.normal(size=(nc, ns)) * 10.0 ** (2 * np.cumsum(random.random(ns) < 0.003) % 7)
+    samples[random.random((nc, ns)) < 0.001] = bad
+    picks = quake.auto(samples, 0.01, threshold=random.choice([1, 12]))
+    assert (np.diff(picks.time) >= 0).all() and ((picks.time >= 0) & (picks.time < ns * 0.01)).all()
+    assert (picks.sigma > 0).all() and np.isfinite(picks.attribute).all()
+
+
+def test_california_meets_its_targets():
+    records = io.read(data("earthquakes/california.su")).samples.reshape(-1, 3, 6000)
+    p_hits, s_hits, reported = [], [], 0
+    for samples, row in zip(records, table(data("earthquakes/california.csv")), strict=True):
+        picks = quake.auto(samples, 0.01)
+        p, s = (
+            np.abs(picks.time[picks.phase == phase] - float(row[phase.lower()])) < 0.1001 for phase in "PS"
+        )
+        p_hits.append(p.any())
+        s_hits += [s.any()] if np.ptp(samples[1]) else []
+        reported += len(p)
+    assert np.mean(p_hits) >= 0.92 and np.mean(s_hits) >= 0.8 and sum(p_hits) >= 0.8 * reported
