@@ -59,7 +59,8 @@ def _drift(folder: Path) -> Table:
         rows.append([f"`{words}`" if words else "Default", *(f"{_error(a, true, ideal):.2f}" for a in found)])
     note = (
         "Error in degrees on 40 traces with ten Ricker wavelets, whose phase drifts by 120° in time and 20° "
-        "across. Madagascar's figures are a recorded baseline: `sflocalskew` and a picker, given a starting angle."
+        "across. Madagascar's figures are a recorded baseline: `sflocalskew` and a picker, given a "
+        "starting angle."
     )
     return Table(title, ["", *(f"{level}% noise" for level in levels)], rows, note)
 
@@ -79,9 +80,9 @@ def _penobscot(folder: Path) -> Table:
         figures = (median, _error(turned - plain, 40, section), np.median(plain), step)
         rows.append([f"`{words}`" if words else "Default", *(f"{figure:.1f}" for figure in figures)])
     note = (
-        "Penobscot crossline 1155 (SEG tutorials, CC BY-SA), in degrees. The target for the difference is 40 ± 3. "
-        "This shows that a rotation is recovered, not that the angle is right: the true phase is unknown, and "
-        "`sxskew` warns that the reflections of this line disagree."
+        "Penobscot crossline 1155 (SEG tutorials, CC BY-SA), in degrees. The target for the difference is "
+        "40 ± 3. This shows that a rotation is recovered, not that the angle is right: the true phase is "
+        "unknown, and `sxskew` warns that the reflections of this line disagree."
     )
     return Table(
         title, ["", "Median difference", "RMS from 40", "Median θ", "Largest step between traces"], rows, note
@@ -96,7 +97,7 @@ def _thesis() -> Table:
         ideal = each.sum(axis=0)
         results = (phase.rotate_phase(trace, phase.estimate_phase(trace, 0.004, s)) for s in _METHODS)
         rows.append([name, *(f"{np.linalg.norm(r - ideal) / np.linalg.norm(ideal):.1%}" for r in results)])
-    note = "The cases of Lo (2022), without noise: RMS of the corrected trace less the answer, over that of the answer."
+    note = "The cases of Lo (2022), without noise: the RMS error of the corrected trace over its RMS."
     return Table("Ricker wavelets", ["Wavelets", *(f"`{s.method}`" for s in _METHODS)], rows, note)
 
 

@@ -50,7 +50,7 @@ def _evidence(plan: Plan, traces: io.Traces) -> Complexes:
 
 def _angles(plan: Plan, around: _Neighbourhood) -> tuple[Floats, Floats]:
     shape, cells = tuple(around.cells.max(axis=1) + 1), tuple(around.cells)
-    grid, present = np.zeros((*shape, plan.nodes), complex), np.zeros(shape, bool)
+    grid, present = np.zeros((*shape, plan.nodes), np.complex64), np.zeros(shape, bool)
     grid[cells], present[cells] = around.evidence, True
     angles, weights = node_angles(grid, present, plan)
     own = tuple(around.cells[:, around.owned])

@@ -75,7 +75,7 @@ def _live(grid: Array) -> Floats:
 
 def pool(evidence: Complexes, radius: int) -> Complexes:
     """Average evidence shaped (inlines, crosslines, nodes) over the traces that have any."""
-    values = np.ascontiguousarray(evidence, complex).view(float)
+    values = np.array(evidence, complex, order="C").view(float)
     for _ in range(2):
         if radius and values.shape[1] > 1:
             out = np.zeros_like(values)

@@ -62,5 +62,5 @@ def choose_window(pooled: Complexes) -> float:
     if fitting[0] and min(losses) > 0.85 * total:
         return np.inf
     allowed = np.where(fitting, losses, np.inf)
-    tolerance = np.where(np.isinf(windows), 1.1, 1.25)  # a bend needs firmer grounds than a steady drift
+    tolerance = np.where(np.isinf(windows), 1.0, 1.25)  # a bend needs firmer grounds than a steady drift
     return windows[int(np.argmax(allowed <= tolerance * allowed.min()))]

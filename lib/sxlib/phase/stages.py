@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from sxlib.arrays import Array, Bools, Complexes, Floats, finite
+from sxlib.dsp.hilbert import analytic_signal
 from sxlib.dsp.smooth import triangle_smooth
 from sxlib.errors import UsageError
 
@@ -22,7 +23,7 @@ from .wavelet import describe_wavelet
 SAMPLE_SIZE = 1 << 20  # samples, from the first live trace on, that the defaults are chosen from
 OPENING = 64  # traces, from the first live one on, that settle the polarity
 _WIDEST = {"line": 200, "cube": 8, "published": 20}
-_OVERALL_SHARE = 0.3  # a local angle must be about this coherent to depart from the overall one
+_OVERALL_SHARE = 0.5  # a local angle must be about this coherent to depart from the overall one
 _DOUBTFUL = 0.25  # variance of 2θ beyond which no event stands alone
 _BATCH = 1 << 16  # samples worked on at once, to stay in the cache
 
@@ -54,6 +55,13 @@ def scan_plan(rows: Floats, dt: float, settings: Settings) -> Plan:
     return plan
 
 
+def _strongest(rows: Floats) -> Complexes:
+    """Return evidence that the strongest events rule: twice the angle of greatest kurtosis is its phase."""
+    z = analytic_signal(rows).astype(complex)
+    power = z.real**2 + z.imag**2
+    return z * z * power / (power.mean(axis=1, keepdims=True) ** 2 + 1e-60)
+
+
 def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False) -> Plan:
     """Fill in what the settings leave open, from some adjacent traces shaped (traces, samples)."""
     rows, method = normalized(sample), settings.method
@@ -74,7 +82,7 @@ def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False)
         return plan
     nodes = choose_window(pool(evidence[None], across)[0])
     if across and nodes == np.inf and doubt > _DOUBTFUL:
-        own = evidence if method == "events" else gather_evidence(few, plan)
+        own = _strongest(few) if method == "events" else gather_evidence(few, plan)
         plan = replace(plan, overall=np.exp(1j * np.angle(own.sum())))
     if method == "events" and settings.window is None:
         return replace(plan, window=nodes * trial.step)
@@ -94,15 +102,18 @@ def node_angles(evidence: Complexes, present: Bools, plan: Plan) -> tuple[Floats
 
     The evidence and both results are (inlines, crosslines, nodes); `present` marks the cells with a trace.
     """
-    pooled = pool(evidence, plan.across) * present[..., None]
+    pooled = pool(evidence, plan.across)
+    pooled[~present] = 0
     weights = np.abs(pooled)
     if plan.overall:
-        pooled = pooled / plan.overall + _OVERALL_SHARE * weights
+        pooled /= plan.overall
+        pooled += _OVERALL_SHARE * weights
     follow = unwrap if plan.stepped else partial(smooth_track, window=plan.window / plan.step)
     doubled = np.concatenate([follow(part) for part in _batches(pooled.reshape(-1, plan.nodes), _BATCH // 8)])
     if plan.overall:
         doubled = (doubled + np.pi) % (2 * np.pi) - np.pi
         if not plan.stepped and np.isfinite(plan.window):
             doubled = triangle_smooth(doubled, round(min(plan.window / plan.step / 4, plan.nodes)))
-    doubled = blend(doubled.reshape(pooled.shape), weights, plan.healing, align=not plan.overall)
+    del pooled
+    doubled = blend(doubled.reshape(weights.shape), weights, plan.healing, align=not plan.overall)
     return np.degrees(doubled + np.angle(plan.overall)) / 2, weights
