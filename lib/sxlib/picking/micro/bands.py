@@ -27,6 +27,9 @@ NEAR, FAR = 4, 14
 _FLOOR = 1e-6  # no band's noise power is taken as less than this share of the channel's noisiest
 _LOUD = 25.0  # noise power, over the array's median, at which a channel loses its vote
 _BURST = 8.0  # power over the noise that Gaussian noise reaches once in 3,000 samples
+_AHEAD = np.float32(
+    0.03
+)  # share of the power to come that counts as background, for the filters are not causal
 _CAP = 5.0  # standard deviations beyond which one level's score grows only as a logarithm
 
 
@@ -62,16 +65,17 @@ class Band:
 def _add_channel(pairs: Floats, weight: float, power: Floats, total: Floats) -> None:
     """Scale a signal, given as real and imaginary parts, and add its power over its recent past to `total`."""
     scale, one, share = np.float32(weight), np.float32(1), np.float32(1 / (FAR - NEAR))
-    now = power[FAR:]  # what precedes it is zero
+    now = power[FAR:]  # with zeros on both sides
     for i in range(len(pairs)):
         pairs[i] *= scale
     for i in range(len(total)):
         now[i] = pairs[np.uintp(2 * i)] ** 2 + pairs[np.uintp(2 * i + 1)] ** 2
     for i in range(len(total)):
-        before = np.float32(0)
+        before = after = np.float32(0)
         for j in range(FAR - NEAR):
             before += power[np.uintp(i + j)]
-        total[i] += now[i] / max(one, before * share - one) - one
+            after += now[np.uintp(i + j + 2)]
+        total[i] += now[i] / max(one, before * share - one, after * share * _AHEAD) - one
 
 
 @kernel
@@ -165,7 +169,7 @@ def split(spectrum: Complexes, live: Bools, dt: float, frequencies: list[float])
         signal[..., np.clip(near, 0, count - 1).ravel()] = signal[..., count - 1 :] = 0
         noise = np.sqrt(noise) * _votes(power, noise)
         score = np.zeros((shape[0], count), np.float32)
-        _score(signal.view(np.float32), noise, np.zeros(count + FAR, np.float32), score)
+        _score(signal.view(np.float32), noise, np.zeros(count + 2 * FAR, np.float32), score)
         yield Band(step, signal, noise, score)
 
 

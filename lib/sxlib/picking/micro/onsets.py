@@ -20,6 +20,7 @@ _BEFORE, _AFTER = 12, 6  # the piece of record that is worked on
 _LAGS = np.arange(-32, 33) / 40
 _QUIET = np.arange(-7, -2.4, 0.25)  # lags that hold only what came before
 _FLOOR = 0.01  # share of the stack's variance under which ringing ahead of a sharp onset is passed over
+_CLEAR = 200.0  # energy over the noise at which one level can be picked alone
 _MISMATCH = 0.02  # share of a level's energy that the common waveform is not expected to explain
 
 
@@ -97,12 +98,12 @@ def _leading_vector(matrix: Floats) -> Floats:
     return vector / math.sqrt(vector @ vector + 1e-300)
 
 
-def _onset(beam: Floats, times: Floats) -> tuple[float, float]:
-    """Return the onset of a stacked waveform that peaks near time zero, and its standard error."""
-    inside = np.flatnonzero((times > -6) & (times < 0.75))
+def _onset(beam: Floats, times: Floats, earliest: float = -2.5, latest: float = 0.3) -> tuple[float, float]:
+    """Return the onset of a waveform that peaks near time zero, and its standard error."""
+    inside = np.flatnonzero((times > -6) & (times < latest + 0.45))
     inside = inside[np.argsort(times[inside])]
     when, step = times[inside], times[1] - times[0]
-    criterion = np.where((when > -2.5) & (when < 0.3), akaike(beam[inside], _FLOOR), np.inf)
+    criterion = np.where((when > earliest) & (when < latest), akaike(beam[inside], _FLOOR), np.inf)
     chance = np.exp(-0.5 * (criterion - criterion.min()) * min(1, 6 * step))
     onset = when[np.argmin(criterion)]
     spread = chance @ (when - onset) ** 2 / chance.sum()
@@ -115,7 +116,7 @@ def pick_onsets(samples: Floats, dt: float, arrival: Arrival, positions: Floats)
     The waveform is the first singular vector of the aligned channels. Each level takes the lag that
     best balances its match to the waveform against its distance from a hyperbola through the others,
     so a clear level keeps its own time and a weak one stays near the curve. The onset is found once,
-    on the stack, by Akaike's criterion.
+    on the stack, by Akaike's criterion; a very clear level that disagrees with it keeps its own.
     """
     period, noise = arrival.band.period, arrival.band.noise
     size = fast_length(math.ceil((_BEFORE + _AFTER) * period / dt))
@@ -156,11 +157,18 @@ def pick_onsets(samples: Floats, dt: float, arrival: Arrival, positions: Floats)
             width = max(0.04, 0.6 * width, 1.5 * float(middle(np.abs(lags - curve))))
     chance = np.exp(belief - belief.max(axis=1, keepdims=True))
     spread = (chance * (_LAGS - lags[:, None]) ** 2).sum(axis=1) / chance.sum(axis=1)
+    onsets, sigmas, motion = lags + onset, np.sqrt(spread + error**2), match[rows, :, best]
+    # A waveform that changes along the array can match half a cycle off; a clear level shows its own onset.
+    for level in np.flatnonzero(power > _CLEAR):
+        trace = np.fft.irfft(motion[level] @ spectra[level], size)
+        own, doubt = _onset(trace, times, onsets[level] - 1, onsets[level] + 1)
+        if abs(own - onsets[level]) > 0.15 + 2 * doubt:
+            onsets[level], sigmas[level] = own, math.hypot(doubt, error)
     return Onsets(
-        arrival.times + (lags + onset) * period,
-        np.sqrt(spread + error**2) * period,
+        arrival.times + onsets * period,
+        sigmas * period,
         arrival.times + (curve + onset) * period,
-        match[rows, :, best] * noise,
+        motion * noise,
         power,
         voters,
     )
