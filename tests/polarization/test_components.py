@@ -5,7 +5,7 @@ import pytest
 
 from sxlib.errors import DataError
 from sxlib.io import Traces
-from sxlib.stream import stations
+from sxlib.stream import station_gathers, stations
 
 
 def traces(*trid):
@@ -57,3 +57,12 @@ def test_an_incomplete_station_is_named(trid, nc, first):
 def test_nc_that_contradicts_trid():
     with pytest.raises(DataError, match="trid names 3 components, not 2"):
         stations(traces(12, 14, 13, 12, 14, 13), 2)
+
+
+@pytest.mark.parametrize("block", [1, 7, 1000])
+def test_long_gathers_are_cut_between_stations_however_they_are_read(block):
+    given = Traces.join([traces(4, *[14, 12] * 50), traces(12, 14).with_words(fldr=8)])
+    blocks = (given[first : first + block] for first in range(0, len(given), block))
+    pieces = list(station_gathers(blocks, 2, samples=16 * 2 * 4))
+    assert [len(piece) for piece in pieces] == [15, 16, 19, 1]
+    assert np.array_equal(Traces.join([piece.traces for piece in pieces]).samples, given.samples)

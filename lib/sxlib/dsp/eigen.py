@@ -10,7 +10,19 @@ from sxlib.jit import kernel
 
 Vector = tuple[float, float, float]
 
-_ROOT3 = math.sqrt(3.0)
+# The Chebyshev interpolant of `_trisect` over its argument, highest power first; good to 1e-9.
+_TRISECTION = (
+    7.67723548051e-05,
+    -0.000210544096444,
+    0.000344952843307,
+    -0.00018031668541,
+    0.000299529932806,
+    0.00044480902961,
+    0.00136014747256,
+    0.00426721578048,
+    0.0164609184184,
+    0.111111111046,
+)
 
 
 @kernel(inline=True)
@@ -32,14 +44,12 @@ def eigenvector2(xx: float, xy: float, yy: float) -> tuple[float, float]:
 
 
 @kernel(inline=True)
-def _trisect(cosine: float) -> float:
-    """Return cos(acos(cosine) / 3) without the library calls that would keep a loop from vectorising."""
-    # With the answer written 1/2 + s z, the triple-angle formula is z^2 (4 s z + 6) = 1: a simple root.
-    s = math.sqrt(1 + cosine)
-    z = 0.39587 - 0.03003 * s
-    for _ in range(2):
-        z -= (z * z * (4 * s * z + 6) - 1) / (12 * z * (s * z + 1))
-    return 0.5 + s * z
+def _trisect(versine: float) -> float:
+    """Return 1 - cos(a / 3) from 1 - cos(a), for acute a. Library calls would keep loops from vectorising."""
+    total = 0.0
+    for coefficient in _TRISECTION:
+        total = total * versine + coefficient
+    return total * versine
 
 
 @kernel(inline=True)
@@ -54,9 +64,8 @@ def eigenvalues3(xx: float, xy: float, xz: float, yy: float, yz: float, zz: floa
     determinant = a * (b * c - yz * yz) - xy * (xy * c - yz * xz) + xz * (xy * yz - b * xz)
     ratio = determinant / (2 * spread * spread * spread + 1e-300)
     # Solve for the root that stands apart; the other two follow from it.
-    apart = _trisect(min(1.0, abs(ratio)))
-    gap = spread * _ROOT3 * math.sqrt(max(0.0, 1 - apart * apart))
-    step = spread * apart
+    versine = _trisect(max(0.0, 1 - abs(ratio)))
+    gap, step = spread * math.sqrt(3 * versine * (2 - versine)), spread * (1 - versine)
     if ratio >= 0:
         return mean + 2 * step, mean - step + gap, mean - step - gap
     return mean + step + gap, mean + step - gap, mean - 2 * step

@@ -9,10 +9,11 @@ from sxlib.dsp.filters import fast_length
 
 from .separation import as_gather, station_peaks
 
-_MOST_STATIONS = 24
+_MOST_STATIONS = 16
 _STEPS = 8  # frequencies examined per octave
 _FEWEST_CYCLES = 4  # in the record, for a frequency to count
 _LEAST_ELLIPTICITY = 0.05
+_CLEAR_OF_BODY_WAVES = 15.0  # Hz
 _FADED = 1e-4  # of the peak's power
 _REACH = 10  # steps from the band's edge to its top, at most
 
@@ -33,6 +34,11 @@ class Band(NamedTuple):
     top: float
     ellipticity: float
 
+    @property
+    def convincing(self) -> bool:
+        """Whether the band is elliptical enough to be ground roll on that evidence alone."""
+        return self.ellipticity >= least_ellipticity(self.centre)
+
 
 def ground_roll_band(samples: ArrayLike, dt: float) -> Band | None:
     """Return the band of the lowest strong elliptical motion in a gather, or None if it has none.
@@ -50,14 +56,34 @@ def ground_roll_band(samples: ArrayLike, dt: float) -> Band | None:
     averaged over half an octave before the modulus is taken. Linear motion has none. Each station
     weighs the same.
     """
-    gather = as_gather(samples, dt)
-    live = np.flatnonzero(gather[:, 0].any(axis=1) & gather[:, 1:].any(axis=(1, 2)))
+    return find_band(as_gather(samples, dt), dt)
+
+
+def find_band(gather: Floats, dt: float) -> Band | None:
+    """Do the work of `ground_roll_band` on a gather that has been checked."""
+    glimpse = (gather[..., :: max(1, gather.shape[2] // 64)] != 0).any(axis=2)
+    live = np.flatnonzero(glimpse[:, 0] & glimpse[:, 1:].any(axis=1))
     if not len(live) or gather.shape[2] < 8 * _FEWEST_CYCLES:
         return None
-    frequencies, elliptical, total = _spectra(gather[live[:: -(-len(live) // _MOST_STATIONS)]], dt)
+    some = gather[live[:: -(-len(live) // _MOST_STATIONS)]]
+    some /= station_peaks(some)
+    some -= some.mean(axis=2, keepdims=True)
+    band = _lowest_band(*_spectra(some, dt))
+    if band and band.convincing and band.centre < _CLEAR_OF_BODY_WAVES:
+        return band
+    # On raw records the first arrivals can hide the ground roll, until later times are gained.
+    gain = np.linspace(0.05, 1, gather.shape[2], dtype=np.float32) ** 2
+    late = _lowest_band(*_spectra(some * gain, dt))
+    if late and late.convincing and not (band and band.convincing and band.centre < late.top):
+        return late
+    return band
+
+
+def _lowest_band(frequencies: Floats, elliptical: Floats, total: Floats) -> Band | None:
     candidates = np.where(elliptical > _LEAST_ELLIPTICITY * total, elliptical, 0)
     if not candidates.max() > 1e-3 * total.max():
         return None
+    candidates *= np.sqrt(frequencies)  # or a narrow swell of ambient noise at a few hertz would come first
     peak = int(np.argmax(candidates > 0.25 * candidates.max()))
     edge = peak
     while edge + 1 < len(elliptical) and elliptical[edge + 1] > 0.25 * elliptical[peak]:
@@ -74,16 +100,16 @@ def ground_roll_band(samples: ArrayLike, dt: float) -> Band | None:
 
 def least_ellipticity(frequency: float) -> float:
     """Return the elliptical share that marks a band as ground roll: more at the frequencies of body waves."""
-    return float(np.interp(frequency, [15, 30], [0.15, 0.5]))
+    return float(np.interp(frequency, [_CLEAR_OF_BODY_WAVES, 2 * _CLEAR_OF_BODY_WAVES], [0.15, 0.5]))
 
 
 def _spectra(gather: Floats, dt: float) -> tuple[Floats, Floats, Floats]:
     """Return frequencies up to half of Nyquist, and the elliptical and total power at each."""
     ns = gather.shape[2]
     length = fast_length(ns)
-    gather = gather / station_peaks(gather)
     fade = np.minimum(1, np.arange(ns, 0, -1, dtype=np.float32) * 20 / ns)
-    spectra = np.fft.rfft((gather - gather.mean(axis=2, keepdims=True)) * fade, length, norm="ortho")
+    spectra = np.fft.rfft(gather * fade, length, norm="ortho")
+    spectra = spectra[..., : length // 3 + 3]
     power = (spectra.real**2 + spectra.imag**2).sum(axis=1)
     weight = 1 / (power.sum(axis=1, keepdims=True, dtype=float) + 1e-30)
 

@@ -85,3 +85,15 @@ def slowness(products: Complexes, surface: Floats, centre: int) -> Floats:
     expected = np.minimum(1, typical * relative**2)
     change, size = (box_smooth(triangle_smooth(a, 2, axis=1), _NEIGHBOURS, axis=0) for a in (change, size))
     return step(change / (_SLOW * expected * size + TINY), 2)
+
+
+def earliness(roll: Floats) -> Floats:
+    """Return 1 for frames far ahead of the ground roll, from its power: the place of the first arrivals.
+
+    Such a frame comes before 40% of the time by which half the station's ground roll has arrived,
+    and before much of it has.
+    """
+    arrived = np.cumsum(shares(roll).sum(axis=2, keepdims=True), axis=1)
+    median = np.argmax(arrived > 0.5, axis=1, keepdims=True)
+    frames = np.arange(1, roll.shape[1] + 1)[:, None]
+    return (step(0.4 * median / frames, 8) * (1 - step(arrived / 0.1, 4))).astype(np.float32)

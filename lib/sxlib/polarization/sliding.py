@@ -3,7 +3,6 @@
 They come from the eigenvalues and eigenvectors of W'W, whose sums are updated as the window moves.
 """
 
-import math
 from typing import Literal, get_args
 
 import numpy as np
@@ -12,27 +11,30 @@ from sxlib.arrays import Floats
 from sxlib.dsp.eigen import eigenvalues2, eigenvalues3, eigenvector2, eigenvector3
 from sxlib.jit import kernel
 
+from .lowpass import low_pass, low_pass_sections
+
 Detector = Literal["area", "weighted", "difference"]
 
-_AREA, _WEIGHTED = 0, 1
+_WEIGHTED, _DIFFERENCE = 1, 2
 _LARGEST = float(np.finfo(np.float32).max)
 
 
-@kernel
+@kernel(fastmath=True)
 def _covariances(x: Floats, y: Floats, z: Floats, length: int, out: Floats) -> None:
     """Fill the six rows of `out` with the upper triangle of W'W, for each window W of `length` samples."""
     xx = xy = xz = yy = yz = zz = 0.0
-    for i in range(out.shape[1] + length - 1):
-        a, b, c = np.float64(x[i]), np.float64(y[i]), np.float64(z[i])
+    for i in range(length):
+        a, b, c = x[i], y[i], z[i]
         xx, xy, xz, yy, yz, zz = xx + a * a, xy + a * b, xz + a * c, yy + b * b, yz + b * c, zz + c * c
-        if i >= length - 1:
-            j = np.uintp(i - length + 1)
-            out[0, j], out[1, j], out[2, j], out[3, j], out[4, j], out[5, j] = xx, xy, xz, yy, yz, zz
-            a, b, c = np.float64(x[j]), np.float64(y[j]), np.float64(z[j])
-            xx, xy, xz, yy, yz, zz = xx - a * a, xy - a * b, xz - a * c, yy - b * b, yz - b * c, zz - c * c
+    ahead = x[length:], y[length:], z[length:]
+    for i in range(out.shape[1]):
+        out[0, i], out[1, i], out[2, i], out[3, i], out[4, i], out[5, i] = xx, xy, xz, yy, yz, zz
+        a, b, c, p, q, r = ahead[0][i], ahead[1][i], ahead[2][i], x[i], y[i], z[i]
+        xx, xy, xz = xx + (a * a - p * p), xy + (a * b - p * q), xz + (a * c - p * r)
+        yy, yz, zz = yy + (b * b - q * q), yz + (b * c - q * r), zz + (c * c - r * r)
 
 
-@kernel
+@kernel(fastmath=True)
 def _squares3(sums: Floats, out: Floats) -> None:
     for i in range(sums.shape[1]):
         out[0, i], out[1, i], out[2, i] = eigenvalues3(
@@ -40,7 +42,7 @@ def _squares3(sums: Floats, out: Floats) -> None:
         )
 
 
-@kernel
+@kernel(fastmath=True)
 def _directions3(sums: Floats, values: Floats, out: Floats) -> None:
     for i in range(sums.shape[1]):
         out[0, i], out[1, i], out[2, i] = eigenvector3(
@@ -48,60 +50,60 @@ def _directions3(sums: Floats, values: Floats, out: Floats) -> None:
         )
 
 
-@kernel
+@kernel(fastmath=True)
 def _solve2(sums: Floats, squares: Floats, directions: Floats) -> None:
     for i in range(sums.shape[1]):
         squares[0, i], squares[1, i] = eigenvalues2(sums[0, i], sums[1, i], sums[3, i])
         directions[0, i], directions[1, i] = eigenvector2(sums[0, i], sums[1, i], sums[3, i])
 
 
-@kernel
+@kernel(inline=True)
+def _root(square: float) -> float:
+    return float(np.sqrt(np.float32(min(max(square, 0.0), _LARGEST))))
+
+
+@kernel(fastmath=True)
 def _attribute(squares: Floats, detector: int, out: Floats) -> None:
     for i in range(len(out)):
-        first = math.sqrt(max(squares[0, i], 0.0))
-        second = math.sqrt(max(squares[1, i], 0.0))
-        third = math.sqrt(max(squares[2, i], 0.0))
-        value = (first - third) * (second - third)
-        if detector == _WEIGHTED:
-            value = math.sqrt(abs(value * (first + third) * (second + third)))
-        elif detector != _AREA:
-            value = first - second
-        out[i] = min(abs(value), _LARGEST)
+        first, second, third = _root(squares[0, i]), _root(squares[1, i]), _root(squares[2, i])
+        out[i] = abs(first - second if detector == _DIFFERENCE else (first - third) * (second - third))
+    for i in range(len(out) if detector == _WEIGHTED else 0):
+        out[i] = _root(squares[0, i] - squares[2, i]) * _root(squares[1, i] - squares[2, i])
 
 
-@kernel
-def _project(
-    station: Floats, first: int, directions: Floats, whole: float, part: float, sizes: Floats, out: Floats
-) -> None:
-    """Set `out` to `whole` times the station from sample `first` on, plus `part` times its projection."""
-    sizes[:] = 0
-    for c in range(len(out)):
-        trace = station[c, first:]
-        for i in range(len(sizes)):
-            sizes[i] += directions[c, i] * trace[i]
-    for c in range(len(out)):
-        trace = station[c, first:]
-        for i in range(len(sizes)):
-            out[c, i] = whole * trace[i] + part * sizes[i] * directions[c, i]
+@kernel(fastmath=True)
+def _project(x: Floats, y: Floats, z: Floats, directions: Floats, whole: float, part: float) -> None:
+    """Replace each direction by `whole` times the sample, plus `part` times its projection on it."""
+    for i in range(directions.shape[1]):
+        u, v, w = directions[0, i], directions[1, i], directions[2, i]
+        size = part * (u * x[i] + v * y[i] + w * z[i])
+        directions[0, i] = whole * x[i] + size * u
+        directions[1, i] = whole * y[i] + size * v
+        directions[2, i] = whole * z[i] + size * w
 
 
 @kernel
 def _slide(
-    low: Floats,
-    first: int,
+    padded: Floats,
+    sections: Floats,
     half: int,
     rank: int,
     detector: int,
+    low: Floats,
     work: Floats,
     images: Floats,
     attribute: Floats,
 ) -> None:
-    nc, begin = low.shape[1], first - half
-    sums, squares, directions, sizes = work[:6], work[6:9], work[9:12], work[12]
+    nc, ns = images.shape[1], images.shape[2]
+    first = (padded.shape[2] - ns) // 2
+    sums, squares, directions = work[:6], work[6:9], work[9:]
     # One eigenimage is a projection; two of three are the data less the last; all are the data.
     whole, part = (1.0, 0.0) if rank >= nc else (0.0, 1.0) if rank == 1 else (1.0, -1.0)
-    for s in range(len(low)):
-        _covariances(low[s, 0, begin:], low[s, 1, begin:], low[s, nc - 1, begin:], 2 * half + 1, sums)
+    for s in range(len(padded)):
+        for c in range(nc):
+            low_pass(padded[s, c], sections, low[c])
+        begin = first - half
+        _covariances(low[0, begin:], low[1, begin:], low[2, begin:], 2 * half + 1, sums)
         if nc == 2:
             _solve2(sums, squares, directions)
         else:
@@ -109,22 +111,34 @@ def _slide(
             if rank < 3:
                 _directions3(sums, squares[0 if rank == 1 else 2], directions)
         _attribute(squares, detector, attribute[s])
-        _project(low[s], first, directions, whole, part, sizes, images[s])
+        _project(low[0, first:], low[1, first:], low[2, first:], directions, whole, part)
+        for c in range(nc):
+            for i in range(ns):
+                images[s, c, i] = directions[c, i]
 
 
 def sliding_svd(
-    low: Floats, first: int, half: int, rank: int, detector: Detector, images: Floats, attribute: Floats
-) -> None:
-    """Analyse the windows of ``2 * half + 1`` samples that are centred on sample `first` and those after.
+    padded: Floats, margin: int, corner: float, half: int, rank: int, detector: Detector
+) -> tuple[Floats, Floats]:
+    """Low-pass a gather, and analyse the window of ``2 * half + 1`` samples about each of its samples.
 
     Parameters
     ----------
-    low
-        (stations, components, samples), long enough to hold every window.
+    padded
+        (stations, components, samples), with `margin` extra samples at each end: more than `half`.
+    corner
+        Of the low-pass, in cycles per sample.
+
+    Returns
+    -------
     images
-        Receives the sum of each window's first `rank` eigenimages at its centre.
+        The sum of each window's first `rank` eigenimages at its centre, without the margins.
     attribute
-        Receives the `detector` as (stations, windows); "weighted" is not yet divided by the frequency.
+        The `detector`, as (stations, samples); "weighted" is not yet divided by the frequency.
     """
-    work = np.zeros((13, attribute.shape[1]))
-    _slide(low, first, half, min(rank, 3), get_args(Detector).index(detector), work, images, attribute)
+    stations, nc, length = padded.shape
+    ns = length - 2 * margin
+    images, attribute = np.empty((stations, nc, ns), np.float32), np.empty((stations, ns), np.float32)
+    settings = low_pass_sections(corner), half, min(rank, 3), get_args(Detector).index(detector)
+    _slide(padded, *settings, np.zeros((3, length)), np.zeros((12, ns)), images, attribute)
+    return images, attribute

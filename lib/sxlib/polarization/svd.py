@@ -5,19 +5,19 @@ from typing import get_args
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Complexes, Floats
+from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.dsp.filters import butterworth_gain, fast_length
-from sxlib.dsp.smooth import box_smooth, triangle_smooth
+from sxlib.dsp.hilbert import hilbert_transform
+from sxlib.dsp.smooth import box_smooth
 from sxlib.errors import UsageError
+from sxlib.jit import kernel
 
-from .band import ground_roll_band, least_ellipticity
+from .band import find_band
 from .cone import Cone
 from .ends import extended
+from .lowpass import ORDER
 from .separation import Separation, as_gather, nothing_found, spare_mutes
 from .sliding import Detector, sliding_svd
-
-_ORDER = 6  # of the low-pass, which is run both ways
-_BATCH_SAMPLES = 1 << 15  # stations are taken a few at a time, to stay in the cache
 
 
 def svd_filter(
@@ -63,38 +63,31 @@ def svd_filter(
     "difference" is ``s1 - s2``. Each window gives the sample at its centre.
     """
     gather = as_gather(samples, dt, cutoff)
-    stations, nc, ns = gather.shape
+    ns = gather.shape[2]
     if detector not in get_args(Detector):
         raise UsageError(f"{detector} is not a detector; use one of {', '.join(get_args(Detector))}")
     if eigenimages < 1:
         raise UsageError(f"{eigenimages} eigenimages remove nothing; give 1, 2 or 3")
     if cutoff is None:
-        band = ground_roll_band(gather, dt)
-        if band is None or band.ellipticity < least_ellipticity(band.centre):
+        band = find_band(gather, dt)
+        if band is None or not band.convincing:
             return nothing_found(gather)
         cutoff = band.crossover
     half = round(min(max((window or 3 / cutoff) / dt / 2, 1), ns))
     window = (2 * half + 1) * dt
 
     period = min(2 / (cutoff * dt), ns)
-    margin = half + int(period)
-    padded = extended(gather, margin, fast_length(ns + 2 * margin) - ns - margin, period)
-    noise, attribute = np.empty_like(gather), np.empty((stations, ns), np.float32)
-    frequencies = np.fft.rfftfreq(padded.shape[2], dt).astype(np.float32)
-    gain = butterworth_gain(frequencies, None, cutoff, _ORDER).astype(np.float32)
-    batch = max(1, _BATCH_SAMPLES // (nc * ns))
-    for some in (slice(first, first + batch) for first in range(0, stations, batch)):
-        spectra = _spectra(padded[some]) * gain
-        low = np.fft.irfft(spectra, norm="ortho")
-        sliding_svd(low, margin, half, eigenimages, detector, noise[some], attribute[some])
-        if detector == "weighted":  # by Parseval's theorem the centroid is a ratio of two energies
-            slope = np.fft.irfft(spectra[:, 0] * np.sqrt(frequencies), norm="ortho")
-            top, bottom = (box_smooth(np.square(a, dtype=float), half) for a in (slope, low[:, 0]))
-            attribute[some] /= np.maximum(top / (bottom + 1e-300), frequencies[1])[:, margin : margin + ns]
+    margin = half + int(2 * period) + 1
+    padded = extended(gather, margin, margin, period)
+    _stand_in_for_dead(padded)
+    noise, attribute = sliding_svd(padded, margin, cutoff * dt, half, eigenimages, detector)
+    if detector == "weighted":
+        attribute /= _mean_frequency(padded[:, 0], dt, cutoff, half)[:, margin:-margin]
 
     threshold = split_level(attribute) if threshold is None else threshold
-    radius = half // 2 if taper is None else round(min(taper / dt / 2, ns))
-    mask = triangle_smooth((attribute > np.float64(threshold)).astype(np.float32), radius)
+    radius = half // 2 if taper is None else round(np.clip(taper / dt / 2, 0, ns))
+    mask = np.empty_like(attribute)
+    _tapered_gate(attribute, float(threshold), radius, np.empty(ns + 2 * radius + 2, np.int64), mask)
     if cone is not None:
         mask *= cone.weights(ns, dt, window)
     noise *= mask[:, None]
@@ -102,12 +95,34 @@ def svd_filter(
     return Separation(noise, attribute, mask, cutoff, window, threshold)
 
 
-def _spectra(gather: Floats) -> Complexes:
-    """Return spectra in which a live component's quadrature stands in for a dead vertical or radial."""
-    spectra = np.fft.rfft(gather, norm="ortho")
-    for station, dead in np.argwhere(~gather[:, :2].any(axis=2)):
-        spectra[station, dead] = 1j * spectra[station, np.argmax(np.abs(spectra[station]).max(axis=1))]
-    return spectra
+def _stand_in_for_dead(gather: Floats) -> None:
+    """Fill a dead vertical or radial with a live component's quadrature: one alone draws no ellipse."""
+    for station, dead in np.argwhere(~(gather[:, :2] != 0).any(axis=2)):
+        gather[station, dead] = hilbert_transform(gather[station, np.argmax(np.ptp(gather[station], axis=1))])
+
+
+def _mean_frequency(traces: Floats, dt: float, cutoff: float, half: int) -> Floats:
+    """Return each low-passed window's spectral centroid in Hz: by Parseval's theorem, a ratio of energies."""
+    length = fast_length(traces.shape[1])
+    frequencies = np.fft.rfftfreq(length, dt)
+    spectra = np.fft.rfft(traces, length) * butterworth_gain(frequencies, None, cutoff, ORDER)
+    weighted, plain = (box_smooth(np.fft.irfft(spectra * w) ** 2, half) for w in (np.sqrt(frequencies), 1))
+    return np.maximum(weighted / (plain + 1e-300), frequencies[1])[:, : traces.shape[1]]
+
+
+@kernel
+def _tapered_gate(attribute: Floats, threshold: float, radius: int, sums: Ints, out: Floats) -> None:
+    """Smooth the switch under a triangle, as the second difference of its double running sum."""
+    ns, width = attribute.shape[1], radius + 1
+    for s in range(len(attribute)):
+        count = total = 0
+        for i in range(len(sums)):
+            total += count
+            sums[i] = total
+            count += attribute[s, np.uintp(min(max(i - width, 0), ns - 1))] > threshold
+        middle, last, scale = sums[width:], sums[2 * width :], 1 / width**2
+        for i in range(ns):
+            out[s, i] = (last[i] - 2 * middle[i] + sums[i]) * scale
 
 
 def split_level(attribute: Floats) -> float:

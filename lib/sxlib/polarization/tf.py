@@ -8,7 +8,7 @@ from sxlib.dsp.smooth import box_smooth, triangle_smooth
 
 from . import motion
 from .background import body_wave_power
-from .band import ground_roll_band, least_ellipticity
+from .band import find_band, least_ellipticity
 from .cone import Cone
 from .eigenimages import strong_eigenimages
 from .frames import OVERLAP, add_frames, at_samples, frame_spectra
@@ -16,8 +16,8 @@ from .separation import TINY, Separation, as_gather, nothing_found, spare_mutes,
 
 _PERIODS = 2.25  # of the ground roll, in a frame
 _THRESHOLD = 3.0
-# The share of surface-wave motion that half opens the gate, for a fast wave and for a slow one.
-_FAST_SHARE, _SLOW_SHARE = 0.4, 0.06
+# The share of surface-wave motion that half opens the gate, for a first arrival, a fast and a slow wave.
+_EARLY_SHARE, _FAST_SHARE, _SLOW_SHARE = 1.2, 0.4, 0.06
 
 
 def tf_filter(
@@ -58,9 +58,10 @@ def tf_filter(
 
     Examples
     --------
+    >>> from sxlib import synth
     >>> t = 0.004 * np.arange(500)
     >>> roll = 10 * np.exp(-(((t - 1) / 0.2) ** 2) + 2j * np.pi * 8 * t)
-    >>> reflection = np.exp(-(((t - 1) / 0.02) ** 2)) * np.cos(2 * np.pi * 35 * t)
+    >>> reflection = sum(synth.wavelet("ricker", t - time, 35) for time in (0.3, 1.0, 1.7))
     >>> gather = np.array([[roll.real + reflection, 0.7 * roll.imag]])
     >>> clean = gather - tf_filter(gather, 0.004).noise
     >>> bool(np.abs(clean[0, 0] - reflection).max() < 0.1)
@@ -68,7 +69,7 @@ def tf_filter(
     """
     gather = as_gather(samples, dt, cutoff)
     _, nc, ns = gather.shape
-    band = ground_roll_band(gather, dt)
+    band = find_band(gather, dt)
     if band is not None:
         centre, top = min(band.centre, (cutoff or np.inf) / 1.5), cutoff or band.top
     elif cutoff:
@@ -88,12 +89,13 @@ def tf_filter(
     if nc == 3:
         azimuths = motion.radial_azimuths(spectra[..., :bins])
         motion.rotate(spectra, azimuths)
-    power = spectra.real**2 + spectra.imag**2
-    body = body_wave_power(power, bins)
-    spectra, power = spectra[..., :bins], power[..., :bins].sum(axis=1)
-
+    powers = spectra.real**2 + spectra.imag**2
+    spectra, power = spectra[..., :bins], powers[..., :bins].sum(axis=1)
     surface = motion.surface_share(spectra, power)
+    body = body_wave_power(powers, surface)
+
     needed = _FAST_SHARE + (_SLOW_SHARE - _FAST_SHARE) * motion.slowness(products, surface, middle)
+    needed += (_EARLY_SHARE - needed) * motion.earliness(surface * power)
     polarized = motion.step(surface / needed, 4)
     excess = box_smooth(power, 1, axis=1) / body.sum(axis=1)
     across_band = power / (power.sum(axis=2, keepdims=True) + TINY)

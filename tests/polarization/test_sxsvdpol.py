@@ -1,0 +1,102 @@
+"""The program as a user runs it."""
+
+import numpy as np
+import pytest
+from support import data, encode, sx
+from sxlib.programs.synth.groundroll import Parameters, make
+
+from sxlib import io, polarization
+
+SHOT = make(Parameters(stations=12, ns=500, love=0.5), 0)[0]
+
+
+def expected(traces, nc=3, method=polarization.tf_filter, **settings):
+    gather = traces.samples.reshape(-1, nc, traces.ns)
+    return (gather - method(gather, traces.dt, **settings).noise).reshape(-1, traces.ns)
+
+
+def test_the_synthetic_is_cleaned_and_drawn(tmp_path):
+    command = "sxsynth mode=groundroll shots=2 stations=24 dx=30 love=1 clean=clean.su | sxsvdpol"
+    result = sx(f"{command} verbose=1 plot=qc.png threads=2", cwd=tmp_path)
+    answer = io.read(tmp_path / "clean.su")
+    assert np.sum((result.traces.samples - answer.samples) ** 2) < 10**-1.2 * np.sum(answer.samples**2)
+    assert result.traces.headers.tobytes() == answer.headers.tobytes()
+    assert "fldr=2 from trace 73: cutoff=" in result.stderr
+    assert (tmp_path / "qc.png").stat().st_size > 50_000
+    assert sx(f"{command} threads=1", cwd=tmp_path).stdout == result.stdout
+
+
+def test_data_plus_noise_is_the_input_in_any_order_and_with_auxiliary_traces():
+    order = np.random.default_rng(0).permuted(np.arange(36).reshape(12, 3), axis=1).ravel()
+    given = io.Traces.join([SHOT[0].with_words(trid=4), SHOT[order]])
+    clean, noise = (sx(f"sxsvdpol attr={attr}", given).traces.samples for attr in ("data", "noise"))
+    assert np.array_equal(clean[1:], expected(SHOT)[order]) and not noise[0].any()
+    assert clean + noise == pytest.approx(given.samples, abs=1e-5)
+
+
+@pytest.mark.parametrize("attr", ["mask", "ellipticity"])
+def test_attributes_and_the_settings_of_svd(attr):
+    settings = {"cutoff": 20, "window": 0.2, "threshold": 0.1, "detector": "weighted", "taper": 0.1}
+    words = " ".join(f"{key}={value}" for key, value in settings.items())
+    result = sx(f"sxsvdpol method=svd nc=3 attr={attr} vmin=200 vmax=700 {words}", SHOT.with_words(trid=1))
+    cone = polarization.Cone(SHOT.headers["offset"][::3], 200, 700)
+    found = polarization.svd_filter(SHOT.samples.reshape(12, 3, -1), SHOT.dt, cone=cone, **settings)
+    assert np.array_equal(result.traces.samples, getattr(found, attr).repeat(3, axis=0))
+
+
+def test_one_file_per_component(tmp_path):
+    for name, part in ("z", SHOT[0::3]), ("r", SHOT[1::3]), ("short", SHOT[1:30:3]), ("gap", SHOT[4::3]):
+        io.write(tmp_path / name, part.with_words(trid=0))
+    result = sx("sxsvdpol z r", cwd=tmp_path).traces
+    assert np.array_equal(result.samples, expected(SHOT[np.arange(36) % 3 < 2], 2))
+    assert result.headers["trid"].tolist() == [12, 14] * 12
+    short = sx("sxsvdpol z short", cwd=tmp_path, status=1)
+    assert "trace 11 is incomplete: short ends" in short.stderr and len(short.traces) == 20
+    assert "disagree on offset at trace 1" in sx("sxsvdpol z gap", cwd=tmp_path, status=1).stderr
+
+
+@pytest.mark.parametrize(("trid", "nc"), [(SHOT.headers["trid"], ""), (1, "nc=3")])
+def test_files_of_whole_stations_are_read_in_turn(tmp_path, trid, nc):
+    for shot in range(3):
+        io.write(tmp_path / f"{shot}.su", SHOT.with_words(fldr=shot, trid=trid))
+    result = sx(f"sxsvdpol {nc} 0.su 1.su 2.su", cwd=tmp_path).traces
+    assert np.array_equal(result.samples, np.tile(expected(SHOT), (3, 1)))
+
+
+def test_an_incomplete_station_is_named_and_what_precedes_it_is_written():
+    result = sx("sxsvdpol", SHOT[np.arange(36) != 19], status=1)
+    assert "station at trace 19 (fldr=1, tracf=7, offset=80) is incomplete" in result.stderr
+    assert len(result.traces) == 18
+
+
+def test_bad_samples_and_dead_traces():
+    samples = SHOT.samples.copy()
+    samples[4, 100] = np.inf
+    given = SHOT.replace(samples).with_words(trid=np.where(np.arange(36) == 9, 2, SHOT.headers["trid"]))
+    result = sx("sxsvdpol", given)
+    assert np.isfinite(result.traces.samples).all() and "NaN or infinite" in result.stderr
+    assert np.array_equal(result.traces.samples[9], samples[9])
+
+
+def test_a_gather_without_ground_roll_keeps_its_bytes():
+    given = encode(make(Parameters(stations=12, rayleigh=0), 0)[0])
+    assert sx("sxsvdpol", given).stdout == given
+
+
+@pytest.mark.parametrize(
+    ("words", "headers", "message"),
+    [
+        ("", {"trid": 1}, "give nc=2 or nc=3"),
+        ("vmax=500", {"offset": 0}, "has no offsets"),
+        ("vmin=500 vmax=100", {}, "not below"),
+    ],
+)
+def test_usage_errors(words, headers, message):
+    assert message in sx(f"sxsvdpol {words}", SHOT.with_words(**headers), status=2).stderr
+
+
+def test_the_two_files_of_the_reflectivity_modeller():
+    files = [data(f"groundroll/sureflpsvsh-{name}.su") for name in ("vertical", "radial")]
+    result = sx(f"sxsvdpol {files[0]} {files[1]}").traces
+    assert np.array_equal(result.headers["offset"], io.read(files[0]).headers["offset"].repeat(2))
+    assert np.isfinite(result.samples).all()
