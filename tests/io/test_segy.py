@@ -169,8 +169,11 @@ def test_long_traces_are_read_whole_and_written_in_segments():
     traces = piped(segy(samples, binary=REVISION_2 | {3269: ("i", 70002), 3273: ("d", 62.5)}))
     assert np.array_equal(traces.samples, samples) and traces.dt == 62.5e-6
     back = piped(written(traces.replace(dt=0.01), "segy", warn=said.append))
-    assert np.array_equal(back.samples.reshape(1, -1), samples) and "3 consecutive segments" in said[0]
-    assert back.start.tolist() == [0, 233.34, 466.68]
+    assert (
+        np.array_equal(back.samples.reshape(1, -1)[:, :70002], samples)
+        and "3 consecutive segments" in said[0]
+    )
+    assert back.start.tolist() == [0, 240, 480]
 
 
 def test_a_start_that_segy_cannot_hold_is_rounded_with_a_warning():

@@ -10,6 +10,7 @@ from support import data
 from sxlib import io
 from sxlib.errors import DataError
 from sxlib.io.bytestream import ByteStream
+from sxlib.io.headers import header_bytes, headers_from
 from sxlib.io.su import su_order
 from tests.io.samples import MARK, Pipe, blocks, noise, piped, segy, written
 
@@ -134,3 +135,11 @@ def test_borrowed_samples_are_written_like_any_others(tmp_path, monkeypatch, to,
             assert pipe.getvalue() == written(
                 io.read(tmp_path / "a.su").replace(**change), to, source, endian=order
             )
+
+
+def test_every_header_word_survives_both_byte_orders():
+    headers = np.frombuffer(np.random.default_rng(0).bytes(480), io.HEADER)
+    for order in ORDERS:
+        stored = headers.astype(io.HEADER.newbyteorder(MARK[order])).tobytes()
+        assert header_bytes(headers, order).tobytes() == stored
+        assert headers_from(header_bytes(headers, order), order).tobytes() == headers.tobytes()

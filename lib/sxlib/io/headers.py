@@ -1,11 +1,10 @@
 """The 240-byte trace header, under SU's names, in this machine's byte order."""
 
-import itertools
 import sys
 
 import numpy as np
 
-from sxlib.arrays import Array, Floats, Ints
+from sxlib.arrays import Array, Floats
 from sxlib.errors import DataError, UsageError
 
 HEADER_BYTES = 240
@@ -32,14 +31,8 @@ _SEGY_WORDS = {"cdpx": 181, "cdpy": 185, "iline": 189, "xline": 193, "sp": 197}
 _KEYS = {name: (field[0], field[1]) for name, field in (HEADER.fields or {}).items() if name != "unass"}
 _KEYS |= {name: (np.dtype("i4"), byte - 1) for name, byte in _SEGY_WORDS.items()}
 
-
-def swapper(sizes: list[int]) -> Ints:
-    """Return the order of bytes that reverses each of a run of words of these sizes."""
-    ends = itertools.accumulate(sizes)
-    return np.array([end - 1 - i for size, end in zip(sizes, ends, strict=True) for i in range(size)])
-
-
-_SWAP = swapper([int(kind[1]) for kind, names in _WORDS for _ in names.split()] + [2] * 14)
+# The runs of 4-byte words; all the others have two bytes.
+_WIDE = (slice(0, 28), slice(36, 68), slice(72, 88), slice(180, 208))
 
 _COORDINATES = ("sx", "sy", "gx", "gy")
 _ELEVATIONS = ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep")
@@ -49,15 +42,22 @@ _LARGEST = 2**31 - 1
 DEAD, VERTICAL, CROSSLINE, INLINE, ROTATED_VERTICAL, TRANSVERSE, RADIAL = 2, 12, 13, 14, 15, 16, 17
 
 
+def _swapped(raw: Array) -> Array:
+    swapped = raw.view("<u2").astype(">u2", order="C").view(np.uint8)
+    for run in _WIDE:
+        swapped[:, run].view(">u4")[:] = raw[:, run].view("<u4")
+    return swapped
+
+
 def header_bytes(headers: Array, order: str = sys.byteorder) -> Array:
     """Return headers as (traces, 240) bytes in the byte order "big" or "little"."""
     raw = np.ascontiguousarray(headers).view(np.uint8).reshape(-1, HEADER_BYTES)
-    return raw if order == sys.byteorder else raw.take(_SWAP, axis=1)
+    return raw if order == sys.byteorder else _swapped(raw)
 
 
 def headers_from(raw: Array, order: str = sys.byteorder) -> Array:
     """Return new headers from (traces, 240) bytes in the byte order "big" or "little"."""
-    native = np.array(raw, order="C") if order == sys.byteorder else raw.take(_SWAP, axis=1)
+    native = np.array(raw, order="C") if order == sys.byteorder else _swapped(raw)
     return native.view(HEADER).reshape(-1)
 
 

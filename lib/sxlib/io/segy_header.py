@@ -9,7 +9,7 @@ import numpy as np
 from sxlib.arrays import Array, Floats
 
 from .bytestream import integer
-from .headers import HEADER_BYTES, header_bytes, headers_from, swapper
+from .headers import HEADER_BYTES, header_bytes, headers_from
 
 TEXT_BYTES = 3200
 FILE_HEADER_BYTES = 3600
@@ -25,7 +25,8 @@ TIME_SCALAR = 1
 
 # From byte 201 on, SEG-Y's words are not the sizes of SU's.
 _TAIL = slice(200, HEADER_BYTES)
-_SWAP_TAIL = swapper([2, 2, 4, 2, 2, 2, 2, 2, 2, 2, 2, 4, 2, 2] + [1] * 8)
+_TAIL_SIZES = [2, 2, 4, 2, 2, 2, 2, 2, 2, 2, 2, 4, 2, 2] + [1] * 8
+_SWAP_TAIL = [sum(_TAIL_SIZES[: k + 1]) - 1 - i for k, size in enumerate(_TAIL_SIZES) for i in range(size)]
 
 _ASCII = bytes(range(32, 127)) + b"\t\r\n"
 _EBCDIC = _ASCII.decode().encode("cp037")

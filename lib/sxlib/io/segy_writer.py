@@ -18,7 +18,8 @@ from .timeaxis import MOST_SAMPLES, stamp_time_axis
 from .traces import Traces
 
 _IEEE = 5
-_SIGNED_SAMPLES = 32767  # some readers take the count of samples as signed
+# Some readers take the count of samples as signed, and round lengths give start times that 16 bits can hold.
+_SEGMENT, _ROUND = 32000, 1000
 _SCALED_TIMES = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute")
 _SCALARS = (-10000, -1000, -100, -10, 1, 10, 100, 1000, 10000)
 _REVISION_0_WORDS = "3i24h"  # bytes 3201-3260
@@ -42,7 +43,7 @@ class SegyWriter(Writer):
         if not len(traces):
             return
         if traces.ns > MOST_SAMPLES:
-            traces = segments(traces, _SIGNED_SAMPLES, "SEG-Y", self._warn)
+            traces = segments(traces, _SEGMENT, "SEG-Y", self._warn, _ROUND)
         if self._sampling is None:
             self._sampling = traces.ns, traces.dt
             self._put(self._file_header(traces))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import select
 from collections.abc import Callable
 from typing import Any, Self
@@ -27,8 +28,9 @@ def _as_stored(headers: Array, samples: Array, order: str) -> Array | None:
         return None
     records = raw.reshape(-1, stride)
     body = records[:, HEADER_BYTES:].view(ordered("float32", order))
-    in_place = body.__array_interface__ == samples.__array_interface__
-    return raw if in_place and np.array_equal(records[:, :HEADER_BYTES], headers) else None
+    if body.__array_interface__ != samples.__array_interface__:
+        return None
+    return raw if np.array_equal(records[:, :HEADER_BYTES].view(np.uint32), headers.view(np.uint32)) else None
 
 
 class Writer:
@@ -73,10 +75,12 @@ class Writer:
         self._file.flush()
 
 
-def segments(traces: Traces, most: int, format: str, warn: Callable[[str], None]) -> Traces:
-    """Cut each trace that is too long for a format into equal consecutive parts of at most `most` samples."""
-    count = -(-traces.ns // most)
-    length = -(-traces.ns // count)
+def segments(
+    traces: Traces, most: int, format: str, warn: Callable[[str], None], multiple: int = 1
+) -> Traces:
+    """Cut each trace into equal consecutive parts of at most `most` samples, a `multiple` long."""
+    length = multiple * math.ceil(traces.ns / math.ceil(traces.ns / most) / multiple)
+    count = math.ceil(traces.ns / length)
     warn(
         f"{format} holds at most {MOST_SAMPLES} samples a trace, so each of {traces.ns} is written as "
         f"{count} consecutive segments of {length}, padded with zeros; RSF keeps them whole"
