@@ -75,14 +75,16 @@ def _correlate(windows: Floats, pilots: Floats, taper: Floats, first: int, out: 
             out[row, lag] = cross / np.sqrt(own * power + np.float32(1e-30))
 
 
-def blend(rows: Floats, weights: Floats, taps: Floats = _NEIGHBOURS) -> Floats:
+def _pilots(rows: Floats, weights: Floats) -> Floats:
     """Return for each row the weighted mean of the rows about it."""
     out = np.empty(rows.shape, np.float32)
-    _blend(np.ascontiguousarray(rows, np.float32), np.ascontiguousarray(weights, np.float32), taps, out)
+    _blend(
+        np.ascontiguousarray(rows, np.float32), np.ascontiguousarray(weights, np.float32), _NEIGHBOURS, out
+    )
     return out
 
 
-def cut(samples: Floats, scale: Floats, centres: Floats, period: float) -> tuple[Floats, Floats]:
+def _cut(samples: Floats, scale: Floats, centres: Floats, period: float) -> tuple[Floats, Floats]:
     """Return windows that start from zero and have unit size after the break, and their noise before it."""
     windows = np.empty((len(samples), LENGTH), np.float32)
     _resample(samples, scale, centres, period / STEPS, windows)
@@ -98,8 +100,8 @@ def align(samples: Floats, peak: Floats, guide: Floats, period: float) -> Alignm
     match = np.empty((len(samples), len(lags)), np.float32)
     likeness = np.ones(len(samples))
     for _ in range(3):
-        windows, noise = cut(samples, scale, centres, period)
-        pilots = blend(windows, likeness**2 / (noise**2 + 0.02))
+        windows, noise = _cut(samples, scale, centres, period)
+        pilots = _pilots(windows, likeness**2 / (noise**2 + 0.02))
         _correlate(windows, pilots, _TAPER, _MATCHED.start, match)
         drift = ((centres - guide) / period)[:, None] + lags / STEPS
         merit = np.maximum(match, -match - 0.15 - noise[:, None]) - 1.0 * drift**2
@@ -109,5 +111,5 @@ def align(samples: Floats, peak: Floats, guide: Floats, period: float) -> Alignm
         centres = centres + 0.8 * (lags[best] + nudge) * period / STEPS
         scale = np.where(match[rows, best] < 0, -scale, scale)
         likeness = np.abs(match[rows, best])
-    windows, noise = cut(samples, scale, centres, period)
-    return Alignment(windows, blend(windows, likeness**2 / (noise**2 + 0.02)), centres, noise, likeness)
+    windows, noise = _cut(samples, scale, centres, period)
+    return Alignment(windows, _pilots(windows, likeness**2 / (noise**2 + 0.02)), centres, noise, likeness)

@@ -4,16 +4,16 @@ import numpy as np
 
 from sxlib.arrays import Bools, Floats
 
-from .align import align, blend
+from .align import align
 from .gather import Gather, Picks
+from .median import running_median
 from .onset import onsets
 from .rough import rough_breaks
-from .track import running_median
 
 _CLEAN = (
     0.03  # below this ratio of noise to signal, a trace is read by itself rather than with its neighbours
 )
-_SEEN = 0.5  # the log rise in amplitude that a run of traces must show to be picked at all
+_SEEN = 0.95  # the log rise in amplitude that a run of traces must show to be picked at all
 
 
 def _from_neighbours(times: Floats, places: Floats, trusted: Bools) -> Floats:
@@ -45,7 +45,7 @@ def pick_auto(gather: Gather, period: float) -> Picks:
 
     # Weigh each trace's own timing against what its neighbours predict, in periods.
     own = 0.15 * found.noise + 0.3 * share * (1 - found.likeness) ** 2
-    trusted = (found.noise < 0.4) | ((found.likeness > 0.8) & (rise > _SEEN))
+    trusted = (found.noise < 0.4) | ((found.likeness > 0.8) & (rise > 0.5))
     misfit = (_from_neighbours(times, gather.places.astype(float), trusted) - times) / period
     scatter = 1.5 * running_median(np.abs(misfit), 7) + 0.01
     pull = np.where(trusted, own**2 / (own**2 + scatter**2), 1)
@@ -57,8 +57,7 @@ def pick_auto(gather: Gather, period: float) -> Picks:
         0.08 * (1 - np.minimum(found.likeness, 1)) + (0.16 * climb) ** 2 + 0.25 * (odd[0] + odd[1]) ** 2
     )
     sigma = np.sqrt(variance + pull * scatter**2 + (0.2 / period) ** 2)
-    ones = np.ones(len(rough))
-    seen = (rise > 2 * _SEEN) | (
-        blend(np.clip(rise, 0, 2)[:, None], ones, np.ones(5, np.float32))[:, 0] > _SEEN
-    )
+    # Noise alone offers the path a rise here and there, but not along a run of traces.
+    run = np.maximum(running_median(rise, 4), running_median(rise, 1) - 0.4)
+    seen = (rise > 2 * _SEEN) | (run > _SEEN) | (found.noise < 0.1)
     return Picks(np.where(seen & np.isfinite(rise), times - gather.delay, np.nan), sigma * period, ~trusted)

@@ -77,7 +77,9 @@ def _rise(energy: Floats, first: Ints, usual: Floats, work: Floats, out: Floats)
             quietest = min(quietest, cells[c : c + 4 * CELLS].sum() / np.float32(4 * CELLS))
         # With no past yet, the opening is noise, unless it is loud both for this trace and for the gather.
         long = short = np.float32(0.5) * (cells[start] + cells[min(start + 1, count - 1)])
-        if long > _LOUD * strongest:
+        if _LOUD * strongest < quietest < strongest:  # nothing stands out of this trace
+            long = short = max(long, 3 * quietest)
+        elif long > _LOUD * strongest:
             long = short = min(long, max(4 * quietest, usual[row]))
         floor, doubt = np.float32(_QUIETEST) * strongest, np.float32(_DOUBT) * strongest
         behind[:start] = strongest

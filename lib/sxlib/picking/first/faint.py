@@ -7,7 +7,7 @@ from sxlib.dsp.logarithm import log32
 from sxlib.jit import kernel
 
 from .evidence import CELLS, Evidence
-from .track import running_median
+from .median import running_median
 
 _SIDE = 5  # traces stacked on either side
 _MOST_DIPS = 40

@@ -75,13 +75,13 @@ def pick_published(gather: Gather, dt: float, period: float, settings: Settings)
             times = steepest(values, sign, length, low, high, local)
         return snap_nearest(gather.samples, times, period, settings.snap)
 
+    tolerance = settings.tolerance / dt if settings.tolerance else 4 * period
     times = pick(np.zeros(len(values)), np.inf, False)
     distance, side = flanks(gather, times + gather.delay)
-    model, sigma = fit_lines(distance, side, times + gather.delay)
+    model, sigma = fit_lines(distance, side, times + gather.delay, tolerance / 4)
     if settings.correct:
-        tolerance = settings.tolerance / dt if settings.tolerance else 4 * period
         times = pick(model - gather.delay, tolerance / 2, False)
-        model, sigma = fit_lines(distance, side, times + gather.delay)
+        model, sigma = fit_lines(distance, side, times + gather.delay, tolerance / 2)
         times = pick(model - gather.delay, tolerance / 4, True)
     return Picks(
         times, np.hypot(sigma, times + gather.delay - model) / math.sqrt(2), np.zeros(len(times), bool)

@@ -38,11 +38,17 @@ def _following(samples: Floats, sign: float, period: float, times: Floats) -> No
     for row in range(len(samples)):
         trace, best, height = samples[row], np.nan, 0.0
         if times[row] == times[row]:
-            first = max(int(times[row]), 0)
-            for i in range(first, min(first + int(1.5 * period) + 2, len(trace))):
+            i, end = max(int(times[row]), 0), times[row] + 1.6 * period
+            while i <= min(end, len(trace) - 1):
                 place = _top(trace, sign, i)
-                if place == place and height < (1 if place - best < period / 3 else 0.3) * sign * trace[i]:
+                gap = (place - best) / period
+                if (
+                    place == place
+                    and height < (1 if gap < 1 / 3 else 0.12 if gap > 1.6 else 0.3) * sign * trace[i]
+                ):
                     best, height = place, sign * trace[i]
+                    end = min(place + 2.2 * period, times[row] + 3.5 * period)
+                i += 1
         times[row] = best
 
 

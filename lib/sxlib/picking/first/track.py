@@ -6,6 +6,7 @@ from sxlib.arrays import Floats, Ints
 from sxlib.jit import kernel
 
 from .evidence import CELLS
+from .median import running_median
 
 _JUMP = 7.0  # the most that one step can cost, as between receiver lines: about two traces' evidence
 
@@ -37,13 +38,6 @@ def _best_path(score: Floats, shift: Ints, stiffness: Floats, jump: float, work:
         for c in range(count):
             work[c] = last[c] - min(slope * np.float32(abs(c - aim)), np.float32(jump))
         path[row - 1] = np.argmax(work)
-
-
-def running_median(values: Floats, radius: int) -> Floats:
-    """Return the median of each value and `radius` neighbours on either side, mirrored at the ends."""
-    last = len(values) - 1
-    places = np.abs(np.arange(last + 1)[:, None] + np.arange(-radius, radius + 1))
-    return np.sort(values[np.clip(last - np.abs(last - places), 0, last)], axis=1)[:, radius]
 
 
 def track(score: Floats, places: Ints, delay: Floats) -> Ints:

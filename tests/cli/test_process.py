@@ -1,0 +1,83 @@
+"""The contract of a program as a process, shown on sxeps and sxpick."""
+
+import contextlib
+import os
+import pty
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from support import PATH, encode, sx, table
+
+import sxlib
+from sxlib.io import Traces
+
+TRACES = Traces.new(np.random.default_rng(0).normal(size=(400, 200)), 0.004, fldr=np.arange(400) // 50)
+ENV = os.environ | {"PATH": PATH}
+
+
+def on_terminal(command):
+    master, slave = pty.openpty()
+    status = subprocess.call(command, shell=True, stdin=slave, stdout=slave, stderr=slave, env=ENV)
+    os.close(slave)
+    text = b""
+    with contextlib.suppress(OSError), open(master, "rb", buffering=0) as screen:
+        while more := screen.read(4096):
+            text += more
+    return status, text.decode()
+
+
+def test_version():
+    assert sx("sxeps --version").stdout.decode() == f"sxeps {sxlib.__version__}\n"
+
+
+def test_a_terminal_gets_help_and_never_traces(tmp_path):
+    (tmp_path / "in.su").write_bytes(encode(TRACES))
+    status, text = on_terminal("sxeps")
+    assert status == 0 and "window=0.02" in text
+    status, text = on_terminal(f"sxeps {tmp_path}/in.su")
+    assert status == 2 and "terminal" in text and len(text) < 200
+
+
+def test_a_closed_pipe_ends_quietly():
+    result = sx("sxeps | head -c 10", TRACES, status=128 + signal.SIGPIPE)
+    assert result.stderr == ""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_ends_quietly_and_leaves_no_file(tmp_path, number):
+    pipes = dict.fromkeys(("stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(
+        ["sxsynth", "shots=9999", "times=t.csv"],
+        cwd=tmp_path,
+        env=ENV,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **pipes,
+    ) as child:
+        child.stdout.read(1000)
+        child.send_signal(number)
+        assert child.communicate()[1] == b""
+    assert child.returncode == -number
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_file_cut_short_gives_its_whole_traces_and_their_table(tmp_path):
+    result = sx("sxpick picks=p.csv", encode(TRACES)[: 70 * 1040 + 500], status=1, cwd=tmp_path)
+    assert "trace 71" in result.stderr
+    assert len(result.traces) == len(table(tmp_path / "p.csv")) == 70
+
+
+@pytest.mark.parametrize(
+    "command", ["sxpick picks=in.csv in.csv", "sxpick picks=in.csv < in.csv", "sxeps in.csv >> in.csv"]
+)
+def test_an_output_never_replaces_an_input(tmp_path, command):
+    (tmp_path / "in.csv").write_bytes(encode(TRACES))
+    sx(command, status=2, cwd=tmp_path)
+    assert (tmp_path / "in.csv").read_bytes() == encode(TRACES)
+
+
+def test_a_failure_keeps_the_old_table(tmp_path):
+    (tmp_path / "p.csv").write_text("old")
+    sx("sxpick picks=p.csv minoffset=5", TRACES, status=1, cwd=tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
