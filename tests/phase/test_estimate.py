@@ -118,6 +118,13 @@ def test_bad_traces_do_not_harm_their_neighbours():
     assert error(found[2:], model.angles()[2:], model.zero_phase()[2:]) < 2.5
 
 
+def test_a_spike_does_not_move_the_overall_angle_of_field_data():
+    section = io.read(data("stack/penobscot_xl1155.sgy")).samples[100:160]
+    spiked = section.copy()
+    spiked[30, 700] = 1e9
+    assert error(phase.estimate_phase(spiked, DT), phase.estimate_phase(section, DT), section) < 5
+
+
 @given(
     st.sampled_from(METHODS),
     st.lists(st.integers(1, 6), max_size=2),

@@ -59,7 +59,12 @@ def _strongest(rows: Floats) -> Complexes:
     """Return evidence that the strongest events rule: twice the angle of greatest kurtosis is its phase."""
     z = analytic_signal(rows).astype(complex)
     power = z.real**2 + z.imag**2
-    return z * z * power / (power.mean(axis=1, keepdims=True) ** 2 + 1e-60)
+    each = (z * z * power).mean(axis=1) / (power.mean(axis=1) ** 2 + 1e-60)
+    each = each[each != 0]
+    if not len(each):
+        return each
+    typical = np.sort(np.abs(each))[len(each) // 2]
+    return each / np.maximum(np.abs(each), 2 * typical)  # a spike must not outvote the section
 
 
 def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False) -> Plan:
