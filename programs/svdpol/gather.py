@@ -11,7 +11,7 @@ from sxlib.arrays import finite
 from sxlib.errors import UsageError
 
 if TYPE_CHECKING:
-    from sxlib.programs.sxsvdpol import Parameters
+    from ..sxsvdpol import Parameters
 
 
 class Result(NamedTuple):

@@ -83,7 +83,7 @@ def _interleaved(sources: Sequence[io.Source], key: str, problems: list[str]) ->
         done += count
         if count < max(lengths):
             problems.append(
-                f"the station at trace {done + 1} is incomplete: {sources[np.argmin(lengths)].files[0]} "
+                f"the station at trace {done + 1} is incomplete: {sources[lengths.index(min(lengths))].files[0]} "
                 "ends before it; give each file the same stations"
             )
             return

@@ -11,13 +11,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 from sxlib import cli, io, plot, synth
 from sxlib.cli import parameter
 from sxlib.errors import UsageError
 
-_MOST_SAMPLES = 1 << 23  # of one component of a shot
+_MOST_SAMPLES = 1 << 21  # of one component of a shot
 _TRIDS = (15, 17, 16)
 
 
@@ -64,7 +64,7 @@ def make(p: Parameters, shot: int) -> tuple[io.Traces, io.Traces]:
     energies = [np.square(waves[:, :2], dtype=float).sum() for waves in (body, roll)]
     gain = p.rayleigh * np.sqrt(energies[0] / energies[1]) if energies[1] else 0.0
     total = body + gain * roll + p.noise * random.standard_normal(body.shape, np.float32)
-    words = {
+    words: dict[str, Any] = {
         "fldr": shot + 1,
         "tracf": np.arange(1, p.stations + 1).repeat(p.nc),
         "trid": np.tile(_TRIDS[: p.nc], p.stations),

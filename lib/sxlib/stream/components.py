@@ -130,7 +130,7 @@ def stations(traces: Traces, nc: int | None = None) -> Stations:
     nc = nc or component_count(traces)
     members = np.flatnonzero(places != _AUXILIARY)
     whole = len(members) // nc * nc
-    rows = members[:whole].reshape(-1, nc)
+    rows: Ints = members[:whole].reshape(-1, nc)
     named = [place for place in range(3) if (places == place).any()]
     if nc > 1 and len(named) > 1:
         rows = _in_order(traces, rows, places[rows], named)
