@@ -11,6 +11,8 @@ from .settings import Sizes
 from .sums import moving_sums, whole_vectors
 from .windows import COUNT, LENGTH, PARTS, PHASES, Windows, nearest
 
+_NONE = np.float32(-4)  # in place of a correlation beyond the last lag
+
 
 @kernel
 def _moving_products(a: Floats, b: Floats, length: int, count: int, work: Floats, out: Floats) -> None:
@@ -28,8 +30,8 @@ def _best_lags(bank: Floats, pairs: Ints, layout: Ints, lags: Floats, work: Floa
     for pair in range(pairs.shape[1]):
         a = bank[nearest(layout, pairs[0, pair], 0.0) :]
         _moving_products(a, a, length, count, work, own)
-        kept[0, :] = -2
-        last[:] = -2
+        kept[0, :] = _NONE
+        last[:] = _NONE
         for number in range(len(lags)):
             b = bank[nearest(layout, pairs[1, pair], lags[number]) :]
             _moving_products(b, b, length, count, work, other)
@@ -38,14 +40,16 @@ def _best_lags(bank: Floats, pairs: Ints, layout: Ints, lags: Floats, work: Floa
             for i in range(count):
                 norm = np.float32(math.sqrt(own[i])) * np.float32(math.sqrt(other[i]))
                 cross[i] = cross[i] / norm if norm > 0 else np.float32(0)
-            for i in range(count):
-                if kept[3, i] == before:
-                    kept[2, i] = cross[i]
-                if cross[i] > kept[0, i] + np.float32(
-                    1e-6 if lag > 0 else -1e-6
-                ):  # a tie goes to the gentler
-                    kept[0, i], kept[1, i], kept[2, i], kept[3, i] = cross[i], last[i], -2, lag
-                last[i] = cross[i]
+            margin = np.float32(1e-6 if lag > 0 else -1e-6)  # a tie goes to the gentler dip
+            for i in range(count):  # blends, since conditional stores are slow
+                value, beside = cross[i], np.float32(kept[3, i] == before)
+                better = np.float32(value > kept[0, i] + margin)
+                right = kept[2, i] + beside * (value - kept[2, i])
+                kept[0, i] += better * (value - kept[0, i])
+                kept[1, i] += better * (last[i] - kept[1, i])
+                kept[2, i] = right + better * (_NONE - right)
+                kept[3, i] += better * (lag - kept[3, i])
+                last[i] = value
         for row in range(4):
             for i in range(layout[COUNT]):
                 out[row, pair, i] = kept[row, i * parts]
@@ -79,6 +83,6 @@ def _peaks(windows: Windows, pairs: Ints, limit: float, step: float) -> tuple[Fl
     _best_lags(windows.bank, pairs, windows.layout, lags, windows.lines(10), out)
     peak, left, right, lag = out
     bend = 2 * peak - left - right
-    fits = (np.minimum(left, right) > -2) & (bend > 1e-5)
+    fits = (np.minimum(left, right) > _NONE / 2) & (bend > 1e-5)
     nudge = np.where(fits, np.clip((right - left) / (2 * np.maximum(bend, 1e-5)), -0.5, 0.5), 0)
     return np.clip(peak + nudge * (right - left) / 4, 0, 1), np.clip(lag + spacing * nudge, -limit, limit)

@@ -1,51 +1,64 @@
 """Eigenstructure, C3 (Gersztenkorn and Marfurt, 1999): the share of the energy that one waveform holds."""
 
+import functools
+from collections.abc import Callable
+
 import numpy as np
 
 from sxlib.arrays import Floats, Ints
 from sxlib.jit import kernel
 
-from .eigenvalue import LANES, largest_share, place, scratch
+from .eigenvalue import LANES, STRIDE, Solver, largest_share, place, scratch
 from .sums import moving_sums, whole_vectors
+from .unrolled import unrolled_solver
 from .windows import COUNT, LENGTH, PARTS, WIDTH, Windows, blended, locate, nearest
 
-_MOST_SLIDING_TRACES = 15  # past this, the smaller matrix of `evaluate` wins
+_UNROLLED = 9  # the usual 3 x 3 traces; other orders are not worth a compilation each
 
 
-@kernel
-def _along(
-    bank: Floats,
-    neighbours: Ints,
-    offsets: Floats,
-    layout: Ints,
-    dip: Floats,
-    starts: Ints,
-    lines: Floats,
-    matrices: Floats,
-    work: Floats,
-    out: Floats,
-) -> None:
-    """Measure every window along one dip, so that the covariances are moving sums."""
-    length, parts, products, share = layout[LENGTH], layout[PARTS], lines[0], work[-1]
-    total = layout[COUNT] * parts
-    for centre in range(len(neighbours)):
-        for j in range(len(starts)):
-            starts[j] = nearest(
-                layout, neighbours[centre, j], dip[0] * offsets[0, j] + dip[1] * offsets[1, j]
-            )
-        for begin in range(0, total, LANES):
-            count = min(LANES, total - begin)
-            lanes = whole_vectors(count)
-            for i in range(len(starts)):
-                for j in range(i + 1):
-                    a, b = bank[starts[i] + begin :], bank[starts[j] + begin :]
-                    for k in range(whole_vectors(lanes + length)):
-                        products[k] = a[k] * b[k]
-                    moving_sums(products, length, lanes, lines[1], matrices[place(i, j)])
-            largest_share(matrices, len(starts), lanes, work)
-            target = out[centre, begin // parts :]
-            for k in range(count // parts):
-                target[k] = share[np.uintp(k * parts)]
+@functools.cache
+def _solver(order: int) -> Solver:
+    return unrolled_solver(order) if order == _UNROLLED else largest_share
+
+
+@functools.cache
+def _along_one_dip(solve: Solver) -> Callable[..., None]:
+    """Return the kernel that measures every window along one dip, where covariances are moving sums."""
+
+    @kernel
+    def along_one_dip(
+        bank: Floats,
+        neighbours: Ints,
+        offsets: Floats,
+        layout: Ints,
+        dip: Floats,
+        starts: Ints,
+        lines: Floats,
+        matrices: Floats,
+        work: Floats,
+        out: Floats,
+    ) -> None:
+        length, parts, products = layout[LENGTH], layout[PARTS], lines[0]
+        total = layout[COUNT] * parts
+        for centre in range(len(neighbours)):
+            for j in range(len(starts)):
+                shift = dip[0] * offsets[0, j] + dip[1] * offsets[1, j]
+                starts[j] = nearest(layout, neighbours[centre, j], shift)
+            for begin in range(0, total, LANES):
+                count = min(LANES, total - begin)
+                lanes = whole_vectors(count)
+                for i in range(len(starts)):
+                    for j in range(i + 1):
+                        a, b = bank[starts[i] + begin :], bank[starts[j] + begin :]
+                        for k in range(whole_vectors(lanes + length)):
+                            products[k] = a[k] * b[k]
+                        moving_sums(products, length, lanes, lines[1], matrices[place(i, j) :])
+                solve(matrices, len(starts), lanes, work)
+                target = out[centre, begin // parts :]
+                for k in range(count // parts):
+                    target[k] = min(work[np.uintp(k * parts)], np.float32(1))
+
+    return along_one_dip
 
 
 def scan(windows: Windows, nodes: Floats) -> tuple[Floats, Floats]:
@@ -60,65 +73,75 @@ def scan(windows: Windows, nodes: Floats) -> tuple[Floats, Floats]:
 
 def _uniform(windows: Windows, dip: Floats) -> Floats:
     out, traces = np.empty(windows.shape, np.float32), windows.neighbours.shape[1]
-    if traces > _MOST_SLIDING_TRACES:
+    if traces > max(_UNROLLED, windows.layout[LENGTH]):  # the matrix of `evaluate` is then smaller
         return evaluate(windows, np.arange(out.size), dip[:, None].repeat(out.size, 1)).reshape(out.shape)
-    _along(*windows, dip.copy(), np.empty(traces, np.int64), windows.lines(2), *scratch(traces), out)
+    space = np.empty(traces, np.int64), windows.lines(2), *scratch(traces)
+    _along_one_dip(_solver(traces))(*windows, dip.copy(), *space, out)
     return out
 
 
-@kernel
-def _covariances(vectors: Floats, count: int, matrices: Floats) -> None:
-    """Fill a batch of matrices with the inner products of `vectors`: (order, a multiple of 3, lanes)."""
-    for i in range(len(vectors)):
+@kernel(fastmath=True)
+def _covariances(vectors: Floats, order: int, count: int, matrices: Floats) -> None:
+    """Fill a batch with the inner products of `order` vectors, each a multiple of 4 rows."""
+    size = len(vectors) // order
+    for i in range(order):
         for j in range(i + 1):
-            a, b, out = vectors[i], vectors[j], matrices[place(i, j)]
-            out[:] = 0
-            for k in range(0, vectors.shape[1], 3):
+            out = matrices[place(i, j) :]
+            out[:count] = 0
+            for k in range(0, size, 4 * STRIDE):
+                a, b = vectors[i * size + k :], vectors[j * size + k :]
                 for n in range(count):
-                    out[n] += a[k, n] * b[k, n] + a[k + 1, n] * b[k + 1, n] + a[k + 2, n] * b[k + 2, n]
+                    total = out[n]
+                    for row in range(4):
+                        total += a[np.uintp(n + row * STRIDE)] * b[np.uintp(n + row * STRIDE)]
+                    out[n] = total
 
 
-@kernel
-def _at(
-    bank: Floats,
-    neighbours: Ints,
-    offsets: Floats,
-    layout: Ints,
-    points: Ints,
-    dips: Floats,
-    vectors: Floats,
-    flat: Floats,
-    matrices: Floats,
-    work: Floats,
-    out: Floats,
-) -> None:
-    """`flat` is `vectors` seen as one row. They run down the traces, or across them if that makes fewer."""
-    width, length, share = layout[WIDTH], layout[LENGTH], work[-1]
-    across, down = vectors.shape[1] * vectors.shape[2], vectors.shape[2]
-    if length < neighbours.shape[1]:
-        across, down = down, across
-    for begin in range(0, len(points), LANES):
-        count = min(LANES, len(points) - begin)
-        for n in range(count):
-            centre, sample = divmod(points[begin + n], layout[COUNT])
-            p, q = dips[0, begin + n], dips[1, begin + n]
-            for j in range(neighbours.shape[1]):
-                start, blend = locate(
-                    layout, neighbours[centre, j], sample, p * offsets[0, j] + q * offsets[1, j]
-                )
-                for k in range(length):
-                    flat[np.uintp(j * across + k * down + n)] = blended(bank, start + k, width, blend)
-        _covariances(vectors, whole_vectors(count), matrices)
-        largest_share(matrices, len(vectors), whole_vectors(count), work)
-        for n in range(count):
-            out[begin + n] = share[n]
+@functools.cache
+def _along_own_dips(solve: Solver) -> Callable[..., None]:
+    """Return the kernel that gathers each window along its own dip, into one lane of `vectors`.
+
+    The vectors run down the traces, or across them if that makes fewer; the eigenvalues are the same.
+    """
+
+    @kernel
+    def along_own_dips(
+        bank: Floats,
+        neighbours: Ints,
+        offsets: Floats,
+        layout: Ints,
+        points: Ints,
+        dips: Floats,
+        vectors: Floats,
+        matrices: Floats,
+        work: Floats,
+        out: Floats,
+    ) -> None:
+        width, length, traces = layout[WIDTH], layout[LENGTH], neighbours.shape[1]
+        order = min(length, traces)
+        across, down = (len(vectors) // order, STRIDE) if order == traces else (STRIDE, len(vectors) // order)
+        for begin in range(0, len(points), LANES):
+            count = min(LANES, len(points) - begin)
+            for n in range(count):
+                centre, sample = divmod(points[begin + n], layout[COUNT])
+                p, q = dips[0, begin + n], dips[1, begin + n]
+                for j in range(traces):
+                    shift = p * offsets[0, j] + q * offsets[1, j]
+                    start, blend = locate(layout, neighbours[centre, j], sample, shift)
+                    for k in range(length):
+                        vectors[np.uintp(j * across + k * down + n)] = blended(bank, start + k, width, blend)
+            _covariances(vectors, order, whole_vectors(count), matrices)
+            solve(matrices, order, whole_vectors(count), work)
+            for n in range(count):
+                out[begin + n] = min(work[n], np.float32(1))
+
+    return along_own_dips
 
 
 def evaluate(windows: Windows, points: Ints, dips: Floats) -> Floats:
     """Return the eigenstructure of some windows, given by flat index, each along its own dip: (2, points)."""
     order, terms = sorted((windows.neighbours.shape[1], int(windows.layout[LENGTH])))
-    matrices, work = scratch(order)
-    vectors = np.zeros((order, -(-terms // 3) * 3, work.shape[1]), np.float32)
+    vectors = np.zeros(order * -(-terms // 4) * 4 * STRIDE, np.float32)
     out, dips = np.empty(len(points), np.float32), np.ascontiguousarray(dips, np.float32)
-    _at(*windows, points, dips, vectors, vectors.reshape(-1), matrices, work, out)
+    _along_own_dips(_solver(order))(*windows, points, dips, vectors, *scratch(order), out)
     return out

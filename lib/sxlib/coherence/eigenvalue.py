@@ -2,136 +2,137 @@
 
 Power iteration stalls where two eigenvalues are close, which is just where coherence is low. So each
 matrix is made tridiagonal by Householder's reflections, and Laguerre's method descends on the top root.
+
+A batch is flat. Element (i, j) of all its matrices, for j up to i, is a row that starts at `place`.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from sxlib.arrays import Floats
 from sxlib.jit import kernel
 
-#: Matrices to a batch: enough to pay for starting each loop, few enough to stay in the cache.
-LANES = 256
+#: Matrices to a batch: those of order 9 then stay in the first-level cache.
+LANES = 128
+#: From row to row; rows a power of two apart would evict each other.
+STRIDE = LANES + 8
+MOST_STEPS = 40
+
+#: Takes a batch, its order, the lanes in use and work space; see `largest_share`.
+Solver = Callable[[Floats, int, int, Floats], None]
 
 _ZERO, _ONE = np.float32(0), np.float32(1)
 _TOLERANCE = np.float32(3e-6)
-_MOST_STEPS = 40
 
 
 def scratch(order: int) -> tuple[Floats, Floats]:
-    """Return room for a batch of matrices, and the work space that `largest_share` needs for them."""
-    lanes = LANES + 8  # rows a power of two apart would evict each other
-    return np.zeros((packed(order, 0), lanes), np.float32), np.zeros((order + 7, lanes), np.float32)
+    """Return room for a batch of matrices, and the work space that a `Solver` needs for them."""
+    rows = order * (order + 1) // 2, 2 * order + 7
+    return np.zeros(rows[0] * STRIDE, np.float32), np.zeros(rows[1] * STRIDE, np.float32)
 
 
-def packed(i: int, j: int) -> int:
-    """Return the row of a batch that holds element (i, j), for j up to i."""
-    return i * (i + 1) // 2 + j
+@kernel(inline=True)
+def place(i: int, j: int) -> int:
+    """Return where the row for element (i, j) starts in a batch."""
+    return (i * (i + 1) // 2 + j) * STRIDE
 
 
-place = kernel(inline=True)(packed)
+@kernel(inline=True)
+def reflector(square: float, last: float) -> tuple[float, float]:
+    """Return the last element and the gain of the reflection that folds a vector onto its last element."""
+    alpha = np.float32(math.copysign(math.sqrt(square), last))
+    return last + alpha, _ONE / (square + alpha * last) if square > np.float32(1e-14) else _ZERO
+
+
+@kernel(inline=True)
+def laguerre(g: float, h: float, order: int, moving: float) -> tuple[float, float]:
+    """Return the step down to the top root, and 1 if more are needed; `g` is (log p)' and `h` is -g'."""
+    degree = np.float32(order)
+    step = degree / (g + np.float32(math.sqrt(max((degree - _ONE) * (degree * h - g * g), _ZERO))))
+    sound = (moving > _ZERO) & (g > _ZERO) & (step > _ZERO)
+    short = sound & (g / h - step > _TOLERANCE)  # the root is no further off than g / h
+    return step if sound else _ZERO, _ONE if short else _ZERO
 
 
 @kernel
-def _normalise(a: Floats, order: int, count: int, gain: Floats) -> None:
-    gain[:] = 0
-    for i in range(order):
-        diagonal = a[place(i, i)]
-        for n in range(count):
-            gain[n] += diagonal[n]
+def _add_products(a: Floats, b: Floats, sign: float, count: int, out: Floats) -> None:
     for n in range(count):
-        gain[n] = _ONE / gain[n] if gain[n] > np.float32(1e-36) else _ZERO
-    for row in range(place(order, 0)):
-        for n in range(count):
-            a[row, n] *= gain[n]
+        out[n] += np.float32(sign) * a[n] * b[n]
 
 
 @kernel
 def _reflect(a: Floats, m: int, count: int, work: Floats) -> None:
     """Clear row `m` left of its subdiagonal element, and leave that element's square in its place."""
-    v, w, norm, beta, bend = a[place(m, 0) :], work[3:], work[0], work[1], work[2]
-    norm[:] = 0
-    bend[:] = 0
-    for i in range(m):
-        for n in range(count):
-            norm[n] += v[i, n] * v[i, n]
+    square, beta, bend, w = work[STRIDE:], work[2 * STRIDE :], work[3 * STRIDE :], work[4 * STRIDE :]
+    v, last = a[place(m, 0) :], a[place(m, m - 1) :]
+    work[STRIDE : (4 + m) * STRIDE] = 0
+    for i in range(0, m * STRIDE, STRIDE):
+        _add_products(v[i:], v[i:], 1.0, count, square)
     for n in range(count):
-        last = v[m - 1, n]
-        alpha = np.float32(math.copysign(math.sqrt(norm[n]), last))
-        beta[n] = _ONE / (norm[n] + alpha * last) if norm[n] > np.float32(1e-14) else _ZERO
-        v[m - 1, n] = last + alpha
+        last[n], beta[n] = reflector(square[n], last[n])
     for i in range(m):
-        row, vi, wi = a[place(i, 0) :], v[i], w[i]
-        for n in range(count):
-            wi[n] = row[i, n] * vi[n]
-        for j in range(i):
-            for n in range(count):
-                element, left, right = row[j, n], v[j, n], vi[n]
-                wi[n] += element * left
-                w[j, n] += element * right
+        for j in range(m):
+            _add_products(a[place(max(i, j), min(i, j)) :], v[j * STRIDE :], 1.0, count, w[i * STRIDE :])
+        _add_products(v[i * STRIDE :], w[i * STRIDE :], 0.5, count, bend)
     for i in range(m):
+        vi, wi = v[i * STRIDE :], w[i * STRIDE :]
         for n in range(count):
-            bend[n] += v[i, n] * w[i, n]
-    for n in range(count):
-        bend[n] *= np.float32(0.5) * beta[n]
-    for i in range(m):
-        row, vi, wi = a[place(i, 0) :], v[i], w[i]
-        for n in range(count):
-            wi[n] = beta[n] * (wi[n] - bend[n] * vi[n])
+            wi[n] = beta[n] * (wi[n] - beta[n] * bend[n] * vi[n])
         for j in range(i + 1):
-            for n in range(count):
-                row[j, n] -= vi[n] * w[j, n] + wi[n] * v[j, n]
+            _add_products(vi, w[j * STRIDE :], -1.0, count, a[place(i, j) :])
+            _add_products(wi, v[j * STRIDE :], -1.0, count, a[place(i, j) :])
     for n in range(count):
-        v[m - 1, n] = norm[n]
+        last[n] = square[n]
 
 
 @kernel
-def _descend(a: Floats, order: int, count: int, work: Floats, x: Floats) -> int:
-    """Take one of Laguerre's steps down from `x`; return how many lanes are still short of the root."""
-    inverse, first, second, g, h, moving = work[0], work[1], work[2], work[3], work[4], work[5]
-    for n in range(count):
-        r = _ONE / (x[n] - a[0, n])
-        inverse[n], first[n], second[n], g[n], h[n] = r, r, _ZERO, r, r * r
-    for i in range(1, order):  # the pivots of x - A, with their first two derivatives over themselves
-        diagonal, square = a[place(i, i)], a[place(i, i - 1)]
+def _descend(a: Floats, order: int, count: int, work: Floats) -> float:
+    """Take a step down from the first row of `work`; return how many lanes are still short of the root.
+
+    The polynomial of a large matrix would underflow, so this follows the pivots of x - A instead: their
+    inverses, and their first two derivatives over themselves.
+    """
+    work[2 * STRIDE : 7 * STRIDE] = 0
+    for i in range(order):
+        diagonal, square = a[place(i, i) :], a[place(i, max(i - 1, 0)) :]
         for n in range(count):
-            t, before = square[n] * inverse[n], first[n]
-            r = _ONE / (x[n] - diagonal[n] - t)
-            slope, curve = (_ONE + t * before) * r, t * (second[n] - (before + before) * before) * r
-            inverse[n], first[n], second[n] = r, slope, curve
-            g[n] += slope
-            h[n] += slope * slope - curve
-    degree, left = np.float32(order), np.int32(0)
+            t, before = square[n] * work[n + 2 * STRIDE], work[n + 3 * STRIDE]
+            r = _ONE / (work[n] - diagonal[n] - t)
+            slope, curve = (
+                (_ONE + t * before) * r,
+                t * (work[n + 4 * STRIDE] - (before + before) * before) * r,
+            )
+            work[n + 2 * STRIDE], work[n + 3 * STRIDE], work[n + 4 * STRIDE] = r, slope, curve
+            work[n + 5 * STRIDE] += slope
+            work[n + 6 * STRIDE] += slope * slope - curve
+    left = _ZERO
     for n in range(count):
-        root = np.float32(math.sqrt(max((degree - _ONE) * (degree * h[n] - g[n] * g[n]), _ZERO)))
-        step = degree / (g[n] + root)
-        sound = (moving[n] > _ZERO) & (g[n] > _ZERO) & (step > _ZERO)
-        short = sound & (g[n] / h[n] - step > _TOLERANCE)  # the root is no further off than g / h
-        x[n] -= step if sound else _ZERO
-        moving[n] = _ONE if short else _ZERO
-        left = np.int32(left + short)
+        step, short = laguerre(work[n + 5 * STRIDE], work[n + 6 * STRIDE], order, work[n + STRIDE])
+        work[n], work[n + STRIDE], left = work[n] - step, short, left + short
     return left
 
 
 @kernel
 def largest_share(a: Floats, order: int, count: int, work: Floats) -> None:
-    """Set ``work[-1]`` to each matrix's largest eigenvalue over its trace, or 0. This destroys `a`."""
-    x, moving = work[-1], work[5]
-    _normalise(a, order, count, x)
+    """Start `work` with each matrix's largest eigenvalue over its trace, or 0. This destroys `a`."""
+    for n in range(count):
+        trace = _ZERO
+        for i in range(order):
+            trace += a[place(i, i) + n]
+        work[n] = _ONE / trace if trace > np.float32(1e-36) else _ZERO
+    for row in range(0, place(order, 0), STRIDE):
+        elements = a[row:]
+        for n in range(count):
+            elements[n] *= work[n]
     for m in range(order - 1, 0, -1):
         _reflect(a, m, count, work)
     for n in range(count):
-        x[n] = a[0, n] * a[0, n]
-    for i in range(1, order):
-        diagonal, square = a[place(i, i)], a[place(i, i - 1)]
-        for n in range(count):
-            x[n] += diagonal[n] * diagonal[n] + (square[n] + square[n])
-    for n in range(count):
-        moving[n] = x[n]
-        x[n] = np.float32(math.sqrt(x[n])) * np.float32(1.000002)  # no eigenvalue passes Frobenius's norm
-    for _ in range(_MOST_STEPS):
-        if not _descend(a, order, count, work, x):
+        square = a[n] * a[n]
+        for i in range(1, order):
+            square += a[place(i, i) + n] ** 2 + 2 * a[place(i, i - 1) + n]
+        work[n] = work[n + STRIDE] = 1.000002 * math.sqrt(square)  # no eigenvalue passes Frobenius's norm
+    for _ in range(MOST_STEPS):
+        if not _descend(a, order, count, work):
             break
-    for n in range(count):
-        x[n] = min(x[n], _ONE)

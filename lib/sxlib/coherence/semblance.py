@@ -11,12 +11,12 @@ from .windows import COUNT, LENGTH, PARTS, WIDTH, Windows, blended, locate, near
 _GROUP = 9
 
 
-@kernel(inline=True)
+@kernel(fastmath=True, inline=True)
 def _three(a: float, b: float, c: float) -> tuple[float, float]:
     return a + b + c, a * a + b * b + c * c
 
 
-@kernel
+@kernel(fastmath=True)
 def _stack(bank: Floats, starts: Ints, count: int, stack: Floats, power: Floats) -> None:
     """Sum the traces that begin at `starts`, nine at a time: square the sum, and sum the squares."""
     for j in range(0, len(starts), _GROUP):
@@ -60,17 +60,19 @@ def _scan(
             moving_sums(power, length, count, work[6], below)
             number = np.float32(node)
             for i in range(count):
-                value, held, holder = above[i] / (live * below[i]), best[i], winner[i]
-                better = value > held * np.float32(1.00001)  # a tie goes to the gentler dip; 0 / 0 loses
-                best[i], winner[i] = value if better else held, number if better else holder
+                value = above[i] / (live * below[i] + np.float32(1e-36))
+                better = np.float32(value > best[i] * np.float32(1.00001))  # a tie goes to the gentler dip
+                best[i] += better * (value - best[i])  # blended, since a conditional store is slow
+                winner[i] += better * (number - winner[i])
         for i in range(layout[COUNT]):
             values[centre, i] = min(best[np.uintp(i * parts)], np.float32(1))
+        for i in range(layout[COUNT] if nodes.shape[1] > 1 else 0):
             winners[centre, i] = winner[np.uintp(i * parts)]
 
 
 def scan(windows: Windows, nodes: Floats) -> tuple[Floats, Floats]:
     """Return each window's greatest semblance over `nodes`, (2, dips), and the number of that node."""
-    values, winners = np.empty((2, *windows.shape), np.float32)
+    values, winners = np.empty(windows.shape, np.float32), np.zeros(windows.shape, np.float32)
     starts = np.zeros(-(-windows.neighbours.shape[1] // _GROUP) * _GROUP, np.int64)
     _scan(*windows, nodes, starts, windows.lines(7), values, winners)
     return values, winners

@@ -12,7 +12,7 @@ def whole_vectors(count: int) -> int:
     return (count + 7) & -8
 
 
-@kernel
+@kernel(fastmath=True)
 def moving_sums(values: Floats, length: int, count: int, fours: Floats, out: Floats) -> None:
     """Set ``out[i]`` to the sum of ``values[i : i + length]`` for ``i < count``.
 

@@ -116,7 +116,7 @@ def _copy_rows(traces: Floats, chosen: Ints, floors: Floats, scale: float, first
         _condition(traces[row], first, floors[row], scale, out[place])
 
 
-@kernel
+@kernel(fastmath=True)
 def _interpolate(rows: Floats, parts: int, taps: Floats, out: Floats) -> None:
     for row in range(len(rows)):
         for phase in range(len(taps)):
