@@ -57,6 +57,20 @@ def count_lags(p: Parameters, pilots: io.Traces, record: io.Traces, job: cli.Job
     return lags
 
 
+def judge(separator: sweep.Separator, dt: float, job: cli.Job) -> None:
+    """Say how well the pilots can be separated over this listening time."""
+    if (resolution := separator.resolution()) is None:
+        return
+    verdict = f"without noise these pilots separate dense reflections to about {resolution:.0f} dB"
+    if resolution >= _UNDERDETERMINED:
+        job.note(verdict)
+        return
+    job.warn(
+        f"{(separator.modelled - 1) * dt:.3g} s of listening leaves the problem underdetermined: {verdict}; "
+        "sparse or decaying ones do better, as would longer pilots or fewer sources"
+    )
+
+
 def run(p: Parameters, job: cli.Job) -> None:
     from . import files, shots
 
@@ -71,15 +85,7 @@ def run(p: Parameters, job: cli.Job) -> None:
         job.warn("the headers say that these records are already correlated")
     separator = sweep.Separator(pilots.samples, source.first.ns, lags, p.method, p.water)
     job.note(f"{len(pilots)} pilots, listen={(lags - 1) * pilots.dt:g}")
-    if (resolution := separator.resolution()) is not None:
-        verdict = f"without noise these pilots separate dense reflections to about {resolution:.0f} dB"
-        if resolution < _UNDERDETERMINED:
-            job.warn(
-                f"{(separator.modelled - 1) * pilots.dt:g} s of listening leaves the problem underdetermined: "
-                f"{verdict}; sparse or decaying ones do better, as would longer pilots or fewer sources"
-            )
-        else:
-            job.note(verdict)
+    judge(separator, pilots.dt, job)
 
     output = shots.Shots(job, source, len(pilots), p.key)
     work = partial(shots.separate, separator, pilots, p.sourcekey)

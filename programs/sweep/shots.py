@@ -48,7 +48,8 @@ class BySource(contextlib.ExitStack):
         if sources > 1:
             from tempfile import SpooledTemporaryFile
 
-            self._spools = [self.enter_context(SpooledTemporaryFile(_HELD_BYTES)) for _ in range(sources - 1)]
+            for _ in range(sources - 1):
+                self._spools.append(self.enter_context(SpooledTemporaryFile(_HELD_BYTES)))  # noqa: SIM115
 
     def write(self, records: Array, shots: Sequence[io.Traces]) -> None:
         """Take the same traces of every source, and the record that each belongs to."""

@@ -57,7 +57,7 @@ class _Search:
         return self.space.orderings(places)
 
     def polish(self, orderings: Floats, turns: range, heat: float) -> tuple[Floats, float]:
-        """Anneal on waveforms at one temperature; return the best set moved to and the logarithm of its cost."""
+        """Anneal on waveforms at one temperature; return the best set moved to and its log cost."""
         judge, places = self.judge(orderings), self.space.places(orderings)
         screening = (
             _SCREENING_HEAT * judge.weights.sum() / max(self.goal.peak, 1e-6)

@@ -74,7 +74,7 @@ class _Graph:
         return None
 
     def _beyond_colours(self, among: int, colours: int) -> Iterator[int]:
-        """Yield those left after a greedy colouring. A clique has one of each colour, so needs one of these."""
+        """Yield those left after a greedy colouring. No two in a clique share a colour, so it needs one."""
         for _ in range(colours):
             free = among
             while free:

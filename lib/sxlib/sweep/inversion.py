@@ -14,7 +14,7 @@ from .prior import response_colour, response_envelope
 from .toeplitz import solve
 
 _STEPS = (20, 20, 30, 150)  # at most, in each pass; the early ones only sketch the envelope
-_TOLERANCE = 0.02
+_TOLERANCE = 0.004
 # These two bound the condition number, so that the last pass settles even on a record without noise.
 _MOST_GAIN = 8e3  # of a sample's prior variance over the variance that noise gives it
 _LEAST_NOISE = 2e-5  # as a share of the signal at each frequency

@@ -54,7 +54,7 @@ class Judge:
             raise UsageError("the pilots are too long to search; lower length=, fmax= or sources=")
         self.spectra, self.harmonics = self._transform(orderings)
         self.vectors = energy_vectors(self.spectra)
-        self.lobe = max(main_lobe(spectrum)[1] for spectrum in self.spectra)
+        self.lobe = min(main_lobe(spectrum)[1] for spectrum in self.spectra)
         self.weights = np.array([goal.peak, goal.energy, goal.side_lobe, goal.harmonic])
         self.sums = np.stack([self.price(k, orderings[k : k + 1])[0] for k in range(len(orderings))], 1)
 

@@ -10,7 +10,7 @@ _TINY = 1e-30
 
 
 def response_colour(record: Floats, noise: Floats, pilots: Floats) -> Floats:
-    """Return the responses' smooth power spectrum, of peak 1, from those of the record, its noise and the pilots."""
+    """Return the responses' smooth power spectrum, of peak 1, from the three power spectra given."""
     radius = len(pilots) // 12
     heard, sent = triangle_smooth(record, radius), triangle_smooth(pilots, radius)
     heard = np.maximum(heard - triangle_smooth(noise, radius), 0.1 * heard) + _TINY

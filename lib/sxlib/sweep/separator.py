@@ -13,7 +13,7 @@ from .resolution import resolution
 from .scores import checked_pilots, unit_energy
 
 _METHODS = ("invert", "correlate", "deconvolve")
-_NEGLIGIBLE = 1e-7  # cross-talk energy that the inversion's own precision could not improve on
+_NEGLIGIBLE = 1e-6  # cross-talk energy that the inversion's own precision could not improve on
 _BATCH = 16  # records solved together: enough to hide the cost of a call, few enough to stay in the cache
 _BATCH_VALUES = 1 << 22
 
@@ -27,14 +27,14 @@ def _interfere(pilots: Floats, lags: int) -> bool:
     """Tell whether any two pilots correlate within so many lags. Slip sweeps and disjoint bands may not."""
     spectra = np.fft.rfft(unit_energy(pilots), fast_length(pilots.shape[1] + lags))
     for source, spectrum in enumerate(spectra):
-        energies = (np.fft.irfft(spectrum * spectra.conj())[:, :lags] ** 2).sum(axis=1)
+        energies = np.fft.irfft(spectrum * spectra.conj())[:, :lags] ** 2 @ np.linspace(1, 1 / lags, lags)
         if np.delete(energies, source).max() > _NEGLIGIBLE * energies[source]:
             return True
     return False
 
 
 class Separator:
-    """Built once for some pilots, then called on any number of records. It can be pickled and shared by threads.
+    """Built once for some pilots, then called on any number of records, from any thread or process.
 
     Parameters
     ----------

@@ -136,7 +136,7 @@ class Envelopes:
     def propose(
         self, places: Ints, source: int, count: int, heat: float, random: np.random.Generator
     ) -> Ints:
-        """Return up to `count` places for a source, each one exchange away; the colder, the more promising."""
+        """Return up to `count` places for a source, each one exchange away; the colder, the better."""
         some = random.choice(self._pairs, min(len(self._pairs), _MOST_SCREENED), replace=False)
         moves, factors = np.column_stack([np.full(len(some), source), some]), np.zeros(len(some))
         _walk(moves, factors, places, *self._tables)

@@ -24,7 +24,7 @@ def _multiply(matrices: Complexes, active: Ints, spectra: Complexes, out: Comple
 
 @kernel(fastmath=True)
 def _step(product: Floats, state: Floats, energy: float, padded: Floats) -> float:
-    """Take one step, given T W p in `product`. Leave the next W p in `padded`; return the residual's energy."""
+    """Take one step, given T W p in `product`. Leave the next W p in `padded`; return the energy left."""
     weight, solution, residual, direction = state[0], state[1], state[2], state[3]
     rows, n = weight.shape
     curvature, remaining = 0.0, 0.0

@@ -53,7 +53,7 @@ class Timing:
 
 
 def tone_durations(frequencies: ArrayLike, tones: int, timing: Timing) -> Floats:
-    """Return how many seconds each frequency lasts in a pilot of so many tones: whole cycles, at least one."""
+    """Return the seconds that each frequency lasts in a pilot of so many tones: one or more whole cycles."""
     values = np.asarray(frequencies, float)
     if not (values.size and values.min() * timing.length >= 1):
         raise UsageError(
