@@ -30,7 +30,7 @@ def read(job: cli.Job, nc: int | None, key: str) -> tuple[io.Source, int, Iterat
             "trid does not name two or three components; give nc=2 or nc=3 if they are adjacent traces "
             "with the vertical first, or name one file per component"
         )
-    return source, 1, stream.station_gathers(source, nc, key)
+    return source, 1, _adjacent(source, nc, key)
 
 
 def _is_one_component(traces: io.Traces, nc: int | None) -> bool:
@@ -41,6 +41,14 @@ def _is_one_component(traces: io.Traces, nc: int | None) -> bool:
     # Unnamed components of one station still share its offset.
     offsets = io.offsets(traces.headers)[: len(traces) // nc * nc].reshape(-1, nc)
     return bool((offsets != offsets[:, :1]).any() or (offsets == offsets[0, 0]).all())
+
+
+def _adjacent(source: io.Source, nc: int, key: str) -> Iterator[stream.Stations]:
+    try:
+        yield from stream.station_gathers(source, nc, key)
+    except DataError:
+        source.check()  # a damaged file explains its incomplete last station
+        raise
 
 
 def _side_by_side(sources: Sequence[io.Source], key: str) -> Iterator[stream.Stations]:
@@ -82,9 +90,10 @@ def _interleaved(sources: Sequence[io.Source], key: str, problems: list[str]) ->
             yield block if named else _named(block, nc)
         done += count
         if count < max(lengths):
+            short = sources[lengths.index(min(lengths))].files[0]
             problems.append(
-                f"the station at trace {done + 1} is incomplete: {sources[lengths.index(min(lengths))].files[0]} "
-                "ends before it; give each file the same stations"
+                f"the station at trace {done + 1} is incomplete: {short} ends before it; "
+                "give each file the same stations"
             )
             return
 

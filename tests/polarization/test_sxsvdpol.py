@@ -69,6 +69,12 @@ def test_an_incomplete_station_is_named_and_what_precedes_it_is_written():
     assert len(result.traces) == 18
 
 
+def test_a_file_cut_short_is_reported_as_such():
+    result = sx("sxsvdpol", encode(SHOT)[:-100], status=1)
+    assert "incomplete: it has trid" not in result.stderr and "trace 36" in result.stderr
+    assert len(result.traces) == 33
+
+
 def test_bad_samples_and_dead_traces():
     samples = SHOT.samples.copy()
     samples[4, 100] = np.inf
