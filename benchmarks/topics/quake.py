@@ -45,7 +45,8 @@ def _peers(records: np.ndarray) -> dict[str, Found]:
     baer, regressive = Found(), Found()
     for index, record in enumerate(records):
         baer.append((1 + 3 * index, "P", pk_baer(record[0], 100.0, *PK_BAER)[0] / 100))
-        times = ar_pick(*record, 100.0, *AR_PICK)
+        with np.errstate(invalid="ignore"):  # it scales dead components by zero
+            times = ar_pick(*record, 100.0, *AR_PICK)
         regressive += [(1 + 3 * index, phase, time) for phase, time in zip("PS", times, strict=True)]
     return {"ObsPy `pk_baer`": baer, "ObsPy `ar_pick`": regressive}
 
@@ -79,9 +80,9 @@ def california(folder: Path) -> Table:
     note = (
         f"`sxpick mode=quake nc=3 method=...` on {len(p)} records at 100 Hz, against the picks shipped with "
         f"PhaseNet (Zhu and Beroza, 2019). S is scored on the {len(s)} with three components. The published "
-        "methods name no phases, so any of their picks may hit P or S, and all count as reported. Some records "
-        "hold other earthquakes that have no label. The constants of `auto` were chosen with these records in view. "
-        "ObsPy has its tutorial's settings."
+        "methods name no phases, so any of their picks may hit P or S, and all count as reported. Some "
+        "records hold other earthquakes that have no label. The constants of `auto` were chosen with these "
+        "records in view. ObsPy has its tutorial's settings."
     )
     columns = [
         "Picker",
@@ -108,8 +109,8 @@ def tohoku(folder: Path) -> Table:
             [origin, picks[nearest]["utc"][11:21], f"{travel[nearest]:.1f}", picks[nearest]["strength"]]
         )
     note = (
-        "`sxpick mode=quake` on an hour at 20 Hz. The target is a P about 770 s after each origin; the second "
-        f"and third lie in the coda of the first. The hour has {len(picks) - len(ORIGINS)} other P picks."
+        "`sxpick mode=quake` on an hour at 20 Hz. The target is a P about 770 s after each origin; the "
+        f"second and third lie in the coda of the first. There are {len(picks) - 3} other P picks."
     )
     return Table(title, ["Origin (UTC)", "P pick", "Travel time (s)", "Strength"], rows, note)
 
@@ -124,7 +125,7 @@ def synthetic(folder: Path) -> Table:
         truth = [(int(row["trace"]), row["phase"], float(row["time"])) for row in _rows(folder / "true.csv")]
         p, s = (_hits(found, [each for each in truth if each[1] == phase], 10 * dt) for phase in "PS")
         rows.append([f"`{words}`", p, s, len(found) - p - s])
-    note = "`sxsynth mode=quake events=40 ... | sxpick mode=quake`. A hit is within ten samples, 0.8 of a period."
+    note = "`sxsynth mode=quake events=40 ... | sxpick mode=quake`. A hit is within ten samples."
     return Table("Synthetic recordings", ["Parameters", "P of 40", "S of 40", "Other picks"], rows, note)
 
 

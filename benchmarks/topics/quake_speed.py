@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.harness import DATA, Table, cost, has_data, shell
+from benchmarks.harness import Table, cost, has_data, shell
 from benchmarks.topics.quake import AR_PICK
 from sxlib import io
 from sxlib.picking import quake
@@ -40,17 +40,12 @@ def beside_obspy(folder: Path) -> Table:
         return Table(title, [], [], "Not measured: ObsPy is not installed.")
     from obspy.signal.trigger import ar_pick, classic_sta_lta, trigger_onset
 
-    field = has_data("earthquakes/california.su")
-    make = (
-        f"cat {shlex.quote(str(DATA))}/earthquakes/california.su"
-        if field
-        else "for i in $(seq 20); do sxsynth mode=quake events=1 seed=$i; done"
-    )
+    make = "for i in $(seq 20); do sxsynth mode=quake events=1 seed=$i; done"
+    if has_data("earthquakes/california.su"):
+        make = 'cat "$DATA/earthquakes/california.su"'
     shell(f"{make} > events.su; sxconvert to=npy events.su > events.npy", folder)
-    shell(
-        "sxsynth mode=quake nc=1 length=86400 events=100 | tee day.su | sxconvert to=npy > day.npy 2> /dev/null",
-        folder,
-    )
+    shell("sxsynth mode=quake nc=1 length=86400 events=100 > day.su", folder)
+    shell("sxconvert to=npy day.su > day.npy 2> /dev/null", folder)
     day, records = (
         io.read(folder / "day.su").samples.ravel(),
         io.read(folder / "events.su").samples.reshape(-1, 3, 6000),

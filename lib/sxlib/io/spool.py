@@ -7,7 +7,7 @@ import numpy as np
 
 from sxlib.arrays import Floats
 
-_BUDGET = 1 << 25
+_BUDGET = 1 << 24
 
 
 class Spool(contextlib.ExitStack):

@@ -14,6 +14,7 @@ from .stretches import Band
 
 #: No event is followed for more samples than this.
 LONGEST_EVENT = 1 << 16
+_LONGEST_RINGING = 48  # samples by which a digitiser's filter can run ahead of an onset
 _BODY = 300  # units (thirds of a period) within which a phase reaches its full strength
 
 
@@ -33,8 +34,10 @@ def _is_glitch(station: Station, onset: Onset) -> bool:
 def _is_new(station: Station, p: Onset, onset: Onset, threshold: float) -> bool:
     """Tell the P of another earthquake from a later phase of the one that began at `p`."""
     delay, deeper = onset.place - p.place, onset.top >= max(p.top + 2, p.octave + 1)
-    if delay > (_span(onset) if deeper else _span(p)) or onset.place > p.view.end:
+    if delay > (_span(onset) if deeper else _span(p)):
         return True
+    if onset.place > p.view.end:  # beyond a gap, only its direction can tell
+        return not onset.steepness < min(p.steepness / 2, 1)
     if delay < 20 * p.unit:
         return False
     slight = delay > _BODY * p.unit and station.peaks(p.place, p.place + _BODY * p.unit).max() < threshold
@@ -83,7 +86,8 @@ def _past_forerunner(p: Onset, end: int) -> Onset:
     later = settle(p.view, p.place + rise.place, p.place, p.top, p.octave, p.bottom)
     steady = best_rise(energy[: max(later.place - p.place - p.unit, 0)]).ratio < 2 * LEAST_RATIO
     if rise.place < 20 * p.unit:
-        return later if rise.ratio > 300 and not steady and not later.steepness < 0.5 else p
+        ringing = rise.place < _LONGEST_RINGING and rise.ratio > 300 and not steady
+        return later if ringing and not later.steepness < 0.5 else p
     return later if steady and later.steepness > min(p.steepness / 2, 1) else p
 
 

@@ -109,7 +109,7 @@ def refine(rows: Floats, guess: int, reach: int) -> tuple[int, float]:
     """Return the sample within `reach` of a guess where one process gives way to another, and its spread.
 
     An autoregressive model is fitted on each side of the guess, and the split is put where the two
-    together are likeliest (Takanami and Kitagawa, 1988). So a change of frequency counts as well as
+    together are likeliest. So a change of frequency counts as well as
     one of amplitude, and no filter delays the onset.
     """
     count, margin = rows.shape[1], max(reach // 16, 1)

@@ -23,6 +23,16 @@ def _calm(slopes: Floats, begin: int, end: int, limit: float) -> bool:
 
 
 @kernel
+def _is_lone(slopes: Floats, i: int, usual: float) -> bool:
+    """Tell whether one sample alone is far out of line, which it can be even beside other spikes."""
+    if i < _AROUND or i + 2 >= len(slopes):
+        return False
+    return abs(slopes[i]) > 8 * max(
+        usual, abs(slopes[i] + slopes[i + 1]), abs(slopes[i - 1]), abs(slopes[i + 2])
+    )
+
+
+@kernel
 def deglitch(trace: Floats, contrast: float, out: Floats) -> int:
     """Copy live samples, less the first, to float64 `out` without their glitches. Return how many it had.
 
@@ -34,7 +44,10 @@ def deglitch(trace: Floats, contrast: float, out: Floats) -> int:
     for i in range(1, ns):
         out[i] = np.float64(trace[i]) - trace[i - 1]
     for i in range(2, ns):
-        if _bend(out, i) > contrast * usual:
+        if _bend(out, i) > contrast * usual and _is_lone(out, i, usual):
+            out[i] = out[i + 1] = (out[i] + out[i + 1]) / 2
+            count += 1
+        elif _bend(out, i) > contrast * usual:
             end = i + 1
             while end < ns and out[end] == 0:  # a dropout holds one value, then jumps back
                 end += 1

@@ -152,6 +152,8 @@ def shear_onset(station: Station, p: Onset, end: int) -> tuple[int, float] | Non
     upright = view.polarized and after @ after > 1.5 * energy[guess : peak + length].sum() / (len(motion) - 1)
     if upright or rise.ratio < 1.2 * growth:
         return None
+    if len(motion) == 1 and best_rise(energy[first:guess]).ratio > 4 * LEAST_RATIO:
+        return None
     start = max(guess - 30 * p.unit, 0)
     place, spread = _exact(view.for_s(motion)[:, start : guess + 12 * p.unit], guess - start, p.unit, top)
     return begin + start + place, spread
