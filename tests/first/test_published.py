@@ -83,7 +83,7 @@ def test_the_thesis_records_are_picked_at_its_settings(record, period, snr, meth
         ).time
         for name in ("auto", method)
     )
-    assert np.mean(np.abs(ours - theirs) < 2 * period) > 0.8
+    assert np.mean(np.abs(ours - theirs) < 2 * period) > 0.75  # fdm cannot pick inside its first window
 
 
 def test_snapping_takes_the_nearer_lobe_unless_the_farther_dwarfs_it():

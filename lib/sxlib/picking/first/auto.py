@@ -59,5 +59,6 @@ def pick_auto(gather: Gather, period: float) -> Picks:
     sigma = np.sqrt(variance + pull * scatter**2 + (0.2 / period) ** 2)
     # Noise alone offers the path a rise here and there, but not along a run of traces.
     run = np.maximum(running_median(rise, 4), running_median(rise, 1) - 0.4)
-    seen = (rise > 2 * _SEEN) | (run > _SEEN) | (found.noise < 0.1)
+    needed = _SEEN * (0.6 if np.count_nonzero(run > _SEEN) > len(run) / 2 else 1)  # less, where most is clear
+    seen = (rise > 2 * needed) | (run > needed) | (found.noise < 0.1)
     return Picks(np.where(seen & np.isfinite(rise), times - gather.delay, np.nan), sigma * period, ~trusted)

@@ -47,7 +47,7 @@ def _following(samples: Floats, sign: float, period: float, times: Floats) -> No
                     and height < (1 if gap < 1 / 3 else 0.12 if gap > 1.6 else 0.3) * sign * trace[i]
                 ):
                     best, height = place, sign * trace[i]
-                    end = min(place + 2.2 * period, times[row] + 3.5 * period)
+                    end = min(place + 2.5 * period, times[row] + 3.5 * period)
                 i += 1
         times[row] = best
 
