@@ -8,8 +8,8 @@ Sifting peels a trace into modes, fastest first, each with one amplitude and one
 (Huang et al., 1998). No window is chosen, so nothing is smeared, but neighbouring traces may split
 differently: method=ceemdan is slower and steadier. For each input trace, attr= writes
 
-  maxamp, maxfreq     the strongest component; below a quarter wavelength its amplitude follows the
-                      thickness of a bed, and above it its frequency does
+  maxamp, maxfreq     the strongest component; below an eighth of a wavelength its amplitude follows
+                      the thickness of a bed
   minamp, minfreq     the weakest; meanamp, meanfreq: the mean
   thinbed             Taner's indicator, local mean frequency less instantaneous frequency
   imf                 nimf modes and then the residue, which sum to the input

@@ -1,6 +1,6 @@
 """Hilbert-Huang analysis: accuracy.
 
-Default parameters throughout, unless a row says otherwise. The peer is the `emd` package, also with its defaults.
+Parameters are the defaults unless a row says otherwise. The peer is the `emd` package, with its own.
 """
 
 import importlib.util
@@ -57,7 +57,7 @@ def _separation() -> Table:
         ["sx's modes with the peer's, middle 80%", "agree", spread(theirs, ours, slice(100, -100)), ""],
     ]
     note = (
-        "100 pairs an octave and a half apart, 2 s at 2 ms: the upper tone at 20 to 90 Hz, the lower with half "
+        "100 pairs 1.5 octaves apart, 2 s at 2 ms: the upper tone at 20 to 90 Hz, the lower with half "
         "to twice its amplitude. Correlation of the worse mode, median / worst pair."
     )
     return Table("Two tones", ["Measure", "Target", "sx", "emd"], rows, note)
@@ -82,7 +82,7 @@ def _chirp() -> Table:
             np.abs(hht.Instantaneous(x, DT, how).frequency() / truth - 1)[:, 100:-100] for x in (modes, noisy)
         )
         rows.append([name, f"{clean.max():.2%}", f"{np.sqrt(np.mean(rough**2)):.2%}"])
-    note = "A sweep from 10 to 100 Hz in 2 s, at eight phases, without its first and last 10%. Target: within 1%."
+    note = "10 to 100 Hz in 2 s, at eight phases, without the first and last 10%. Target: within 1%."
     return Table(
         "Frequency of a chirp",
         ["Parameters", "Mode 1, worst error", "Unsifted with 2% noise, RMS error"],
@@ -127,7 +127,7 @@ def _field() -> Table:
             row.append(f"{np.median(index):.3f} / {index.max():.3f}")
         rows.append(row)
     note = (
-        "Size of the index, median / worst of some 40 traces; modes that cancel each other make it large. The "
+        "Size of the index, median / worst of some 40 traces; modes that cancel make it large. The "
         "Penobscot section is from the SEG's 2014 tutorials, and the shot is Yilmaz's record 25."
     )
     return Table(title, ["Data", "sx", "emd"], rows, note)
@@ -168,7 +168,7 @@ def _quadrature() -> Table:
         for name, values in found.items()
     ]  # fmt: skip
     note = (
-        "Worst error in the envelope of a tone under a Gaussian, by the tone's share of the Nyquist frequency. "
+        "Worst error in the envelope of a tone under a Gaussian, by its share of the Nyquist frequency. "
         "The pyramid takes about 120 multiplications a sample."
     )
     columns = ["Transform", *(f"{2 * turn:g}" for turn in turns[:, 0]), "Nuttall's error at 0.2"]
@@ -218,7 +218,7 @@ def _known_q() -> Table:
             ]
         )
     note = (
-        "40 traces of 2 s with a 35 Hz wavelet; the noise is 10% of the last 0.6 s. The inversion's Q is that of "
+        "40 traces of 2 s at 35 Hz; the noise is 10% of the last 0.6 s. The inversion's Q is that of "
         "the median 1/Q of the strong wavelets, with the share that are negative. The ratio's is pooled over "
         "the traces, with the scatter of one trace's 1/Q."
     )

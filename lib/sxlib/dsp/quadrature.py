@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, as_rows
+from sxlib.arrays import ArrayLike, Complexes, Floats, as_rows
 from sxlib.errors import UsageError
 from sxlib.jit import kernel
 
@@ -55,7 +55,7 @@ def _daubechies(moments: int) -> Floats:
     return taps * math.sqrt(2) / taps.sum()
 
 
-def _half_step(angles: Floats) -> Floats:
+def _half_step(angles: Floats) -> Complexes:
     """Return the response of ``1 / (pi (k + 1/2))``: a Hilbert transform and an advance of half a sample."""
     return -1j * np.exp(0.5j * (angles % (2 * np.pi)))
 

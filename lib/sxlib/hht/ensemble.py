@@ -75,7 +75,7 @@ def eemd(
     seed: int = 0,
     first: int = 1,
 ) -> Floats:
-    """Return the mean `emd` of noisy copies of each trace (Wu and Huang, 2009).
+    """Return the mean `emd` of noisy copies of each trace.
 
     Parameters
     ----------

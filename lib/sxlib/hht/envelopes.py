@@ -119,7 +119,7 @@ def add_spline(knots: Floats, count: int, weight: float, out: Floats) -> None:
 @kernel
 def mark_live(trace: Floats, floor: float, live: Bools) -> None:
     """Set `live` wherever the trace is not in a silence."""
-    begin, end = next_live_span(trace, np.int64(0), floor)
+    begin, end = next_live_span(trace, np.int64(0), floor)  # type: ignore[arg-type]
     while begin < end:
         live[begin + (begin > 0) : end - (end < len(trace))] = True
         begin, end = next_live_span(trace, end, floor)

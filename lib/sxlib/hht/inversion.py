@@ -37,8 +37,9 @@ def invert_attenuation(
 
         -(t - tb) / tb = m ln(f / fb) + c
 
-    The attenuation is ``pi m``, and the stretch ``1 - m ln(f / fb)``. The law holds where dispersion has
-    drawn a pulse out into a sweep. A short wavelet's frequency follows its shape instead, and gives no Q.
+    The attenuation is ``pi m``, and the stretch ``1 - m ln(f / fb)``, held so that no sample is drawn
+    from outside its lobe. The law holds where dispersion has drawn a pulse out into a sweep. A short
+    wavelet's frequency follows its shape instead, and gives no Q.
     """
     shape = np.shape(traces)
     rows, hertz = finite(as_rows(traces, np.float64)), finite(as_rows(frequency, np.float64)).ravel()
@@ -57,7 +58,11 @@ def invert_attenuation(
     n, sx, sy, sxx, sxy = (np.add.reduceat(terms, firsts) for terms in (1.0 * used, x, y, x * x, x * y))
     n, sxx = n + _DAMPING, sxx + _DAMPING
     slope = ((n * sxy - sx * sy) / (n * sxx - sx * sx))[lobe]
-    return Inversion(np.pi * slope.reshape(shape), (1 - slope * x).reshape(shape))
+    earliest, latest = (
+        np.maximum(edge.reduceat(times, firsts), dt / 2)[lobe] for edge in (np.minimum, np.maximum)
+    )
+    stretch = np.where(used & (times > dt / 2), np.clip(1 - slope * x, times / latest, times / earliest), 1)
+    return Inversion(np.pi * slope.reshape(shape), stretch.reshape(shape))
 
 
 def unstretch(traces: ArrayLike, stretch: ArrayLike, dt: float, start: ArrayLike = 0.0) -> Floats:

@@ -82,7 +82,7 @@ def _doubt(energy: Floats, drift: Floats) -> Floats:
 
 
 def _spectra(pieces: Floats, lags: Floats, sigma: float) -> tuple[Floats, Floats, Floats]:
-    """Return the bins in cycles a sample, the smoothed power in each, and the mean frequency of that power."""
+    """Return the bins in cycles a sample, the smoothed power in each, and that power's mean frequency."""
     length = dsp.fast_length(len(lags))
     spectrum, timed = np.fft.rfft(pieces, length), np.fft.rfft(pieces * lags, length)
     grid, raw = np.fft.rfftfreq(length), np.abs(spectrum) ** 2

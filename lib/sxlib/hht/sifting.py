@@ -136,7 +136,7 @@ def _decompose(
     ns, count = rows.shape[1], out.shape[1] - 1
     for row in range(len(rows)):
         residue, floor = rows[row], SILENCE * peaks[row]
-        begin, end = next_live_span(residue, np.int64(0), floor)
+        begin, end = next_live_span(residue, np.int64(0), floor)  # type: ignore[arg-type]
         while begin < end:
             size, tied = end - begin, (begin > 0, end < ns)
             margin = min(size // 2, 16 + size // 16)

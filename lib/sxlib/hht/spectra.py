@@ -78,7 +78,7 @@ class TimeFrequency:
         weights = self.amplitude * ((place >= 0) & (place < count))
         row = np.arange(traces).reshape(*lead, 1, 1) * count + np.clip(place, 0, count - 1).astype(int)
         cells = np.bincount((row * ns + np.arange(ns)).ravel(), weights.ravel(), traces * count * ns)
-        return cells.reshape(*lead, count, ns)
+        return cells.astype(float, copy=False).reshape(*lead, count, ns)
 
 
 def hilbert_spectrum(modes: ArrayLike, dt: float, how: Demodulation | None = None) -> TimeFrequency:
