@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from sxlib import dsp, io, phase, synth
-from sxlib.arrays import ArrayLike, Floats
+from sxlib.arrays import Floats
 
 from ..harness import DATA, Table, has_data, no_data, shell
 
@@ -35,7 +35,7 @@ _MODELS: dict[str, dict] = {
 }
 
 
-def _error(found: Floats, true: ArrayLike, ideal: Floats) -> float:
+def _error(found: Floats, true: Floats | float, ideal: Floats) -> float:
     weight = np.abs(dsp.analytic_signal(ideal)) ** 2
     return float(np.sqrt(np.sum(weight * ((found - true + 90) % 180 - 90) ** 2) / weight.sum()))
 
