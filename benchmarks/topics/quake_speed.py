@@ -7,6 +7,8 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.harness import Table, cost, has_data, shell
 from benchmarks.topics.quake import AR_PICK
 from sxlib import io
@@ -18,9 +20,11 @@ from obspy.signal.trigger import classic_sta_lta, trigger_onset
 trigger_onset(classic_sta_lta(np.load('day.npy').ravel(), 20, 100), 4, 1)"""
 _AR_PICK = f"""import numpy as np
 from obspy.signal.trigger import ar_pick
+np.seterr(invalid='ignore')
 for record in np.load('events.npy').reshape(-1, 3, 6000): ar_pick(*record, 100.0, *{AR_PICK})"""
 
 
+@np.errstate(invalid="ignore")  # ar_pick scales dead components by zero
 def _seconds(work: Callable[[], object]) -> float:
     times = []
     for _ in range(3):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import itertools
 import os
 from collections.abc import Sequence
 
@@ -14,7 +15,7 @@ from sxlib.io.identity import instant
 from sxlib.io.quakeml import QuakeMLWriter
 from sxlib.picking.quake import Picks
 
-from .quake_records import Batch, Record
+from .quake_records import Batch, Record, Segment
 
 COLUMNS = ("trace", "id", "phase", "time", "utc", "sigma", "strength")
 _QUAKEML = (".xml", ".qml", ".quakeml")
@@ -44,7 +45,7 @@ class Tables:
         for time, phase, sigma, strength in zip(*(column.tolist() for column in columns), strict=True):
             record.places.append(round(time / record.dt))
             segment, when = record.segment_at(record.places[-1]), record.instant(record.places[-1])
-            number, epoch = int(segment.bare.numbers[0]), segment.epoch
+            number, epoch = segment.number, segment.epoch
             utc = "" if epoch is None else instant(when).isoformat(timespec="microseconds") + "Z"
             rows.append(
                 (
@@ -66,17 +67,25 @@ class Tables:
             table.write_rows(rows)
 
 
+def _first_pick(segment: Segment) -> float:
+    """Return the time of the station's first pick within a trace, or 0."""
+    if record := segment.channel.record:
+        begin = record.shifts[segment.channel] + segment.place
+        first = bisect.bisect_left(record.places, begin)
+        if first < len(record.places) and record.places[first] < begin + segment.ns:
+            return (record.instant(record.places[first]) - (segment.epoch or 0)) / 1e9
+    return 0.0
+
+
 def write_traces(writer: io.Writer, batch: Batch, attribute: bool) -> None:
     """Write a batch's traces, or their stations' attribute, with each one's first pick in ``unscale``."""
-    for segment in batch.segments:
-        samples, record, pick = np.zeros(segment.ns, np.float32), segment.channel.record, 0.0
-        if not attribute:
-            batch.spool.copy(segment.key, 0, samples)
-        if record:
-            begin = record.shifts[segment.channel] + segment.place
-            if attribute:
-                record.attribute.fill(begin, samples)
-            first = bisect.bisect_left(record.places, begin)
-            if first < len(record.places) and record.places[first] < begin + segment.ns:
-                pick = (record.instant(record.places[first]) - (segment.epoch or 0)) / 1e9
-        writer.write(segment.bare.replace(samples).with_words(unscale=pick))
+    for block, group in itertools.groupby(batch.segments, lambda segment: segment.block):
+        segments = list(group)
+        samples = np.zeros((len(segments), segments[0].ns), np.float32)
+        for segment, row in zip(segments, samples, strict=True):
+            if not attribute:
+                batch.spool.copy(segment.key, 0, row)
+            elif record := segment.channel.record:
+                record.attribute.fill(record.shifts[segment.channel] + segment.place, row)
+        traces = block[segments[0].row : segments[-1].row + 1].replace(samples)
+        writer.write(traces.with_words(unscale=[_first_pick(segment) for segment in segments]))

@@ -74,7 +74,7 @@ class Picture:
             title = f"{record.lead.name[:-1]}  trace {record.number}".strip()
             title += "" if epoch is None else f",  time zero {instant(epoch):%Y-%m-%d %H:%M:%S.%f} UTC"
             names = [
-                channel and (channel.name[-3:] or str(channel.segments[0].bare.numbers[0])) or ""
+                channel and (channel.name[-3:] or str(channel.segments[0].number)) or ""
                 for channel in record.rows
             ]
             self._outlines.append(_Outline(title, names, (record.instant(0) - (epoch or 0)) / 1e9))

@@ -15,7 +15,7 @@ import numpy as np
 from sxlib.arrays import Floats
 from sxlib.errors import DataError
 from sxlib.io.channels import LONGEST_GAP
-from sxlib.io.headers import DEAD, ROTATED_VERTICAL, VERTICAL
+from sxlib.io.headers import DEAD, ROTATED_VERTICAL, VERTICAL, header_bytes, headers_from
 from sxlib.io.identity import COMPONENTS, identity
 from sxlib.io.spool import Spool
 from sxlib.io.timeline import Timeline
@@ -28,14 +28,20 @@ MOST_CHANNELS = 300
 
 @dataclass(eq=False)
 class Segment:
-    """One trace of the input. `bare` is it without samples; `place` is its first sample in `channel`."""
+    """One trace: a row of a block that is kept without samples. `place` is its first sample in `channel`."""
 
-    bare: Traces
+    block: Traces
+    row: int
     ns: int
     key: int
     epoch: int | None
     channel: Channel
     place: int
+
+    @property
+    def number(self) -> int:
+        """Its position in the input."""
+        return int(self.block.numbers[self.row])
 
 
 @dataclass(eq=False)
@@ -73,7 +79,7 @@ class Record:
         self.rows = rows
         self.channels = [channel for channel in rows if channel]
         self.lead = self.channels[0]
-        self.first = min(self.channels, key=lambda channel: channel.segments[0].bare.numbers[0])
+        self.first = min(self.channels, key=lambda channel: channel.segments[0].number)
         self.dt = self.lead.dt
         if not all(_overlap(self.lead, channel) for channel in self.channels):
             raise DataError(
@@ -93,7 +99,7 @@ class Record:
     @property
     def number(self) -> int:
         """The position in the input of its first trace."""
-        return int(self.first.segments[0].bare.numbers[0])
+        return self.first.segments[0].number
 
     def samples(self, begin: int, end: int) -> Floats:
         """Return the components between two samples, with NaN where there are none."""
@@ -148,15 +154,16 @@ class Batch:
         self._channels: list[Channel] = []
         self._nc = nc
 
-    def add(self, trace: Traces) -> bool:
+    def add(self, block: Traces, row: int, samples: Floats) -> bool:
         """Take one trace, unless the batch is full and the trace starts another station."""
-        (name, epoch), header, start = identity(trace, 0), trace.headers[0], float(trace.start[0])
+        (name, epoch), header, start = identity(block, row), block.headers[row], float(block.start[row])
         position = tuple(int(header[key]) for key in ("gx", "gy", "gelev"))
         trid = COMPONENTS.get(name[-1:], int(header["trid"]))
         channel = Channel(
-            name, trace.dt, (epoch or 0) + round(start * 1e9), trid, position, Timeline(self.spool)
+            name, block.dt, (epoch or 0) + round(start * 1e9), trid, position, Timeline(self.spool)
         )
-        for earlier in self._channels if name or channel.zero else ():
+        timed = name or channel.zero or (self._channels and self._channels[0].zero)
+        for earlier in self._channels if timed else ():
             if (place := earlier.place_of(channel, start)) is not None:
                 channel = earlier
                 break
@@ -165,11 +172,11 @@ class Batch:
                 return False
             self._channels.append(channel)
             place = 0
-        key, bare = self.spool.put(trace.samples[0]), trace.replace(samples=np.zeros(1))
+        key, ns = self.spool.put(samples), len(samples)
         if header["trid"] != DEAD:
-            channel.line.append(place, trace.ns, key)
-        channel.end = max(channel.end, place + trace.ns)
-        channel.segments.append(Segment(bare.with_words(), trace.ns, key, epoch, channel, place))
+            channel.line.append(place, ns, key)
+        channel.end = max(channel.end, place + ns)
+        channel.segments.append(Segment(block, row, ns, key, epoch, channel, place))
         self.segments.append(channel.segments[-1])
         return True
 
@@ -186,7 +193,11 @@ class Batch:
         unnamed = [channel for channel in channels if not channel.name]
         if self._nc == 1 or not unnamed:
             return [[channel] for channel in unnamed]
-        heads = Traces.join([channel.segments[0].bare.replace(dt=1.0) for channel in unnamed])
+        firsts = [channel.segments[0] for channel in unnamed]
+        heads = Traces.new(np.zeros((len(firsts), 1)), 1.0).replace(
+            headers=headers_from(np.array([header_bytes(each.block.headers)[each.row] for each in firsts])),
+            numbers=np.array([each.number for each in firsts]),
+        )
         return [[unnamed[i] for i in rows] for rows in stations(heads, self._nc).rows.tolist()]
 
     def close(self) -> DataError | None:
@@ -209,10 +220,10 @@ def batches(source: Iterable[Traces], nc: int | None) -> Iterator[Batch]:
     """Yield the input as batches that are still to be closed."""
     batch = Batch(nc)
     for block in source:
-        for row in range(len(block)):
-            trace = block[row : row + 1]
-            if not batch.add(trace):
+        bare = block.replace(np.zeros((len(block), 1))).with_words()
+        for row, samples in enumerate(block.samples):
+            if not batch.add(bare, row, samples):
                 yield batch
                 batch = Batch(nc)
-                batch.add(trace)
+                batch.add(bare, row, samples)
     yield batch

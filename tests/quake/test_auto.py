@@ -45,6 +45,7 @@ def test_gaps_padding_spikes_and_steps_raise_no_pick(nc, colour):
     for place in range(3000, 87000, 3000):
         samples[:, place : place + int(10 ** random.uniform(0, 3))] = random.choice([0, np.nan])
         samples[random.integers(nc), place + 2000 :][: random.integers(1, 4)] += 10 ** random.uniform(0.5, 5)
+    samples[0, [50500, 50504, 50513]] += 300
     samples[0, 44500:] += 500 * (samples[0, 44500:] != 0)
     assert not len(quake.auto(samples, 0.01))
 

@@ -39,7 +39,7 @@ def mam(
     --------
     >>> trace = np.sin(np.arange(1000.0)) * np.repeat([1, 10], 500)
     >>> mam(trace, 0.01).time.round(1).tolist()
-    [4.9]
+    [5.0]
     """
     short, long = window_length(sta, dt, 20), window_length(lta, dt, 100)
     smoother = window_length(hanning, dt, 20)

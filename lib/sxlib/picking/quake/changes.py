@@ -97,7 +97,7 @@ def _best_split(
     rows: Floats, guess: int, margin: int, first: int, work: Floats, curve: Floats
 ) -> tuple[int, float]:
     _split_costs(rows, guess, margin, first, work, curve)
-    best, total, moment = np.argmin(curve), 0.0, 0.0
+    best, total, moment = int(np.argmin(curve)), 0.0, 0.0
     for i in range(len(curve)):
         weight = math.exp((curve[best] - curve[i]) / 4)  # tempered: the models are fitted, not known
         total += weight

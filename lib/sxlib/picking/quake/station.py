@@ -26,7 +26,7 @@ def _scan(
     """Clean each live stretch into `motion`, add its ratios, and list its row and ends. Return how many."""
     count = 0
     for row in range(len(samples)):
-        after = np.int64(0)
+        after = 0
         while after < samples.shape[1]:
             begin, end, after = next_stretch(samples[row], after)
             if end - begin > _SHORTEST:

@@ -76,7 +76,9 @@ def pick_stretches(trace: ArrayLike, dt: float, band: Band, rule: Rule, shortest
     samples = np.ascontiguousarray(trace, np.float32)
     if samples.ndim != 1:
         raise DataError("the published pickers take one component; pass a 1-D array")
-    attribute, places, strengths, after = np.zeros(len(samples), np.float32), [np.zeros(0)], [np.zeros(0)], 0
+    attribute, after = np.zeros(len(samples), np.float32), 0
+    places: list[Ints] = [np.zeros(0, int)]
+    strengths: list[Floats] = [np.zeros(0)]
     while after < len(samples):
         begin, end, after = next_stretch(samples, after)
         if end - begin > shortest:
