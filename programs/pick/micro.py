@@ -45,7 +45,7 @@ class Parameters:
         None, "each record starts where the last ended", auto="from the headers"
     )
     threshold: float | None = parameter(
-        None, "lower finds more, and more that is false", above=0, auto="auto 29, esm 2.5, mam 6, mbkm 5"
+        None, "lower finds more, and more that is false", above=0, auto="auto 27, esm 2.5, mam 6, mbkm 5"
     )
     band: tuple[float, float] | None = parameter(
         None,

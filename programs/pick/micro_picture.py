@@ -34,7 +34,7 @@ class Picture:
         self._views: dict[str, _View] = {}
         self._events: list[tuple[float, float, float]] = []
         self._empty: _View | None = None
-        self._seconds = 0.0
+        self._seconds = self._zero = 0.0
 
     def add_window(self, window: Window) -> None:
         """Take note of the next window, before its events."""
@@ -49,7 +49,7 @@ class Picture:
     def add_event(self, window: Window, event: Event, number: int, time: float) -> None:
         """Take note of an event, whose first row has this time on its trace's axis."""
         self._events.append((self._zero + event.times.min(), event.confidence, event.azimuth))
-        pad = max(0.25 * np.ptp(event.times), 60 * window.dt)
+        pad = max(0.25 * float(np.ptp(event.times)), 60 * window.dt)
         begin, end = (
             max(int(t / window.dt), 0) for t in (event.times.min() - pad, event.times.max() + 1.5 * pad)
         )
@@ -68,7 +68,8 @@ class Picture:
         views = views or ([self._empty] if self._empty else [])
         times, confidences, azimuths = np.reshape(self._events, (-1, 3)).T
         with plot.figure(path, 13, 8.5) as figure:
-            above, below = figure.subfigures(2, 1, height_ratios=(2.6, 1))
+            halves = figure.add_gridspec(2, 1, height_ratios=(2.6, 1))
+            above, below = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
             for place, view in enumerate(views, 1):
                 _draw(above.add_subplot(1, len(views), place), view, legend=place == 1)
             grid = below.add_gridspec(1, 4)

@@ -66,8 +66,8 @@ class Record:
     def _arrange(self, nc: int | None, least: int) -> None:
         channels: dict[object, list[Piece]] = collections.defaultdict(list)
         number = 0
-        for before, piece in itertools.pairwise([None, *self.pieces]):
-            number += before is None or not piece.follows(before)
+        for place, piece in enumerate(self.pieces):
+            number += not (place and piece.follows(self.pieces[place - 1]))
             channels[piece.name or number].append(piece)
         lines = list(channels.values())
         heads = io.Traces.join(
@@ -105,7 +105,7 @@ class Record:
         return self.levels[0][0][0][1].follows(other.levels[0][0][-1][1]) if forced is None else forced
 
     def fill(self, first: int, out: Floats) -> None:
-        """Copy the samples from number `first` on, which may be negative, into (levels, components, samples)."""
+        """Copy from sample `first`, which may be negative, into (levels, components, samples)."""
         for level, rows in zip(self.levels, out, strict=True):
             for line, row in zip(level, rows, strict=True):
                 for at, (block, index, *_) in line:
@@ -114,7 +114,7 @@ class Record:
                         row[low - first : high - first] = block.samples[index, low - at : high - at]
 
     def mark(self, level: int, component: int, sample: float) -> tuple[int, float]:
-        """Note a pick on one component, or on all for -1. Return its trace and its time on that trace's axis."""
+        """Note a pick on one component, or on all for -1. Return its trace, and its time there."""
         marked = []
         for line in self.levels[level] if component < 0 else [self.levels[level][component]]:
             at, piece = max(
@@ -157,7 +157,7 @@ def _starts_record(piece: Piece, held: list[Piece], names: set[str]) -> bool:
 
 
 def records(source: io.Source, key: str, nc: int | None, least: int, most: int) -> Iterator[Record]:
-    """Yield records of at least `least` levels and at most `most` traces: runs of one `key`, or of channel ids."""
+    """Yield runs of one `key`, or of channel ids, with `least` levels or more and up to `most` traces."""
     held: list[Piece] = []
     names: set[str] = set()
     for piece in _pieces(source, key):

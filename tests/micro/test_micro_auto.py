@@ -65,7 +65,7 @@ def test_events_at_three_times_the_noise():
 
 def test_sigma_is_the_size_of_the_errors():
     truth, samples = record(8, 8, 16_000)
-    events = find_events(samples, DT)
+    events = find_events(samples, DT, DEPTHS)
     scores = np.concatenate([errors(e, t) / e.sigmas for e, t in zip(events, truth.times, strict=True)])
     assert 0.2 < np.median(scores) < 1.2
     assert (scores < 3).mean() > 0.95
@@ -101,6 +101,7 @@ def test_noisy_channels_get_no_vote():
     samples[5, 0, ::50] += 2
     samples[5, 0, 1::50] += 2
     samples[6] = np.nan
+    samples[7, 2] *= 1e30
     events = find_events(samples, DT)
     assert_found(events, truth.times, picks=12)
     assert set(events[0].levels.tolist()) == {0, 2, 3, 4, 5, 7}

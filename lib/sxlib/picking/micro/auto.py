@@ -22,14 +22,14 @@ from .tracks import tracks
 
 LEAST_LEVELS = 3
 
-_THRESHOLD, _LEAST_THRESHOLD = 29.0, 15.0
+_THRESHOLD, _LEAST_THRESHOLD = 27.0, 15.0
 _LOWEST = 20.0  # Hz
 _LEAST_PERIODS = 20  # in a record, for a band's noise to be measured
 _STEEPEST = 0.05  # seconds per level: 75 m of slow shale
 _MOST_SLOPE = 24  # band samples per level, unless the caller asks for more
 _VISIBLE = 1.2  # mean score near a curve at which a band is worth weighing
 # A second phase is sought in one second of a few curves, not in hours of all, so it needs less evidence.
-_PARTNER, _JOINT = 11.0, 13.0
+_PARTNER, _JOINT = 9.0, 11.0
 
 
 def centre_frequencies(dt: float, ns: int, band: tuple[float, float] | None = None) -> list[float]:
@@ -59,7 +59,7 @@ def _promise(band: Band, track: Ints) -> float:
 
 
 def _sharpen(arrival: Arrival, bands: Sequence[Band], positions: Floats) -> Arrival:
-    """Move an arrival up to its own frequency, if it was found below, where there happened to be less noise."""
+    """Move an arrival up to its own frequency, if it was found in a quieter band below."""
     best = arrival
     for band in reversed(bands[: bands.index(arrival.band)]):
         track = best.times / band.step
@@ -172,7 +172,7 @@ def find_events(
     lag
         The longest time from P to S, in seconds.
     threshold
-        The evidence that an arrival needs, by default 29. Each unit less lets two or three times as
+        The evidence that an arrival needs, by default 27. Each unit less lets two or three times as
         much noise through.
 
     Notes

@@ -63,7 +63,7 @@ class Band:
 
 @kernel(fastmath=True)
 def _add_channel(pairs: Floats, weight: float, power: Floats, total: Floats) -> None:
-    """Scale a signal, given as real and imaginary parts, and add its power over its recent past to `total`."""
+    """Scale a signal (real and imaginary pairs), and add its power over its recent past to `total`."""
     scale, one, share = np.float32(weight), np.float32(1), np.float32(1 / (FAR - NEAR))
     now = power[FAR:]  # with zeros on both sides
     for i in range(len(pairs)):
@@ -136,7 +136,7 @@ def _analytic_band(spectrum: Complexes, size: int) -> Complexes:
     gain = _gain(np.arange(min(size, spectrum.shape[1]), dtype=np.float32) * np.float32(RATE / size))
     signal = np.zeros((len(spectrum), size), np.complex64)
     np.multiply(spectrum[:, : len(gain)], 2 * size * gain, out=signal[:, : len(gain)])
-    return np.fft.ifft(signal, out=signal)
+    return np.fft.ifft(signal, out=signal)  # type: ignore[arg-type]
 
 
 def _breaks(live: Bools) -> Ints:
@@ -148,7 +148,7 @@ def _breaks(live: Bools) -> Ints:
 
 
 def split(spectrum: Complexes, live: Bools, dt: float, frequencies: list[float]) -> Iterator[Band]:
-    """Yield the `Band` at each centre frequency in Hz, from a record's `transform` and its recorded samples."""
+    """Yield the `Band` at each centre frequency in Hz, from a record's `transform` and its gaps."""
     ns, length, shape = live.shape[-1], 2 * (spectrum.shape[1] - 1), live.shape[:2]
     made = []
     for frequency in frequencies:
@@ -163,7 +163,7 @@ def split(spectrum: Complexes, live: Bools, dt: float, frequencies: list[float])
     for step, count, signal, power, noise in made:
         noise = np.where(loudest > 0, np.maximum(noise, np.maximum(_FLOOR * loudest, 1e-14)), 0)
         # Where the data start or stop, the loudest band spills into the others, and the more so the quieter.
-        spill = math.log(max(middle((loudest / np.maximum(noise, 1e-30)).ravel()), 1))
+        spill = math.log(max(float(middle((loudest / np.maximum(noise, 1e-30)).ravel())), 1))
         reach = 2 + round(1.5 * math.sqrt(spill))
         near = np.rint(breaks / step).astype(int)[:, None] + np.arange(-reach, reach + 1)
         signal[..., np.clip(near, 0, count - 1).ravel()] = signal[..., count - 1 :] = 0
@@ -174,7 +174,7 @@ def split(spectrum: Complexes, live: Bools, dt: float, frequencies: list[float])
 
 
 def _extend(samples: Floats, length: int) -> Floats:
-    """Continue both ends by reflection and fade one into the other, so that the periodic trace has no step."""
+    """Continue both ends by reflection and fade one into the other, so that no step is left."""
     ns = samples.shape[-1]
     reach = np.minimum(np.arange(1, length - ns + 1), ns - 1)
     fade = (np.cos(0.5 * np.pi * reach / (length - ns + 1)) ** 2).astype(np.float32)

@@ -10,6 +10,7 @@ from sxlib.arrays import Bools, Floats
 from sxlib.jit import kernel
 
 _FLAT = 5  # equal samples in a row that make a gap
+_WILD = 1e6  # times the median trace's peak: samples are clipped there, so that their squares fit
 _SPIKE = 6.0  # how far a spike stands above its neighbours, and above the trace's mean step
 
 
@@ -72,10 +73,14 @@ def _clean(rows: Floats, live: Bools, out: Floats) -> None:
 def clean(samples: Floats) -> tuple[Floats, Bools]:
     """Return float32 traces without offsets, gaps or one-sample spikes, and which samples were recorded.
 
-    A gap is NaN, infinite or flat. All traces are scaled by one power of two, to a peak of about 1.
+    A gap is NaN, infinite or flat. One power of two scales all, so the median trace peaks near 1.
     """
     rows = np.ascontiguousarray(samples, np.float32).reshape(-1, samples.shape[-1])
     out, live = np.empty_like(rows), np.empty(rows.shape, bool)
     _clean(rows, live, out)
-    np.ldexp(out, -math.frexp(max(out.max(), -out.min()))[1], out=out)
+    peaks = np.maximum(out.max(axis=1), -out.min(axis=1))
+    if peaks.any():
+        exponent = math.frexp(middle(peaks[peaks > 0]))[1]
+        limit = min(math.ldexp(_WILD, exponent), 3e38)
+        np.ldexp(np.clip(out, -limit, limit, out=out), -exponent, out=out)
     return out.reshape(samples.shape), live.reshape(samples.shape)

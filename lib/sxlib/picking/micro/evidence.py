@@ -162,7 +162,7 @@ def weigh(band: Band, track: Floats | Ints, positions: Floats) -> Arrival:
         start,
         positions,
         int(voters.sum()),
-        np.count_nonzero(voters),
+        int(np.count_nonzero(voters)),
         np.empty(fine.shape[1], complex),
         best,
     )

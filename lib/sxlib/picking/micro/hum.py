@@ -19,7 +19,7 @@ def _widen(values: Array) -> Array:
 
 
 def remove_lines(spectrum: Complexes, df: float) -> Bools:
-    """Lower each narrow line to the level around it, in place; `df` is in Hz. Return which channels had one."""
+    """Lower each narrow line to the level around it, in place, and return which rows had one."""
     width = max(round(_WIDTH / df), 16)
     blocks = spectrum[..., : spectrum.shape[-1] // width * width].reshape(*spectrum.shape[:-1], -1, width)
     size = np.abs(blocks)
@@ -27,4 +27,4 @@ def remove_lines(spectrum: Complexes, df: float) -> Bools:
     near = _widen(size.max(axis=-1) > _LINE * level)
     size, level = size[near], level[near][:, None]
     blocks[near] *= np.where(size > _SKIRT * level, level / np.maximum(size, 1e-30), 1)
-    return near.any(axis=-1)
+    return np.count_nonzero(near, axis=-1) > 0

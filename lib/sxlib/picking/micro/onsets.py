@@ -78,7 +78,7 @@ def _noise_filter(noise: Floats, frequency: Floats) -> Complexes:
 
 
 def _spectra(samples: Floats, dt: float, arrival: Arrival, frequency: Floats) -> Complexes:
-    """Return the spectrum of each channel over its noise, filtered, with the arrival's peak at time zero."""
+    """Return each channel's spectrum over its noise, filtered, with the arrival's peak at time zero."""
     size, per_period, noise = 2 * (len(frequency) - 1), arrival.band.period / dt, arrival.band.noise
     first = np.floor(arrival.times / dt - _BEFORE * per_period).astype(int)
     pieces = _pieces(samples, first, size) * ((noise > 0) / np.where(noise > 0, noise, 1))[..., None]

@@ -56,7 +56,7 @@ def pair_cost(p: Arrival, s: Arrival, lag: float) -> float:
     if not 0 < delay.mean() <= lag or (delay < 0).mean() > 0.2:
         return math.inf
     weights = np.minimum(p.weights, s.weights)
-    allowed = 0.25 * max(p.band.period, s.band.period) + 0.02 * np.ptp(s.times)
+    allowed = 0.25 * max(p.band.period, s.band.period) + 0.02 * float(np.ptp(s.times))
     misfit = wadati_misfit(p.times, s.times, weights, *_VP_VS) / allowed
     as_twins = wadati_misfit(p.times, s.times, weights, 1, 1) / allowed
     parallel = _parallel(p, s, weights)

@@ -65,7 +65,7 @@ def _sweep(score: Floats, first: int, carry: Floats, totals: Floats, best: Float
 @kernel
 def _trace_back(totals: Floats, time: int, track: Ints) -> None:
     levels, slopes, _ = totals.shape
-    slope = np.argmax(totals[levels - 1, :, time])
+    slope = int(np.argmax(totals[levels - 1, :, time]))
     for level in range(levels - 1, 0, -1):
         track[level] = time
         time -= slope - slopes // 2
@@ -80,7 +80,7 @@ def _trace_back(totals: Floats, time: int, track: Ints) -> None:
 
 @kernel
 def _claim(totals: Floats, ends: Ints, first: int, used: Bools, score: Floats, out: Ints) -> int:
-    """Keep the track to each end in turn, unless it runs much with an earlier one; return how many are kept."""
+    """Keep the track to each end in turn, unless it runs much with an earlier one; return the count."""
     levels, count = used.shape
     number = 0
     for end in ends:
@@ -116,7 +116,7 @@ def _peaks(best: Floats, least: float) -> Ints:
 
 
 def _take(score: Floats, steepest: int, begin: int, end: int, least: float) -> list[Ints]:
-    """Return the tracks that end between two samples, and blank them so that no other can borrow from them."""
+    """Return the tracks that end between two samples, and blank them so that no other borrows from them."""
     levels, count = score.shape
     reach = steepest * (levels - 1) + 1
     first = max(begin - reach, 0)

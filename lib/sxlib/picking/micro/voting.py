@@ -19,7 +19,7 @@ _SLACK = 1e-9  # seconds, so that rounding does not push a pick out of a window 
 
 
 def _windows(times: Floats, channels: Ints, nc: int, window: float, votes: int) -> list[tuple[int, int]]:
-    """Return the ends, in picks sorted by time, of each union of windows in which a component has the votes."""
+    """Return the range of the picks, sorted by time, in each union of windows that have the votes."""
     counts = np.zeros((nc, int(channels.max(initial=0)) // nc + 1), int)
     traces = [0] * nc
     levels, components = (part.tolist() for part in np.divmod(channels, nc))

@@ -1,0 +1,42 @@
+"""Microseismic detection: speed, threads, memory and start-up."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.harness import Table, cost, shell
+
+SECONDS = 600
+
+
+def measure(folder: Path) -> Iterator[Table]:
+    shell(f"sxsynth mode=micro length={SECONDS} events=17 snr=5 > array.su", folder)
+    shell("sxsynth mode=micro length=1 events=1 > one.su", folder)
+    for method in ("auto", "mam"):
+        shell(f"sxpick mode=micro method={method} one.su > /dev/null", folder)
+    runs = [
+        (f"`{options}`", cost(f"sxpick mode=micro {options} array.su", folder, 2))
+        for options in ("threads=1", "threads=2", "threads=1 method=mam")
+    ]
+    longer = cost("sxpick mode=micro threads=1 array.su array.su array.su", folder, 1)
+    yield Table(
+        "Ten minutes of 8 levels at 1 ms",
+        ["Run", "Seconds", "Times real time", "Speed over the first", "Peak memory (MB)"],
+        [
+            [
+                name,
+                f"{run.wall:.2f}",
+                f"{SECONDS / run.wall:.0f}",
+                f"{runs[0][1].wall / run.wall:.2f}",
+                f"{run.memory:.0f}",
+            ]
+            for name, run in runs
+        ],
+        "Whole processes. Neither SU nor Madagascar has an array detector, so the baseline is the "
+        f"published method. The target for two threads is 1.7. Three times the data takes {longer.memory:.0f} MB.",
+    )
+    numpy, small = cost("python -c 'import numpy'", folder, 5), cost("sxpick mode=micro one.su", folder, 5)
+    yield Table(
+        "Start-up",
+        ["One second with one event (s)", "`import numpy` (s)", "Ratio", "Target"],
+        [[f"{small.wall:.2f}", f"{numpy.wall:.2f}", f"{small.wall / numpy.wall:.1f}", "at most 2"]],
+    )
