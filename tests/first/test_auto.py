@@ -33,7 +33,7 @@ def pick(gather, **settings):
         {"lines": 5, "traces": 24, "dx": 30, "dy": 200, "noise": 0.05},
         {"noise": 0.3},
         {"wavelet": "ricker"},
-        {"wavelet": "klauder"},
+        {"wavelet": "klauder", "noise": 0.05},
         HAMMER | {"spread": "end"},
         HAMMER | {"delay": -0.05},
     ],
