@@ -37,7 +37,7 @@ class Parameters:
     tmax: float | None = parameter(None, "end of the window to keep", unit="s", auto="the last sample")
     pad: bool = parameter(False, "let the window reach beyond the first trace, filled with zeros")
     dt: float | None = parameter(
-        None, "true sample interval", unit="s", least=1e-12, below=1e6, auto="the file's"
+        None, "true sample interval", unit="s", least=1e-11, below=1000, auto="the file's"
     )
     delay: float | None = parameter(
         None, "true time of the first sample", unit="s", above=-1e9, below=1e9, auto="the file's"
@@ -56,11 +56,13 @@ def cut(p: Parameters, job: cli.Job, first: io.Traces, blocks: Iterator[io.Trace
     """Yield the window of each block. The first trace sets its length."""
     window = io.Window.of(first, p.tmin, p.tmax, p.pad, job.common.maxsamples)
     for block in blocks:
-        if block.ns > first.ns and io.Window.of(block, p.tmin, p.tmax, p.pad).ns > window.ns:
-            job.warn(
-                f"longer traces are cut to the first's {window.ns} samples; use tmax= and pad=1 to keep more"
-            )
-        yield from window.cut(block)
+        wanted = block.times()[-1] if p.tmax is None else min(p.tmax, block.times()[-1])
+        for part in window.cut(block):
+            if block.ns > first.ns and wanted > part.times()[-1] + block.dt:
+                job.warn(
+                    "traces longer than the first are cut to its length; give tmax= and pad=1 to keep more"
+                )
+            yield part
 
 
 def locate(

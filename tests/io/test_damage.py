@@ -92,10 +92,10 @@ def test_a_huge_claim_is_refused_with_the_limit_to_raise(content, key):
 
 
 @pytest.mark.parametrize(
-    ("name", "key", "enough"), [("su", "maxsamples", 8), ("gzip", "maxunzip", 816), ("rsf", "maxheader", 112)]
+    ("name", "key", "enough"),
+    [("su", "maxsamples", 8), ("gzip", "maxunzip", 816), ("rsf", "maxheader", FILES["rsf"].index(b"\x0c"))],
 )
 def test_limits_can_be_moved(name, key, enough):
-    enough = FILES[name].index(b"\x0c\x0c") if name == "rsf" else enough
     with pytest.raises(DataError, match=f"{key}="):
         piped(FILES[name], **{key: enough - 1})
     assert np.array_equal(piped(FILES[name], **{key: enough}).samples, SAMPLES)

@@ -45,7 +45,7 @@ def _regrouped(axes: tuple[Axis, ...], count: int, per_trace: float | None) -> t
     if per_trace and per_trace < 1 and total % count == 0 and axes[0].n % (group := total // count) == 0:
         thinned = axes[0]._replace(n=axes[0].n // group, step=axes[0].step * group)
         return axes[1:] if thinned.n == 1 and len(axes) > 1 else (thinned, *axes[1:])
-    return (Axis(count),)
+    return (axes[0]._replace(n=count) if len(axes) == 1 and per_trace == 1 else Axis(count),)
 
 
 class _ArrayWriter(Writer):

@@ -71,11 +71,14 @@ class SegyWriter(Writer):
             head[:TEXT_BYTES] = _text_header(traces)
         micro = traces.dt * 1e6
         whole = round(micro) if round(micro) <= 0xFFFF else 0
+        exact = abs(micro - whole) < 1e-6
+        if not exact:
+            self._warn(f"SEG-Y's usual word cannot hold dt of {traces.dt:g} s; other software may misread it")
         for byte, kind, value in (
             (3217, "H", whole),
             (3221, "H", traces.ns),
             (3225, "h", _IEEE),
-            (3273, "d", 0.0 if abs(micro - whole) < 1e-6 else micro),
+            (3273, "d", 0.0 if exact else micro),
             (3297, "i", 0x01020304 if mark == "<" else 0),
             (3501, "h", 0x0100),
             (3503, "h", 1),
