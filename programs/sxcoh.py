@@ -78,6 +78,8 @@ def run(p: Parameters, job: cli.Job) -> None:
     for count, (slab, result) in enumerate(job.map(partial(compute, plan), slabs)):
         if not count:
             job.note(f"the input is {slab.geometry}")
+            if slab.geometry.kind == "line" and p.traces[-1] == 1:
+                job.warn("a 2-D line has only crosslines to compare; raise the second number of traces=")
         writer.write(result)
         if picture:
             picture.add(slab, result)

@@ -90,7 +90,7 @@ def _climb(
                     continue
                 best, p, q = value, next_p, next_q
                 up_p, up_q = energy_p - live * value * power_p, energy_q - live * value * power_q
-                gain = live / (PHASES * sharpness) if sharpness > 0 else 0.0
+                gain = live / (PHASES * (sharpness + 1e-9 * energy))
                 move_p, move_q = gain * (pp * up_p + pq * up_q), gain * (pq * up_p + qq * up_q)
                 cut = min(1.0, _LONGEST * stride / (math.sqrt(move_p * move_p + move_q * move_q) + 1e-30))
                 next_p = min(max(p + cut * move_p, -limit_p), limit_p)

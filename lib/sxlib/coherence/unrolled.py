@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from sxlib.arrays import Floats
 from sxlib.jit import kernel
 
 from .eigenvalue import MOST_STEPS, STRIDE, Solver, laguerre, reflector
@@ -61,23 +62,13 @@ def _descend(order: int) -> Iterator[str]:
     yield f"g = s{order} / p{order}"
     yield f"step, short = laguerre(g, g * g - TWO * c{order} / p{order}, {order}, {_row(1)})"
     yield f"work[n], {_row(1)} = x - step, short"
-    yield "left += short"
+    yield "return short"
 
 
 def source(order: int) -> str:
-    """Return the text of two functions: one makes a batch tridiagonal, one takes a step towards its roots."""
-    indent = "\n        "
-    return f"""
-def tridiagonalise(a, count, work):
-    for n in range(count):
-        {indent.join(_tridiagonalise(order))}
-
-def descend(count, work):
-    left = ZERO
-    for n in range(count):
-        {indent.join(_descend(order))}
-    return left
-"""
+    """Return the text of two functions of one lane: to make it tridiagonal, and to step towards its root."""
+    heads = {"tridiagonalise(a, n, work)": _tridiagonalise, "descend(n, work)": _descend}
+    return "\n\n".join("\n    ".join([f"def {head}:", *body(order)]) for head, body in heads.items())
 
 
 def unrolled_solver(order: int) -> Solver:
@@ -86,13 +77,18 @@ def unrolled_solver(order: int) -> Solver:
     scope: dict[str, Any] = {name: np.float32(value) for name, value in numbers.items()}
     scope |= {"__name__": __name__, "np": np, "math": math, "reflector": reflector, "laguerre": laguerre}
     exec(source(order), scope)
-    tridiagonalise, descend = (kernel(fastmath=True)(scope[name]) for name in ("tridiagonalise", "descend"))
+    inlined = kernel(fastmath=True, inline=True)
+    tridiagonalise, descend = inlined(scope["tridiagonalise"]), inlined(scope["descend"])
 
-    @kernel
-    def largest_share(a: Any, order: int, count: int, work: Any) -> None:
-        tridiagonalise(a, count, work)
+    @kernel(fastmath=True)
+    def largest_share(a: Floats, order: int, count: int, work: Floats) -> None:
+        for n in range(count):
+            tridiagonalise(a, n, work)
         for _ in range(MOST_STEPS):
-            if not descend(count, work):
+            left = np.float32(0)
+            for n in range(count):
+                left += descend(n, work)
+            if not left:
                 break
 
     return largest_share
