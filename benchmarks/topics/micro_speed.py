@@ -31,8 +31,8 @@ def measure(folder: Path) -> Iterator[Table]:
             ]
             for name, run in runs
         ],
-        "Whole processes. Neither SU nor Madagascar has an array detector, so the baseline is the "
-        f"published method. The target for two threads is 1.7. Three times the data takes {longer.memory:.0f} MB.",
+        "Whole processes. The baseline is the published method, and the target for two threads is 1.7. "
+        f"Three times the data takes {longer.memory:.0f} MB.",
     )
     numpy, small = cost("python -c 'import numpy'", folder, 5), cost("sxpick mode=micro one.su", folder, 5)
     yield Table(

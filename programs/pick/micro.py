@@ -89,10 +89,8 @@ def margin(p: Parameters, job: cli.Job, record: Record) -> float:
     from sxlib.picking.micro import auto
 
     levels, nc = record.shape
-    if record.pieces[0].block.numbers[record.pieces[0].row] == 1:
-        job.note(
-            f"{levels} levels of {nc} components, {'evenly spaced' if record.depths is None else 'at gelev'}"
-        )
+    spacing = "evenly spaced" if record.depths is None else "at the depths in gelev"
+    job.note(f"from trace {record.number}: {levels} levels of {nc} components, {spacing}")
     if p.method != "auto":
         return 4 * (p.window + p.sta + p.lta + p.hanning) + 1000 * record.dt
     if not auto.centre_frequencies(record.dt, record.ns, p.band):

@@ -45,6 +45,8 @@ class Record:
 
     Attributes
     ----------
+    number
+        The position of its first trace in the input.
     levels
         The pieces of each level and component, with the sample of the record at which each starts.
     problem
@@ -53,6 +55,7 @@ class Record:
 
     def __init__(self, pieces: list[Piece], nc: int | None, least: int) -> None:
         self.pieces, self.dt = pieces, pieces[0].block.dt
+        self.number = int(pieces[0].block.numbers[pieces[0].row])
         self.picks: dict[int, float] = {}
         self.levels: list[list[list[tuple[int, Piece]]]] = []
         self.depths: Floats | None = None
@@ -74,7 +77,7 @@ class Record:
             [b.replace(b.samples[:, :1])[row] for b, row, *_ in (line[0] for line in lines)]
         )
         stations = stream.stations(heads, nc)
-        place = f"the record at trace {heads.numbers[0]}"
+        place = f"the record at trace {self.number}"
         if len(stations) < least:
             raise DataError(
                 f"{place} has {len(stations)} of the {least} levels that an array needs; "

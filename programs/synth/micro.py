@@ -26,7 +26,7 @@ class Parameters:
     levels: int = parameter(8, "geophone levels", least=1, most=200)
     spacing: float = parameter(30.0, "distance between levels", unit="m", least=0.1, most=1000)
     length: float = parameter(10.0, "duration of the recording", unit="s", above=0, most=1e6)
-    record: float = parameter(10.0, "duration of each record", unit="s", above=0, most=1e6)
+    record: float = parameter(10.0, "longest duration of a record", unit="s", above=0, most=1e6)
     dt: float = parameter(0.001, "sample interval", unit="s", least=1e-6, most=1)
     events: int = parameter(3, "number of events", least=0, most=10_000)
     snr: float = parameter(10.0, "each event's peak, on its strongest trace, over the noise RMS", least=1e-6)
@@ -92,7 +92,7 @@ def run(p: Parameters, job: cli.Job) -> None:
     if max(p.noisy, default=0) > 3 * p.levels:
         raise UsageError(f"noisy={max(p.noisy)} is not a trace; a record has {3 * p.levels}")
     total = max(round(p.length / p.dt), 1)
-    records = -(-total // min(max(round(p.record / p.dt), 1), _MOST_SAMPLES))
+    records = -(-total // min(max(round(p.record / p.dt), 100), _MOST_SAMPLES))
     ns = -(-total // records)
     job.note(f"{records} records of {ns} samples")
     depths = _TOP + p.spacing * np.arange(p.levels)

@@ -89,7 +89,7 @@ def _spectra(samples: Floats, dt: float, arrival: Arrival, frequency: Floats) ->
 
 
 def _leading_vector(matrix: Floats) -> Floats:
-    """Return the first left singular vector, by squaring the Gram matrix of the columns until it dominates."""
+    """Return the first left singular vector, by squaring the Gram matrix until it dominates."""
     gram = matrix.T @ matrix
     for _ in range(6):
         gram = gram / (np.trace(gram) + 1e-300)
