@@ -162,11 +162,10 @@ def _quadrature() -> Table:
     exact = np.exp(-((lags / 500) ** 2) + 2j * np.pi * turns * lags)
     found = {f"`fir`, {taps} taps": dsp.fir_hilbert(exact.real, taps) for taps in (31, 101, 301)}
     found |= {"`wavelet`": dsp.wavelet_hilbert(exact.real), "`fft`": dsp.hilbert_transform(exact.real)}
-    rows = [
-        [name, *(f"{error:.3%}" for error in np.abs(np.hypot(exact.real, values) - np.abs(exact)).max(axis=1)),
-         f"{hht.nuttall_error(exact.real, values)[2]:.0e}"]
-        for name, values in found.items()
-    ]  # fmt: skip
+    rows = []
+    for name, values in found.items():
+        errors = np.abs(np.hypot(exact.real, values) - np.abs(exact)).max(axis=1)
+        rows.append([name, *(f"{e:.3%}" for e in errors), f"{hht.nuttall_error(exact.real, values)[2]:.0e}"])
     note = (
         "Worst error in the envelope of a tone under a Gaussian, by its share of the Nyquist frequency. "
         "The pyramid takes about 120 multiplications a sample."

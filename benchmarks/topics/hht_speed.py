@@ -33,7 +33,7 @@ for trace in traces[: int(sys.argv[2])]:
 
 
 def _inputs(folder: Path) -> str:
-    """Write files of 200, 2,000 and 20,000 traces, and say what they hold."""
+    """Write files of 500, 2,000 and 20,000 traces, and say what they hold."""
     random = np.random.default_rng(0)
     if has_data(*_FIELD):
         samples = np.concatenate([io.read(DATA / name).samples[:96, :1000] for name in _FIELD])
@@ -43,7 +43,7 @@ def _inputs(folder: Path) -> str:
         source = "Band-limited noise: the field data is absent."
     samples = random.permutation(samples)
     np.save(folder / "traces.npy", samples.astype(float))
-    for count in (200, 2000, 20_000):
+    for count in (500, 2000, 20_000):
         io.write(folder / f"{count}.su", io.Traces.new(np.resize(samples, (count, 1000)), 0.004))
     return source
 
@@ -51,12 +51,12 @@ def _inputs(folder: Path) -> str:
 def measure(folder: Path) -> Iterator[Table]:
     source = _inputs(folder)
     (folder / "peer.py").write_text(_PEER)
-    shell("sxhht attr=maxfreq method=ceemdan ensemble=2 < 200.su | sxhht > warm.su", folder)
+    shell("sxhht attr=maxfreq method=ceemdan ensemble=2 < 500.su | sxhht > warm.su", folder)
     has_peer = importlib.util.find_spec("emd") is not None
     start = cost("python peer.py emd 0", folder, 2).wall if has_peer else 0
 
     rows = []
-    for method, words, ours, theirs in (("emd", "", 20_000, 192), ("ceemdan", " ensemble=20", 200, 8)):
+    for method, words, ours, theirs in (("emd", "", 20_000, 192), ("ceemdan", " ensemble=20", 500, 8)):
         command = f"sxhht attr=imf nimf=7 method={method}{words} < {ours}.su"
         one, two = (ours / cost(f"{command} threads={threads}", folder, 2).wall for threads in (1, 2))
         peer = theirs / (cost(f"python peer.py {method} {theirs}", folder, 1).wall - start) if has_peer else 0
@@ -81,7 +81,7 @@ def measure(folder: Path) -> Iterator[Table]:
     ]
     rows = []
     for words in jobs:
-        shell(f"sxhht {words} < 200.su > warm.su", folder)
+        shell(f"sxhht {words} < 500.su > warm.su", folder)
         rows.append(
             [f"`{words}`", f"{2000 / cost(f'sxhht {words} threads=1 < 2000.su', folder, 1).wall:.0f}"]
         )
