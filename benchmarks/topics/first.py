@@ -89,7 +89,7 @@ def _sensitivity() -> Table:
             cells.append(f"{spread.mean():.1f} ({np.median(spread):.1f}) / {published}")
         rows.append([f"`{method}`", *cells])
     note = (
-        "Standard deviation in ms of each trace's pick as the window and the smoother each vary over one period, "
+        "Standard deviation in ms of each trace's pick as window and smoother each vary over a period, "
         "in 7 steps: our mean (and median) over the traces / the mean in Table 3.3 of Sabbione (2012)."
     )
     return Table(
@@ -109,7 +109,7 @@ def _synthetic(folder: Path) -> Table:
             errors = np.abs(_column(folder / "p.csv", "time") - truth)[live]
             cells.append(f"{100 * np.mean(errors <= 0.002):.0f} / {100 * np.mean(errors <= 0.005):.0f}")
         rows.append([title, *cells])
-    note = "Percent of live traces within 2 ms / 5 ms of the true time, on ten shots of `sxsynth` at 40 Hz and 2 ms."
+    note = "Percent of live traces within 2 ms / 5 ms of the truth, on ten `sxsynth` shots at 40 Hz."
     return Table("Synthetic shots", ["Model", "`auto`", "`mcm`"], rows, note)
 
 

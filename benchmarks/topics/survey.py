@@ -9,12 +9,11 @@ from pathlib import Path
 
 from ..harness import Table, cost, shell
 
+_MODEL = "lines=5 traces=106 dx=40 dy=300 ns=2001 statics=0.003 bad=0.02 noise=0.05"
+
 
 def measure(folder: Path) -> Iterator[Table]:
-    shell(
-        "sxsynth shots=33 lines=5 traces=106 dx=40 dy=300 ns=2001 statics=0.003 bad=0.02 noise=0.05 > part.su",
-        folder,
-    )
+    shell(f"sxsynth shots=33 {_MODEL} > part.su", folder)
     shell("sxpick part.su > /dev/null", folder)
     rows = []
     for copies in (10, 100):

@@ -19,13 +19,21 @@ if TYPE_CHECKING:
 else:  # numpy.typing is slow to import
     Array = Floats = Complexes = Ints = Bools = ArrayLike = np.ndarray
 
+#: A number in a kernel whose width is that of its operands.
+Number = Any
+
 
 def as_rows(traces: ArrayLike, dtype: type = np.float32) -> Floats:
     """Return traces of any leading shape as one contiguous (traces, samples) array."""
-    array = np.ascontiguousarray(traces, dtype)
+    array: Floats = np.ascontiguousarray(traces, dtype)
     if array.shape[-1] == 0:
         raise DataError("the traces have no samples; time must be the last axis")
     return array.reshape(-1, array.shape[-1])
+
+
+def one_each(values: ArrayLike, count: int) -> Floats:
+    """Return a new array of `count` floats from as many values, or from one for all."""
+    return np.zeros(count) + np.asarray(values, float)
 
 
 def finite(values: Floats) -> Floats:

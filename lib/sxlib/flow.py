@@ -106,12 +106,14 @@ def Flow(
 def Plot(target: str, source: Names = None, flow: str | None = None, **options: Any) -> Any:
     """Make the picture ``target.png`` by adding ``plot=`` to the last program of a pipe.
 
-    With two arguments the second is the pipe, and the source has the target's name. The default pipe is ``sxplot``.
+    With two arguments the second is the pipe, and the source has the target's name.
+    The default pipe is ``sxplot``.
     """
     if flow is None:
         source, flow = os.path.basename(target), str(source or "sxplot")
     flow = flow if "plot=" in flow else f"{flow.rstrip()} plot=$TARGET"
-    return Flow([target], source, flow, **{"stdout": 0, "suffix": ".png"} | options)
+    options = {"stdout": 0, "suffix": ".png"} | options
+    return Flow([target], source, flow, **options)
 
 
 def Result(target: str, source: Names = None, flow: str | None = None, **options: Any) -> Any:

@@ -15,6 +15,8 @@ from sxlib.errors import DataError, UsageError
 from sxlib.files import create
 from sxlib.picking.first import FirstBreaks
 
+_COLUMNS = ("trace", "fldr", "tracf", "offset", "time", "sigma", "status")
+
 
 class Table:
     """Takes the picks gather by gather while it is open, and appears under its name when closed."""
@@ -38,7 +40,7 @@ class CsvTable(Table):
 
     @contextlib.contextmanager
     def opened(self) -> Iterator[None]:
-        with io.TableWriter(self.path, "trace fldr tracf offset time sigma status".split()) as self.rows:
+        with io.TableWriter(self.path, _COLUMNS) as self.rows:
             yield
 
     def add(self, gather: io.Traces, breaks: FirstBreaks) -> None:

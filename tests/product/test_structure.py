@@ -68,7 +68,8 @@ def test_every_package_and_program_is_installed():
 
 @pytest.mark.parametrize("program", PROGRAMS)
 def test_help_imports_neither_numpy_nor_numba(program):
-    script = f"import sys; sys.modules.update(numpy=None, numba=None); from sxlib.programs.{program} import main; main()"
+    script = "import sys; sys.modules.update(numpy=None, numba=None)\n"
+    script += f"from sxlib.programs.{program} import main; main()"
     done = subprocess.run([sys.executable, "-c", script, "--help"], capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout.startswith(f"{program}: ") and "threads=" in done.stdout
 

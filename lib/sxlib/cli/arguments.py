@@ -16,7 +16,8 @@ _SETTING = r"(?s)([A-Za-z_][A-Za-z0-9_]*)=(.*)"
 def split(words: Sequence[str]) -> tuple[dict[str, str], list[str]]:
     """Return the settings, with those of par files beneath them, and the input files."""
     settings: dict[str, str] = {}
-    files, par_files = [], []
+    files: list[str] = []
+    par_files: list[str] = []
     for word in words:
         if match := re.fullmatch(_SETTING, word):
             key = match[1].lower()

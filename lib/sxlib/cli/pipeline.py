@@ -22,7 +22,7 @@ from .program import Program
 _VARIABLE = re.compile(r"\$(\{)?(SOURCES?|TARGETS?|PYTHON)\b(?(1)(?:\[(-?\d*)(:)?(-?\d*)\])?\})")
 
 # A stage that is cut off by a later one that has read enough (status 141) has not failed.
-_ONE_PIPE = '{}\nall=("${{PIPESTATUS[@]}}"); for s in "${{all[@]}}"; do ((s == 0 || s == 141)) || exit $s; done; exit $s'
+_CHECK_STAGES = 'for s in "${PIPESTATUS[@]}"; do ((s == 0 || s == 141)) || exit $s; done; exit $s'
 
 
 def _quoted(path: str) -> str:
@@ -62,19 +62,19 @@ def named_files(command: str, folder: str) -> tuple[list[str], list[str]]:
     """Return the files that a pipe reads and writes by name: par files, and those of sx programs."""
     found: dict[str | None, list[str]] = {"in": [], "out": []}
     for name, *words in _stages(command):
-        settings = [word.split("=", 1) for word in words if re.match(r"\w+=.", word)]
-        found["in"] += [value for key, value in settings if key == "par"]
+        settings = dict(word.split("=", 1) for word in words if re.match(r"\w+=.", word))
+        found["in"] += [word.removeprefix("par=") for word in words if re.match("par=.", word)]
         if not re.fullmatch(r"sx[a-z]+", name) or not find_spec(f"sxlib.programs.{name}"):
             continue
         with (
             contextlib.suppress(SxError, OSError),
             contextlib.chdir(folder),
         ):  # a par file may be yet to build
-            settings = [list(pair) for pair in split(words)[0].items()]
+            settings = split(words)[0]
         with contextlib.suppress(UsageError):  # the program will say what is wrong
-            driver = Program(f"sxlib.programs.{name}").driver(dict(map(tuple, settings)).get("mode"))  # type: ignore[arg-type]
+            driver = Program(f"sxlib.programs.{name}").driver(settings.get("mode"))
             known = declarations(driver.Parameters) | declarations(Common)
-            for key, value in settings:
+            for key, value in settings.items():
                 if key in known and known[key].file and key != "par":
                     found[known[key].file] += [value] if known[key].length == 0 else value.split(",")
         plain = [
@@ -93,7 +93,7 @@ def run_pipeline(
 ) -> int:
     """Run a pipe from one file to another and return its status. If any stage fails, remove all it `made`."""
     single = not re.search(r"&|;|\|\|", command)
-    script = _ONE_PIPE.format(command) if single else f"set -e -o pipefail\n{command}"
+    script = f"{command}\n{_CHECK_STAGES}" if single else f"set -e -o pipefail\n{command}"
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
     status = 1
     try:

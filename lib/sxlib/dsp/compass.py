@@ -10,7 +10,7 @@ from .fractal import fitted_window
 
 @kernel
 def _walk(curve: Floats, opening: int) -> float:
-    """Return how many steps, and what part of one, take the dividers to the end, each to its first crossing."""
+    """Count the steps, whole and part, that take the dividers to the end, each to its first crossing."""
     x, y, steps, i = 0.0, curve[0], 0, 1
     while i < len(curve):
         if (i - x) ** 2 + (curve[i] - y) ** 2 < opening**2:
@@ -53,7 +53,9 @@ def _slide(rows: Floats, curve: Floats, openings: int, out: Floats) -> None:
 
 
 def compass_dimension(traces: ArrayLike, length: int, openings: int = 10, centred: bool = False) -> Floats:
-    """Return the divider dimension as Sabbione (2012) measures it, with the parameters of `variogram_dimension`.
+    """Return the divider dimension as Sabbione (2012) measures it.
+
+    The parameters are those of `variogram_dimension`.
 
     Notes
     -----

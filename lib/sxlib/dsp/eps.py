@@ -100,12 +100,13 @@ def edge_preserving_smooth(values: ArrayLike, window: int | Sequence[int]) -> Fl
 
     axes = {axis: min(length, array.shape[axis]) for axis, length in enumerate(lengths, -len(lengths))}
     size = np.prod(list(axes.values()))
-    total = array.astype(np.float64)
-    squares = total**2
+    total: Floats = array.astype(np.float64)
+    squares: Floats = total**2
     for axis, length in axes.items():
         total, squares = _sums(total, length, axis), _sums(squares, length, axis)
     with np.errstate(invalid="ignore"):
-        cost, mean = squares - total**2 / size, total / size
+        cost: Floats = squares - total**2 / size
+    mean: Floats = total / size
     cost[np.isnan(cost)] = np.inf
     for axis, length in reversed(axes.items()):
         cost, mean = _choose(cost, mean, length, axis)

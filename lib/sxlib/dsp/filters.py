@@ -52,6 +52,6 @@ def bandpass(
     samples = np.asarray(traces)
     ns = samples.shape[-1]
     length = fast_length(ns + min(ns, int(order / (dt * (low or high or 0.5 / dt)))))
-    spectrum = np.fft.rfft(samples, length)
+    spectrum = np.fft.rfft(samples, length, norm="ortho")  # the default norm works in float64
     spectrum *= butterworth_gain(np.fft.rfftfreq(length, dt), low, high, order).astype(spectrum.real.dtype)
-    return np.ascontiguousarray(np.fft.irfft(spectrum, length)[..., :ns])
+    return np.ascontiguousarray(np.fft.irfft(spectrum, length, norm="ortho")[..., :ns])

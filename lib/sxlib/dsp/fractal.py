@@ -83,7 +83,9 @@ def variogram_dimension(traces: ArrayLike, length: int, lags: int = 4, centred: 
 
 
 def divider_dimension(traces: ArrayLike, length: int, lags: int = 10, centred: bool = False) -> Floats:
-    """Return the dimension by dividers whose opening is measured in time, with the parameters of `variogram_dimension`.
+    """Return the dimension by dividers whose opening is measured in time.
+
+    The parameters are those of `variogram_dimension`.
 
     Notes
     -----

@@ -15,9 +15,9 @@ def hilbert_transform(traces: ArrayLike, periodic: bool = False) -> Floats:
     samples = np.asarray(traces)
     ns = samples.shape[-1]
     length = ns if periodic else fast_length(ns + max(ns // 4, min(ns, 64)))
-    spectrum = np.fft.rfft(samples, length)
+    spectrum = np.fft.rfft(samples, length, norm="ortho")  # the default norm works in float64
     spectrum *= -1j  # the inverse transform drops what this leaves at zero and Nyquist
-    return np.ascontiguousarray(np.fft.irfft(spectrum, length)[..., :ns])
+    return np.ascontiguousarray(np.fft.irfft(spectrum, length, norm="ortho")[..., :ns])
 
 
 def analytic_signal(traces: ArrayLike, periodic: bool = False) -> Complexes:

@@ -51,6 +51,6 @@ def least_covering(cost: Floats, payload: Floats, length: int, least: Floats, ou
         for j in range(min(block + length, count) - 1, block, -1):
             where = j if cost[np.uintp(j)] <= best else where
             best = min(best, cost[np.uintp(j)])
-            i = np.uintp(j + length - 1)
-            out[i] = payload[np.uintp(where)] if best <= least[i] else out[i]
-            least[i] = min(least[i], best)
+            last = np.uintp(j + length - 1)
+            out[last] = payload[np.uintp(where)] if best <= least[last] else out[last]
+            least[last] = min(least[last], best)

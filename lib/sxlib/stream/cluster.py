@@ -75,7 +75,7 @@ class Cluster(contextlib.ExitStack):
     def run(
         self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk], sources: Sequence[Source] = ()
     ) -> Generator[tuple[Chunk, Result], None, None]:
-        """Do what `stream.run` does. Workers read for themselves the traces that `sources` have in named files.
+        """Do what `stream.run` does. Workers themselves read the traces that `sources` have in named files.
 
         Tasks carry all that they need, so the scheduler can run them again when a worker dies.
         """

@@ -17,5 +17,5 @@ def band_limited_noise(
     if not variance > 1e-12 or (low and high and low >= high):
         raise UsageError(f"the noise band is empty; put it between 0 and {0.5 / dt:g} Hz, lower corner first")
     white = random.standard_normal((*shape[:-1], length), np.float32)
-    spectrum = np.fft.rfft(white) * (gain / np.sqrt(variance)).astype(np.float32)
-    return np.ascontiguousarray(np.fft.irfft(spectrum, length)[..., : shape[-1]])
+    spectrum = np.fft.rfft(white, norm="ortho") * (gain / np.sqrt(variance)).astype(np.float32)
+    return np.ascontiguousarray(np.fft.irfft(spectrum, length, norm="ortho")[..., : shape[-1]])

@@ -20,7 +20,7 @@ _NEIGHBOURS = np.array([0.2, 0.4, 0.6, 0.8, 1, 0, 1, 0.8, 0.6, 0.4, 0.2], np.flo
 
 
 class Alignment(NamedTuple):
-    """Aligned windows of one polarity and size, with where each lies, its noise and its likeness to the rest."""
+    """Windows of one polarity and size; their neighbours' stacks; their places, noise and correlations."""
 
     windows: Floats
     pilots: Floats

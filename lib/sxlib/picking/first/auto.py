@@ -28,7 +28,7 @@ def _from_neighbours(times: Floats, places: Floats, trusted: Bools) -> Floats:
     ends = np.array([[left, left, right], [right, left - 2, right + 2]])
     one, two = np.clip(ends, 0, last)
     lines = t[one] + (t[two] - t[one]) * (places - x[one]) / np.where(one == two, 1, x[two] - x[one])
-    valid = ((ends >= 0) & (ends <= last)).all(axis=0)
+    valid = (ends[0] == one) & (ends[1] == two)
     inside = np.where(valid.all(axis=0), np.sort(lines, axis=0)[1], lines[0])
     return np.where(valid[0], inside, np.where(valid[1], lines[1], lines[2]))
 

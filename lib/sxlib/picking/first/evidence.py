@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sxlib.arrays import Floats, Ints
+from sxlib.arrays import Floats, Ints, Number
 from sxlib.dsp.logarithm import log32
 from sxlib.jit import kernel
 
@@ -21,7 +21,7 @@ _MEMORY = 8 * CELLS
 
 
 class Evidence(NamedTuple):
-    """Per trace and cell, the log of the rise in amplitude; and the filtered traces, a few samples to the cell."""
+    """The log rise in amplitude per trace and cell, and the filtered traces at a few samples a cell."""
 
     rise: Floats
     waves: Floats
@@ -93,7 +93,7 @@ def _rise(energy: Floats, first: Ints, usual: Floats, work: Floats, out: Floats)
 
 
 @kernel(fastmath=True, inline=True)
-def _softplus(value: float) -> float:
+def _softplus(value: Number) -> Number:
     """A parabola-cornered stand-in for log(1 + exp(value))."""
     bent = min(max(value + np.float32(2.5), np.float32(0)), np.float32(5))
     return bent * bent * np.float32(0.1) + max(value - np.float32(2.5), np.float32(0))

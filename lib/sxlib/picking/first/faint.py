@@ -45,7 +45,7 @@ def _slant(
     work: Floats,
     out: Floats,
 ) -> None:
-    """Stack each trace with its neighbours along dips from zero to `dips`, and keep the best rise in energy."""
+    """Stack each trace with its neighbours along dips from zero to `dips`, and keep the best rise."""
     stack, energy, behind = work[0], work[1], work[2]
     for row in range(len(white)):
         count, best = ends[row] - CELLS, out[row]

@@ -37,7 +37,7 @@ class Gather(NamedTuple):
 
 
 class Picks(NamedTuple):
-    """Per trace, in samples: the pick (NaN for none) and its standard error; and whether neighbours made it."""
+    """Each trace's pick (or NaN) and standard error in samples, and whether its neighbours made it."""
 
     time: Floats
     sigma: Floats

@@ -15,7 +15,7 @@ _SHORTEST = 4.0  # samples
 def _median_period(windows: Floats) -> float:
     """Return the period in samples that halves the power spectrum of the typical row."""
     length = fast_length(max(windows.shape[1], 128))
-    spectrum = np.fft.rfft(windows, length)[:, 1:]
+    spectrum = np.fft.rfft(windows, length, norm="ortho")[:, 1:]
     power = np.cumsum(spectrum.real**2 + spectrum.imag**2, axis=1)
     rows, below = np.arange(len(power)), (power < 0.5 * power[:, -1:]).sum(axis=1)
     high, low = power[rows, below], np.where(below > 0, power[rows, below - 1], 0)

@@ -100,7 +100,7 @@ def pick_first_breaks(
     if settings.method == "auto":
         breaks.status[live[np.isnan(picks.time)]] = "noise"
     if settings.interpolate:
-        _interpolate(breaks, ready.order, np.zeros(count) + spread.statics)
+        _interpolate(breaks, ready.order, ready.statics)
     return breaks
 
 

@@ -8,7 +8,7 @@ from sxlib.jit import kernel
 
 @kernel
 def _top(trace: Floats, sign: float, i: int) -> float:
-    """Return the exact place of a lobe whose top starts at sample `i`, or NaN. A clipped top counts by its middle."""
+    """Return the middle of a lobe's top, clipped or not, if that starts at sample `i`; else NaN."""
     if i < 1 or i > len(trace) - 2 or sign * trace[i] <= max(sign * trace[i - 1], 0):
         return np.nan
     end = i
@@ -53,7 +53,7 @@ def _following(samples: Floats, sign: float, period: float, times: Floats) -> No
 
 
 def snap_nearest(samples: Floats, times: Floats, period: float, snap: str) -> Floats:
-    """Move to the nearest lobe within a quarter period, unless a farther one dwarfs it; NaN if there is none."""
+    """Move to the nearest lobe within a quarter period, unless a farther one dwarfs it; else to NaN."""
     moved = times.astype(float)
     if snap != "onset":
         _nearest(samples, 1.0 if snap == "peak" else -1.0, max(1, round(period / 4)), moved)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, Ints, as_rows
+from sxlib.arrays import ArrayLike, Floats, Ints, as_rows, one_each
 from sxlib.errors import DataError, UsageError
 
 from .gather import Gather
@@ -59,15 +59,16 @@ class Prepared:
 
     def __init__(self, traces: ArrayLike, dt: float, spread: Spread, settings: Settings) -> None:
         samples = as_rows(traces)
-        count, ns = self.shape = samples.shape
+        count, ns = self.shape = len(samples), samples.shape[1]
         if ns < _FEWEST_SAMPLES:
             raise DataError(f"traces of {ns} samples are too short to pick; give at least {_FEWEST_SAMPLES}")
         if not dt > 0 or (settings.period and not 2 * dt <= settings.period <= ns * dt / 2):
             raise UsageError(
                 f"the period must be from {2 * dt:g} to {ns * dt / 2:g} s here; give it in seconds"
             )
-        self.start = np.zeros(count) + spread.start
-        offsets = None if spread.offsets is None else np.zeros(count) + spread.offsets
+        self.start = one_each(spread.start, count)
+        self.statics = one_each(spread.statics, count)
+        offsets = None if spread.offsets is None else one_each(spread.offsets, count)
         self.offsets = offsets if offsets is not None and offsets.min() < offsets.max() else None
 
         found = screen(samples)
@@ -80,7 +81,7 @@ class Prepared:
         self.live = live = self.order[places]
         start = self.start[live]
 
-        def sample(times: ArrayLike) -> Ints:
+        def sample(times: Floats | float) -> Ints:
             return np.clip(np.rint((times - start) / dt), 0, ns - 1).astype(int)
 
         zero = np.where(start + (ns - _FEWEST_SAMPLES) * dt > 0, 0, start)
@@ -90,7 +91,7 @@ class Prepared:
             found.begin[live],
             np.maximum(found.begin[live], sample(zero if spread.tmin is None else spread.tmin)),
             sample(np.inf if spread.tmax is None else spread.tmax),
-            (self.start - spread.statics)[live] / dt,
+            (self.start - self.statics)[live] / dt,
             places,
             None if self.offsets is None else self.offsets[live],
         )
@@ -98,7 +99,7 @@ class Prepared:
         if len(live):
             self.period = settings.period / dt if settings.period else first_period(self.gather)
         if spread.expected is not None and len(live):
-            centre = (np.zeros(count) + spread.expected + spread.statics)[live]
+            centre = (one_each(spread.expected, count) + self.statics)[live]
             reach = spread.reach or 3 * self.period * dt
             self.gather = self.gather._replace(
                 earliest=np.maximum(self.gather.earliest, sample(centre - reach)),

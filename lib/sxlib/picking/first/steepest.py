@@ -66,7 +66,7 @@ def _steepest(
             continue
         _bounds(trace, length, work)
         block, last = low // length, high // length
-        likeliest = block + np.argmax(bound[block : last + 1])
+        likeliest = block + int(np.argmax(bound[block : last + 1]))
         begin, end = max((likeliest - 1) * length, low), min((likeliest + 2) * length - 1, high)
         best, out[row] = _search(trace, sign, length, begin, end, local, work)
         bound[max(likeliest - 1, 0) : likeliest + 2] = 0

@@ -13,7 +13,7 @@ _JUMP = 7.0  # the most that one step can cost, as between receiver lines: about
 
 @kernel(fastmath=True)
 def _best_path(score: Floats, shift: Ints, stiffness: Floats, jump: float, work: Floats, path: Ints) -> None:
-    """Maximise the scores, less ``min(stiffness * |step - shift|, jump)`` for each step. Overwrites `score`."""
+    """Maximise the scores, which are overwritten, less ``min(stiffness * |step - shift|, jump)`` a step."""
     traces, count = score.shape
     for row in range(1, traces):
         last, slope, best = score[row - 1], np.float32(stiffness[row]), np.float32(-1e30)
@@ -49,7 +49,7 @@ def track(score: Floats, places: Ints, delay: Floats) -> Ints:
     if len(score) < 3:
         return path
     work, gaps = np.empty(score.shape[1], np.float32), np.diff(places)
-    expected = np.zeros(len(gaps))
+    expected: Floats = np.zeros(len(gaps))
     for _ in range(2):
         steps = np.diff(path + delay) / gaps
         scatter = np.sort(np.abs(steps - expected))[len(steps) // 2]
