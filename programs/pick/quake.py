@@ -41,7 +41,7 @@ class Parameters:
     )
     band: tuple[float, float] | None = parameter(None, "corners of a causal band-pass", unit="Hz", least=0)
     threshold: float | None = parameter(
-        None, "level that the characteristic function must pass", above=0,
+        None, "level that the characteristic function must pass", above=0, most=1e9,
         auto="ram 3, esm 4, mcm 0.38, em 0.18, fdm 0.2, the others 12",
     )  # fmt: skip
     attr: Literal["data", "cf"] = parameter("data", "write the traces, or the characteristic function")
@@ -106,15 +106,19 @@ def run(p: Parameters, job: cli.Job) -> None:
             with waiting[0].spool:
                 write_traces(writer, waiting.popleft(), p.attr == "cf")
 
+    searched = False
     for tile, picks in job.map(partial(pick_tile, p.method, options), all_tiles()):
         batch, record = owners.popleft()
         write_before(batch)
         tables.add(record, picks)
+        searched = searched or picks.attribute.any()
         if p.attr == "cf":
             record.attribute.append(tile.begin, len(picks.attribute), batch.spool.put(picks.attribute.copy()))
         if picture:
             picture.add(record, tile, picks)
     write_before(None)
+    if not searched and not source.damage:
+        job.warn("nothing could be picked: the traces are dead, or too short for the method's windows")
     job.note(f"{tables.count} picks by method={p.method}, with {options}")
     if picture and job.common.plot:
         picture.save(job.common.plot)

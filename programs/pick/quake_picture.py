@@ -103,6 +103,7 @@ class Picture:
                 upper.set_title(outline.title, loc="left", fontsize="medium")
                 upper.tick_params(labelbottom=False)
                 lower.plot(times, rows[-1], color="#00796b", lw=0.6)
+                lower.margins(x=0)
                 lower.axhline(self._threshold, color="0.5", ls="--", lw=0.8)
                 lower.set(ylabel="Function", xlabel="Time (s)" if place == count - 1 else "")
                 if self._threshold > 1:

@@ -174,7 +174,8 @@ class Batch:
             place = 0
         key, ns = self.spool.put(samples), len(samples)
         if header["trid"] != DEAD:
-            channel.line.append(place, ns, key)
+            # Zeros that pad the end must not hide the start of the next segment.
+            channel.line.append(place, ns - int(np.argmax(samples[::-1] != 0)) if name else ns, key)
         channel.end = max(channel.end, place + ns)
         channel.segments.append(Segment(block, row, ns, key, epoch, channel, place))
         self.segments.append(channel.segments[-1])

@@ -57,6 +57,11 @@ def test_channel_codes_group_and_align_files_in_any_order():
     assert len(alone.rows) == 1 and len(records(blocks, 1)) == 3
 
 
+def test_padding_gives_way_to_the_next_file():
+    (record,) = records([named(np.pad(RAMP[0], (0, 20)), "XX.A..HHZ", 0), named(RAMP[1], "XX.A..HHZ", 3)])
+    assert (record.samples(0, record.ns) == RAMP[:2].ravel()).all()
+
+
 @pytest.fixture(scope="module")
 def long_record():
     ns = 300_000
