@@ -70,7 +70,8 @@ def _cells(values: list[float] | Floats) -> list[str]:
 
 
 def _published() -> Table:
-    rows, timing = [], sweep.Timing(dt=0.0002)
+    rows = []
+    timing = sweep.Timing(dt=0.0002)
     for table, name, measure, published in _PUBLISHED:
         ours = sweep.worst_pair(getattr(sweep.score_pilots(_triad(name, timing), timing.dt), measure))
         rows.append([table, measure, f"{published:.4f}", f"{ours:.4f}", f"{ours / published - 1:+.1%}"])

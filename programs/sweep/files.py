@@ -17,9 +17,12 @@ from sxlib.sweep.scores import checked_pilots
 
 MOST_PILOTS = 64
 
-_WORDS = ("pilot", "amplitude", "amp", "sweep", "source", "signal", "value", "force", "reference")
-_PILOTS = {f"pilot{k}": [f"{word}{k}" for word in _WORDS[1:]] for k in range(1, MOST_PILOTS + 1)}
-_PILOTS = {"amplitude": [*_WORDS, "pilot1", *_PILOTS.pop("pilot1")], **_PILOTS}
+_WORDS = ("pilot", "sweep", "amp", "source", "signal", "value", "force", "reference")
+# The column of each pilot in a table, and its other spellings.
+_PILOTS = {
+    "amplitude": [*_WORDS, *(f"{word}1" for word in ("amplitude", *_WORDS))],
+    **{f"amplitude{k}": [f"{word}{k}" for word in _WORDS] for k in range(2, MOST_PILOTS + 1)},
+}
 _BARE = [["amplitude"], *(["time", *list(_PILOTS)[:count]] for count in range(1, MOST_PILOTS + 1))]
 
 

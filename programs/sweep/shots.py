@@ -70,13 +70,12 @@ class BySource(contextlib.ExitStack):
             spool.seek(0)
         self._held = 0
 
-    def __exit__(self, *details: Any) -> bool:
+    def __exit__(self, *details: Any) -> None:
         try:
             if details[0] is None or isinstance(details[1], DataError):
                 self._flush()
         finally:
             super().__exit__(*details)
-        return False
 
 
 class Shots:

@@ -18,7 +18,7 @@ from .waveforms import Timing, play_tones
 _HEAT = (0.008, 0.003)  # first and last temperature, as a share of the cost
 _SCREENING_HEAT = 0.006
 _STARTS = 6
-_ENVELOPE_STEPS = 40  # in each start, for each step on waveforms
+_ENVELOPE_STEPS = 240  # for each step on waveforms
 _ROUNDS = 24
 _STEPS = 8000
 _WORK = 1e9  # samples transformed, at most, in a default search
@@ -126,12 +126,14 @@ def anneal_orderings(
         steps = int(min(_STEPS, 40 * sources * space.tones * size, _WORK / (transforms * judge.length)))
     if not steps or space.count == sources or (sources == 1 and not goal.side_lobe):
         return judge.orderings
-    starts = [search.start(_ENVELOPE_STEPS * steps) for _ in range(_STARTS)]
+    rounds = min(max(steps // (TRIALS * sources), 1), _ROUNDS)  # each source gets a turn in each
+    count = min(rounds, _STARTS)
+    starts = [search.start(_ENVELOPE_STEPS * steps // count) for _ in range(count)]
     # Polishing removes most of the difference in cost between the starts, but not that in separation.
     best = now = min(starts, key=lambda start: 0.2 * np.log(search.judge(start).cost()) - search.bonus(start))
     least = level = np.log(search.judge(now).cost()) - search.bonus(now)
-    turns = -(-steps // (TRIALS * _ROUNDS))
-    for done, heat in enumerate(np.geomspace(*_HEAT, _ROUNDS)):
+    turns = -(-steps // (TRIALS * rounds))
+    for done, heat in enumerate(np.geomspace(*_HEAT, rounds)):
         found, cost = search.polish(now, range(done * turns, (done + 1) * turns), heat)
         cost -= search.bonus(found)
         if cost < level + heat * search.random.exponential():

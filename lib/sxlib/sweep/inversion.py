@@ -59,7 +59,7 @@ class Inversion:
         loudness, precision = (
             (w[:, None] * self._powers).mean(axis=2, keepdims=True) for w in (colour, colour / noise)
         )
-        responses = np.ones(right.shape)
+        responses: Floats = np.ones(right.shape)
         for steps in _STEPS:
             variance = response_envelope(responses)
             explained = (variance * loudness).reshape(len(records), -1).sum(axis=1, keepdims=True) / coarse

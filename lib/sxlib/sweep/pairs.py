@@ -104,7 +104,8 @@ class PairTable:
         size = self._length // stride
         batch = max(4, _BATCH_SAMPLES // size)
         work, folded = np.empty(size, np.complex64), np.empty((batch, size // 2 + 1), np.complex64)
-        peaks, correlations = np.empty(len(first), np.float32), np.empty((batch, size), np.float32)
+        peaks = np.empty(len(first), np.float32)
+        correlations: Array = np.empty((batch, size), np.float32)
         for begin in range(0, len(first), batch):
             some, count = slice(begin, begin + batch), min(batch, len(first) - begin)
             _fold_products(self._spectra, first[some], second[some], bins, work, folded[:count])

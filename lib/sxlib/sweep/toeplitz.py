@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sxlib.arrays import Complexes, Floats, Ints
+from sxlib.arrays import Array, Complexes, Floats, Ints
 from sxlib.jit import kernel
 
 # What the solver keeps for each system
@@ -81,8 +81,9 @@ def solve(matrices: Complexes, right: Floats, variance: Floats, steps: int, tole
     states[:, _WEIGHT] = np.sqrt(variance)
     states[:, _RESIDUAL] = states[:, _DIRECTION] = states[:, _WEIGHT] * right
     energies = (states[:, _RESIDUAL].astype(float) ** 2).reshape(count, -1).sum(axis=1)
-    padded, products = np.zeros((2, count, blocks, length), np.float32)
-    spectra, mixed = np.empty((2, count, blocks, matrices.shape[-1]), np.complex64)
+    signals: Array = np.zeros((2, count, blocks, length), np.float32)
+    transforms: Array = np.empty((2, count, blocks, matrices.shape[-1]), np.complex64)
+    padded, products, spectra, mixed = *signals, *transforms
     padded[..., :n] = states[:, _WEIGHT] * states[:, _DIRECTION]
     active = np.arange(count)
     for _ in range(steps):
