@@ -13,7 +13,7 @@ from ..harness import Table, cost, shell
 _INPUTS = """
 sxsynth traces=24 ns=250 > shot.su
 sxsynth mode=groundroll stations=8 ns=500 > shot3c.su
-sxsweep mode=design sources=1 code=linear length=1 > pilot.su
+sxsweep mode=design sources=1 type=linear length=1 > pilot.su
 """
 _COMMANDS = (
     "sxpick < shot.su",

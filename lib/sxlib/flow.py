@@ -112,7 +112,7 @@ def Plot(target: str, source: Names = None, flow: str | None = None, **options: 
     if flow is None:
         source, flow = os.path.basename(target), str(source or "sxplot")
     flow = flow if "plot=" in flow else f"{flow.rstrip()} plot=$TARGET"
-    options = {"stdout": 0, "suffix": ".png"} | options
+    options = {"stdout": 0, "suffix": ".png", **options}
     return Flow([target], source, flow, **options)
 
 

@@ -16,7 +16,6 @@ from support import PATH, sx
 from sxlib import io, stream
 from sxlib.stream.parcel import OutOfReach, pack
 
-pytestmark = pytest.mark.xdist_group("cluster")
 psutil = pytest.importorskip("psutil")
 pytest.importorskip("distributed")
 ENV = os.environ | {"PATH": PATH}

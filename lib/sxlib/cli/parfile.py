@@ -1,10 +1,11 @@
 """Parameters kept in a file."""
 
 import re
-from typing import SupportsIndex
 
 from sxlib.errors import UsageError
 from sxlib.io.text import read_text
+
+from .values import DecimalComma
 
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _WORD = re.compile(rf"""(?:{_QUOTED}|[^\s"'])+""")
@@ -13,19 +14,12 @@ _COMMA_NUMBER = r"[+-]?[0-9]+(,[0-9]+)?([eE][+-]?[0-9]+)?"
 _THOUSANDS = r"[+-]?[1-9][0-9]{0,2},[0-9]{3}"
 
 
-class _DecimalComma(str):
-    """A value such as 2,5: the number 2.5 where one value is wanted, and 2 and 5 where a list is."""
-
-    def split(self, sep: str | None = None, maxsplit: SupportsIndex = -1) -> list[str]:
-        return self.replace(".", ",").split(sep, maxsplit)
-
-
 def _value(text: str) -> str:
     items = text.split(";")
     if len(items) > 1 and all(re.fullmatch(_COMMA_NUMBER, item.replace(".", ",")) for item in items):
         return ",".join(item.replace(",", ".") for item in items)
     if "," in text and re.fullmatch(_COMMA_NUMBER, text) and not re.fullmatch(_THOUSANDS, text):
-        return _DecimalComma(text.replace(",", "."))
+        return DecimalComma(text)
     return text
 
 

@@ -25,6 +25,10 @@ _NUMBER = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 _LARGEST_INTEGER = 2**53
 
 
+class DecimalComma(str):
+    """A par file's 2,5: the number 2.5 where one value is wanted, and 2 and 5 where a list is."""
+
+
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """Return the known word that `word` is most likely a slip for."""
     import difflib
@@ -38,7 +42,7 @@ def convert(declared: Declaration, text: str) -> Any:
         if not text:
             raise ValueError("has no value; write it straight after the =, with no space")
         if declared.length == 0:
-            return _one(declared, text)
+            return _one(declared, text.replace(",", ".") if isinstance(text, DecimalComma) else text)
         items = [item.strip() for item in text.split(",")]
         if declared.length not in (None, len(items)) or not all(items):
             raise ValueError(f"is not a list of {declared.length or 'some'} values; join them with commas")
