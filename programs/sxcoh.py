@@ -16,7 +16,7 @@ edge breaks it. Dip lowers it too, so all methods but c3 look along the reflecto
   multi  c3.7 along the dip that nine windows agree on; a genetic search, meant for slices
 
 A search can mistake the throw of a steep fault for dip, and so hide the fault. Keep maxdip= near the
-steepest reflector, or use c3.6 or multi. A window of about one period is sharp; a longer one is quieter.
+steepest reflector, or use c3.6. A window of about one period is sharp; a longer one is quieter.
 
 Inline and crossline numbers come from the headers, RSF's axes or n2=; without any, the input is a 2-D
 line. p is the dip from crossline to crossline, or along a 2-D line; q is from inline to inline.

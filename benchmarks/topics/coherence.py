@@ -5,7 +5,7 @@ Windows are 3 x 3 traces by 11 samples, and all else is the default unless a row
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -21,6 +21,7 @@ _SIDE, _SEEDS, _TIMES = 40, (1, 2, 3), (24, 40)
 _STEEP: dict[str, Any] = {"dip": (6, -4), "noise": 0.5}
 _SATURATED: dict[str, Any] = {"dip": (2, -1), "noise": 0.3, "throw": 10, "lean": 0.05}
 _GENTLE: dict[str, Any] = {"dip": (1, -0.5), "fold": 4, "noise": 0.3}
+_GRIDS: tuple[Search, ...] = ("square", "polar", "hex")
 _PLANES = {"gentle": (0.37, -0.61), "steep": (1.5, -1.9)}
 
 
@@ -60,9 +61,16 @@ def _planes() -> Table:
     return Table("A clean dipping plane", ["Method", "Search", *columns], rows, note)
 
 
-def _scores(settings: Settings, model: dict[str, Any]) -> tuple[float, float, float, float]:
-    """Return the average precision, the mean coherence, the median dip error and the share of dips lost."""
-    precisions, values, errors = [], [], []
+class _Scores(NamedTuple):
+    precision: float
+    contrast: float  # mean coherence off the faults less that on them
+    mean: float
+    error: float  # the median, in samples per trace
+    lost: float
+
+
+def _scores(settings: Settings, model: dict[str, Any]) -> _Scores:
+    figures, errors = [], []
     for seed in _SEEDS:
         made = CubeModel((_SIDE, _SIDE, 64), channel=False, seed=seed, **model)
         cube, faults, dips = (whole(part, _SIDE) for part in (made.amplitude, made.fault_mask, made.dips))
@@ -70,42 +78,48 @@ def _scores(settings: Settings, model: dict[str, Any]) -> tuple[float, float, fl
             cut = slice(time, time + 1)
             found = measure_coherence(cube, made.dt, settings, samples=cut)
             error = np.hypot(found.p - dips[:, 0, :, cut], found.q - dips[:, 1, :, cut]) / (1e3 * made.dt)
-            precisions.append(average_precision(found.coherence, faults[..., cut]))
-            values.append(found.coherence.mean())
-            errors.extend(error[~faults[..., cut]])
-    lost = np.mean(np.array(errors) > 1)
-    return float(np.mean(precisions)), float(np.mean(values)), float(np.median(errors)), float(lost)
+            values, on = found.coherence, faults[..., cut]
+            figures.append(
+                [average_precision(values, on), values[~on].mean() - values[on].mean(), values.mean()]
+            )
+            errors.append(error[~on])
+    precision, contrast, mean = np.mean(figures, axis=0)
+    error = np.concatenate(errors)
+    return _Scores(precision, contrast, mean, float(np.median(error)), float(np.mean(error > 1)))
 
 
 def _words(model: dict[str, Any]) -> str:
     return (
-        "`" + " ".join(f"{key}={','.join(map(str, np.ravel(value)))}" for key, value in model.items()) + "`"
+        "`"
+        + " ".join(f"{key}={','.join(map('{:g}'.format, np.ravel(value)))}" for key, value in model.items())
+        + "`"
     )
 
 
 def _faults() -> Table:
-    rows = [
-        [f"`{method}`", *(f"{_scores(Settings(method), model)[0]:.2f}" for model in (_STEEP, _SATURATED))]
-        for method in get_args(Method)
-    ]
+    rows = []
+    for method in get_args(Method):
+        scores = [_scores(Settings(method), model) for model in (_STEEP, _SATURATED)]
+        rows.append([f"`{method}`", *(f"{figure:.2f}" for each in scores for figure in each[:2])])
     note = (
-        f"Area under the precision-recall curve against the true fault mask: the mean of {len(_TIMES)} "
-        f"slices of each of {len(_SEEDS)} cubes of `sxsynth mode=cube`, {_SIDE} x {_SIDE} traces. "
-        f"Steep layers: {_words(_STEEP)}; the target is `c3.7` clearly ahead of `c3`. "
-        f"Steep faults: {_words(_SATURATED)}, "
-        "whose throws a dip search can undo; the thesis claims that `multi` shows what `c2` and `c3` miss."
+        "Area under the precision-recall curve against the true fault mask; and contrast, the mean coherence "
+        f"off the faults less that on them. Means of {len(_TIMES)} slices of each of {len(_SEEDS)} cubes of "
+        f"`sxsynth mode=cube`, {_SIDE} x {_SIDE} traces. Steep layers: {_words(_STEEP)}; the target is "
+        f"`c3.7` clearly ahead of `c3`. Steep faults: {_words(_SATURATED)}, whose throws a dip search can "
+        "undo; the thesis claims that `multi` shows them where the others do not."
     )
-    return Table("Fault detection", ["Method", "Steep layers", "Steep faults"], rows, note)
+    columns = [f"{what}, steep {name}" for name in ("layers", "faults") for what in ("Area", "Contrast")]
+    return Table("Fault detection", ["Method", *columns], rows, note)
 
 
 def _searches() -> Table:
-    cases = [(search, refine) for refine in (False, True) for search in ("square", "polar", "hex")]
+    cases = [Settings("c2", search=grid, refine=refine) for refine in (False, True) for grid in _GRIDS]
     rows = []
-    for search, refine in [*cases, ("simplex", False), ("lm", False)]:
-        row = [f"`{search}`" + " and refinement" * refine]
+    for settings in [*cases, Settings("c2", search="simplex"), Settings("c2", search="lm")]:
+        row = [f"`{settings.search}`" + " `refine=0`" * (not settings.refine)]
         for model in (_GENTLE, _STEEP):
-            _, mean, error, lost = _scores(Settings("c2", search=search, refine=refine), model)  # type: ignore[arg-type]
-            row += [f"{mean:.4f}", f"{error:.2f}", f"{lost:.1%}"]
+            scores = _scores(settings, model)
+            row += [f"{scores.mean:.4f}", f"{scores.error:.2f}", f"{scores.lost:.1%}"]
         rows.append(row)
     columns = [
         f"{what}, {name}" for name in ("gentle", "steep") for what in ("Semblance", "Dip error", "Lost")

@@ -145,21 +145,23 @@ def test_neither_scale_nor_cropping_changes_the_result(method):
         )
 
 
-def precisions(methods, **model):
+def slices(methods, **model):
+    """Return a slice by each method, and then the true faults."""
     made = CubeModel((32, 32, 64), channel=False, seed=7, **model)
-    cube, faults, cut = whole(made.amplitude, 32), whole(made.fault_mask, 32), slice(32, 33)
-    found = (measure_coherence(cube, DT, Settings(method), samples=cut).coherence for method in methods)
-    return [average_precision(values, faults[..., cut]) for values in found]
+    cube, cut = whole(made.amplitude, 32), slice(32, 33)
+    found = [measure_coherence(cube, DT, Settings(method), samples=cut).coherence for method in methods]
+    return *found, whole(made.fault_mask, 32)[..., cut]
 
 
 def test_steering_finds_faults_among_steep_layers():
-    flat, steered = precisions(["c3", "c3.7"], dip=(6, -4), noise=0.4)
-    assert steered > flat + 0.15
+    flat, steered, faults = slices(["c3", "c3.7"], dip=(6, -4), noise=0.4)
+    assert average_precision(steered, faults) > average_precision(flat, faults) + 0.15
 
 
-def test_c36_and_multi_show_faults_that_the_dip_search_hides():
-    saturated, smoothed, multi = precisions(["c3.7", "c3.6", "multi"], throw=10, lean=0.05, noise=0.3)
-    assert smoothed > saturated + 0.1 and multi > saturated + 0.02
+def test_c36_and_multi_darken_faults_that_the_dip_search_hides():
+    *found, faults = slices(["c3.7", "c3.6", "multi"], throw=10, lean=0.05, noise=0.3)
+    saturated, smoothed, multi = (values[~faults].mean() - values[faults].mean() for values in found)
+    assert smoothed > 1.3 * saturated and multi > 1.1 * saturated
 
 
 def test_multi_is_repeatable_by_seed():

@@ -175,7 +175,7 @@ def _along_consensus(
     """Steer the central window by the centroid of nine, and weight it by sigma (eq. 7.20)."""
     found = _along_best_dips(volume, where, samples, settings, sizes)
     keys = multi.scramble(multi.scramble(keys) ^ np.uint64(settings.seed % 2**64))
-    spans = dataclasses.replace(sizes, reach=(3 * sizes.reach[0], 3 * sizes.reach[1]))
+    spans = dataclasses.replace(sizes, reach=(2 * sizes.reach[0], 2 * sizes.reach[1]))
     for rows, span in volume.tiles(where, samples, spans):
         points = keys[rows, None] + np.array(samples, np.uint64)
         sigma, dips = multi.consensus(span, sizes, found[1:, rows], settings.generations, points)

@@ -1,7 +1,7 @@
 """Multi-objective coherence (Reyes Ramos, 2009): the dip at the centroid of nine windows' Pareto front.
 
 A window astride a fault is most coherent along a false dip that undoes the throw. Its neighbours are
-not, so a dip that is fair to all nine follows the reflectors and leaves the fault to be seen.
+not, so a dip that is fair to all nine keeps nearer to the reflectors, and the fault stays darker.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The objective of multi-window coherence: the semblances of nine windows along one plane.
 
-The eight lateral windows are as large as the central one and share its edge traces, so windows of
-3 x 3 span 7 x 7. Along a 2-D line there are three.
+The eight lateral windows are as large as the central one and have its centre on an edge or a corner, so
+windows of 3 x 3 span 5 x 5. Along a 2-D line there are three.
 """
 
 from typing import Any
@@ -21,7 +21,7 @@ Site = tuple[Any, ...]
 def members(offsets: Floats, reach: tuple[int, int]) -> Ints:
     """Return, for each window, which traces of the whole span it holds."""
     x, y = offsets
-    inlines, crosslines = (sorted({-2 * side, 0, 2 * side}) for side in reach)
+    inlines, crosslines = (sorted({-side, 0, side}) for side in reach)
     inside = [(abs(y - i) <= reach[0]) & (abs(x - j) <= reach[1]) for i in inlines for j in crosslines]
     return np.array([np.flatnonzero(each) for each in inside])
 

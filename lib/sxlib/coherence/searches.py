@@ -33,5 +33,8 @@ def best_dips(
         if settings.refine and measure is semblance:
             values, dips = newton.refine(windows, sizes, dips)
         elif settings.refine:
-            values, dips = marquardt(objective, dips.reshape(2, -1), sizes)
+            # Eigenstructure has many false peaks, and the true one can fall between nodes.
+            guide = best_dips(semblance, windows, settings, sizes)[1].reshape(2, -1)
+            higher = objective(np.arange(values.size), guide) > values.ravel()
+            values, dips = marquardt(objective, np.where(higher, guide, dips.reshape(2, -1)), sizes)
     return values.reshape(windows.shape), dips.reshape(2, *windows.shape)

@@ -79,7 +79,7 @@ class Settings:
     def halo(self) -> tuple[int, int]:
         """How many inlines and crosslines to each side have a say in a trace's result."""
         inlines, crosslines = (
-            {"c1": min(half, 1), "c3.6": half + self.smooth, "multi": 3 * half}.get(self.method, half)
+            {"c1": min(half, 1), "c3.6": half + self.smooth, "multi": 2 * half}.get(self.method, half)
             for half in (self.traces[0] // 2, self.traces[1] // 2)
         )
         return inlines, crosslines
