@@ -114,6 +114,15 @@ def test_hum_and_rumble_stronger_than_the_event():
     assert_found(find_events(samples + hum + 3 * noise(ns=10_000, band=(1, 10)), DT), truth.times, 0.005)
 
 
+@pytest.mark.parametrize("frequency", [49.7, 55.1, 60.4])
+def test_hum_leaves_no_event_at_the_ends_of_a_short_record(frequency):
+    phases = np.random.default_rng(0).uniform(0, 6, (8, 3, 1))
+    assert (
+        find_events(noise(ns=800) + 10 * np.sin(2 * np.pi * frequency * DT * np.arange(800) + phases), DT)
+        == []
+    )
+
+
 def test_geophones_turned_any_way_give_times_but_disagree_on_azimuth():
     truth, samples = record(snr=20)
     turns = np.linalg.qr(np.random.default_rng(0).standard_normal((8, 3, 3)))[0]

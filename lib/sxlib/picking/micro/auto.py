@@ -11,11 +11,12 @@ import numpy as np
 from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.errors import DataError, UsageError
 
-from .bands import Band, split, transform
+from .bands import Band, split
 from .clean import clean, middle
 from .event import Event
 from .evidence import Arrival, weigh
 from .hodogram import azimuth, moves_like_p
+from .hum import remove_hum
 from .onsets import pick_onsets
 from .pairing import Group, find_partner, in_coda, overlaps, pair
 from .tracks import tracks
@@ -213,7 +214,8 @@ def find_events(
     if not frequencies:
         return []
     record, live = clean(record)
-    bands = list(split(transform(record, dt, frequencies[-1]), live, dt, frequencies))
+    remove_hum(record, live, dt)
+    bands = list(split(record, live, dt, frequencies))
     groups = _groups(_arrivals(bands, positions, slope, threshold), bands, positions, lag, threshold)
     events = [_event(record, dt, group, positions, known) for group in groups]
     return sorted((event for event in events if len(event.times)), key=lambda event: event.times.min())

@@ -17,7 +17,6 @@ from sxlib.dsp.filters import fast_length
 from sxlib.jit import kernel
 
 from .clean import middle
-from .hum import remove_lines
 
 #: A band is sampled this many times in each period of its centre frequency.
 RATE = 2.5
@@ -119,18 +118,6 @@ def _votes(power: Floats, noise: Floats) -> Bools:
     return votes
 
 
-def transform(samples: Floats, dt: float, lowest: float) -> Complexes:
-    """Return a spectrum for each channel, padded for bands down to `lowest` Hz. Hum is taken out of both."""
-    rows = samples.reshape(-1, samples.shape[-1])
-    ns = rows.shape[1]
-    length = fast_length(ns + 2 * min(ns - 1, math.ceil(4 / (lowest * dt))))
-    spectrum = np.fft.rfft(_extend(rows, length), norm="forward")
-    humming = remove_lines(spectrum, 1 / (length * dt))
-    if humming.any():
-        rows[humming] = np.fft.irfft(spectrum[humming], norm="forward")[:, :ns]
-    return spectrum
-
-
 def _analytic_band(spectrum: Complexes, size: int) -> Complexes:
     """Return the band whose centre is sampled `RATE` times a period by `size` samples."""
     gain = _gain(np.arange(min(size, spectrum.shape[1]), dtype=np.float32) * np.float32(RATE / size))
@@ -147,9 +134,12 @@ def _breaks(live: Bools) -> Ints:
     return np.concatenate([[0], shared, [rows.shape[1] - 1]])
 
 
-def split(spectrum: Complexes, live: Bools, dt: float, frequencies: list[float]) -> Iterator[Band]:
-    """Yield the `Band` at each centre frequency in Hz, from a record's `transform` and its gaps."""
-    ns, length, shape = live.shape[-1], 2 * (spectrum.shape[1] - 1), live.shape[:2]
+def split(samples: Floats, live: Bools, dt: float, frequencies: list[float]) -> Iterator[Band]:
+    """Yield the `Band` at each centre frequency in Hz, of a record whose `live` samples were recorded."""
+    ns, shape = samples.shape[-1], samples.shape[:2]
+    length = fast_length(ns + 2 * min(ns - 1, math.ceil(4 / (min(frequencies) * dt))))
+    # With its default scaling, numpy transforms float32 in double precision, five times slower.
+    spectrum = np.fft.rfft(_extend(samples.reshape(-1, ns), length), norm="forward")
     made = []
     for frequency in frequencies:
         size = fast_length(round(RATE * frequency * length * dt))

@@ -142,7 +142,10 @@ def weigh(band: Band, track: Floats | Ints, positions: Floats) -> Arrival:
     centres = np.rint(curve).astype(int)
     signal = _around(band, centres, np.arange(-FAR, _AFTER))
     power = signal.real**2 + signal.imag**2
-    background = np.maximum(power[..., : FAR - NEAR].mean(axis=-1, keepdims=True) - 1, 1)
+    before, after = power[..., : FAR - NEAR], power[..., FAR + NEAR : 2 * FAR]
+    # Where the record starts there is no past to compare with, so what follows stands in for it.
+    past = np.where(before[..., :1] > 0, before, after)
+    background = np.maximum(past.mean(axis=-1, keepdims=True) - 1, 1)
     lasting = middle(power[..., FAR + NEAR :].sum(axis=1)) / np.maximum(voters, 1) - 0.5
     background = np.maximum(background, lasting[:, None, None], dtype=np.float32)
     stack = (power / background).sum(axis=(0, 1)) / max(voters.sum(), 1)
