@@ -80,7 +80,7 @@ def _published() -> Table:
 
 
 def _designs(folder: Path) -> Table:
-    rows = []
+    rows: list[list[str]] = []
     for words, target in (
         ("", "0.065"),
         ("listen=2 steps=2000", ""),
