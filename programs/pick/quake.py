@@ -111,7 +111,7 @@ def run(p: Parameters, job: cli.Job) -> None:
         batch, record = owners.popleft()
         write_before(batch)
         tables.add(record, picks)
-        searched = searched or picks.attribute.any()
+        searched = searched or bool(picks.attribute.any())
         if p.attr == "cf":
             record.attribute.append(tile.begin, len(picks.attribute), batch.spool.put(picks.attribute.copy()))
         if picture:

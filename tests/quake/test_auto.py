@@ -58,6 +58,23 @@ def test_events_are_still_found_among_glitches():
     assert quake.auto(samples, 0.01).time == pytest.approx(truth.ravel(), abs=0.1)
 
 
+def test_a_swell_of_noise_does_not_take_the_place_of_the_p_behind_it():
+    samples, truth = station(snr=200)
+    for p in (truth[:, 0] / 0.01).astype(int):
+        samples[:, p - 400 : p] *= 3
+    picks = quake.auto(samples, 0.01)
+    assert picks.phase.tolist() == ["P", "S"] * 4
+    assert picks.time == pytest.approx(truth.ravel(), abs=0.1)
+
+
+@pytest.mark.parametrize("snr", [20, 300])
+def test_a_brief_pulse_is_not_taken_for_a_glitch(snr):
+    times = 20 + 30.003 * np.arange(20)
+    samples = np.outer([1, 0.3, 0.2], synth.place_wavelets(times, 1, 62000, 0.01, 8, "berlage"))
+    samples += np.random.default_rng(0).normal(0, 1 / snr, samples.shape)
+    assert quake.auto(samples, 0.01).time == pytest.approx(times, abs=0.05)
+
+
 def test_scale_and_offset_change_nothing():
     samples, _ = station()
     times = quake.auto(samples, 0.01).time.tolist()

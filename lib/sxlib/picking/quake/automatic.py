@@ -7,7 +7,7 @@ from sxlib.errors import DataError
 
 from .changes import best_rise, running_mean
 from .octaves import SHORT
-from .onsets import LEAST_RATIO, Onset, onset_before, settle, shear_onset
+from .onsets import LEAST_RATIO, Onset, later_onset, onset_before, settle
 from .picks import Picks
 from .station import Station
 from .stretches import Band
@@ -25,10 +25,13 @@ def _span(onset: Onset) -> int:
 
 def _is_glitch(station: Station, onset: Onset) -> bool:
     """Tell whether an onset dies away at once, where the raw record has a spike or a step."""
-    later = onset.energy[:, 12 * onset.unit : 40 * onset.unit]
-    if (later.sum(axis=1) > 2 * LEAST_RATIO * later.shape[1] * onset.noise).any():
+    early, later = onset.energy[:, : 12 * onset.unit], onset.energy[:, 12 * onset.unit : 40 * onset.unit]
+    first, rest = (part.sum(axis=1) / max(part.shape[1], 1) / onset.noise for part in (early, later))
+    if rest.max() > 2 * LEAST_RATIO or rest.max() > first.max() / 2:
         return False
-    return station.has_glitch(onset.view, onset.place - 4 * onset.unit, onset.place + 8 * onset.unit)
+    return station.is_glitch(
+        onset.view, onset.place - 4 * onset.unit, onset.place + 12 * onset.unit, onset.top, onset.bottom
+    )
 
 
 def _is_new(station: Station, p: Onset, onset: Onset, threshold: float) -> bool:
@@ -47,8 +50,8 @@ def _is_new(station: Station, p: Onset, onset: Onset, threshold: float) -> bool:
     quiet = level[-max(len(level) // 4, 1) :].mean() < LEAST_RATIO * p.noise.sum()
     if not quiet and (deeper or level[-1] > level.max() / 4):
         return False
-    s = shear_onset(station, p, onset.place)
-    if s and delay > 2 * (s[0] - p.place):
+    s = later_onset(station, p, onset.place)
+    if s and s.shear and delay > 2 * (s.place - p.place):
         return quiet or not onset.steepness < min(p.steepness / 2, 0.5)
     if delay > _span(p):
         return True
@@ -129,9 +132,11 @@ def auto(traces: ArrayLike, dt: float, *, threshold: float = 12, band: Band = No
     for start, following in zip(starts, [*(onset.place for onset in starts[1:]), station.ns], strict=False):
         end = min(following, start.place + _span(start))
         p = _past_forerunner(start, end)
-        s = shear_onset(station, p, end)
+        while (s := later_onset(station, p, end)) and not s.shear:
+            p = settle(p.view, s.place, p.place + 10 * p.unit, p.top, p.octave, p.bottom)
         # An event is judged by its own waves, and not by whatever else comes before the next.
-        last = min(end, (s[0] if s else p.place) + _BODY * p.unit)
+        latest = s.place if s else p.place
+        last = max(min(end, latest + _BODY * p.unit), latest)
         strength = float(station.peaks(p.place, last).max())
         # Traffic and wind swell slowly and sideways, and a large event's late coda has bursts of its own.
         swelling = p.steepness < 0.5 and p.spread > 2 * p.unit
@@ -142,7 +147,7 @@ def auto(traces: ArrayLike, dt: float, *, threshold: float = 12, band: Band = No
             shadow = p.place + min(3 * _span(p), LONGEST_EVENT), strength / 100
         rows.append((p.place, "P", p.spread, strength))
         if s:
-            rows.append((s[0], "S", s[1], float(station.peaks(s[0], max(s[0], last)).max())))
+            rows.append((s.place, "S", s.spread, float(station.peaks(s.place, last).max())))
     places, phases, spreads, strengths = ([row[i] for row in rows] for i in range(4))
     return Picks(
         np.array(places) * dt,

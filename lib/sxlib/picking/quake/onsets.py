@@ -3,6 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -119,11 +120,30 @@ def onset_before(station: Station, trigger: int, octave: int, earliest: int) -> 
         rise = earlier
 
 
-def shear_onset(station: Station, p: Onset, end: int) -> tuple[int, float] | None:
-    """Return the sample and spread of the S that follows a P, if there is one before sample `end`.
+class Later(NamedTuple):
+    """The main arrival after a P, in samples. It is an S, or else a P beside which the first was nothing."""
 
-    It is the rise that leads to the largest horizontal motion. Unless the motion turns towards the
-    horizontal there, or with one component drops in frequency, that is only the P still growing.
+    place: int
+    spread: float
+    shear: bool
+
+
+def _is_fresh_p(p: Onset, motion: Floats, place: int) -> bool:
+    """Tell whether vertical motion jumps at a sample, abruptly and by more than it did at the P."""
+    if not p.view.polarized or place < 20 * p.unit:
+        return False
+    before = motion[0, max(place - 30 * p.unit, 0) : place - 10 * p.unit]
+    after = motion[:, place : place + 10 * p.unit]
+    upright, *sideways = ((after**2).sum(axis=1) / after.shape[1]).tolist()
+    jump = upright * len(before) / (before @ before + 1e-300)
+    return upright * len(sideways) > 2 * sum(sideways) and jump > max(15, p.signal[0] / p.noise[0])
+
+
+def later_onset(station: Station, p: Onset, end: int) -> Later | None:
+    """Return the rise that leads to the largest horizontal motion between a P and sample `end`.
+
+    Unless the motion turns towards the horizontal there, or with one component drops in frequency,
+    that is only the P still growing.
     """
     view, length, begin = p.view, 10 * p.unit, p.place + 5 * p.unit
     end = min(end, view.end)
@@ -146,6 +166,10 @@ def shear_onset(station: Station, p: Onset, end: int) -> tuple[int, float] | Non
     ):
         return None
     guess = first + rise.place
+    faint = p.signal[0] < 100 * p.noise[0]
+    for place in (best_rise(motion[0, :guess] ** 2).place if faint else 0, guess):
+        if _is_fresh_p(p, motion, place):
+            return Later(begin + place, p.unit, False)
     before, after = motion[0, first:guess], motion[0, guess : peak + length]
     other = (before, after) if view.polarized else (np.diff(before), np.diff(after))
     growth = (other[1] @ other[1] / len(other[1])) / (other[0] @ other[0] / len(other[0]) + 1e-300)
@@ -156,4 +180,4 @@ def shear_onset(station: Station, p: Onset, end: int) -> tuple[int, float] | Non
         return None
     start = max(guess - 30 * p.unit, 0)
     place, spread = _exact(view.for_s(motion)[:, start : guess + 12 * p.unit], guess - start, p.unit, top)
-    return begin + start + place, spread
+    return Later(begin + start + place, spread, True)

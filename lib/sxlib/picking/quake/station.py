@@ -121,11 +121,22 @@ class Station:
             zip(((rises - self._starts[octaves]) << octaves).tolist(), octaves.tolist(), strict=True)
         )
 
-    def has_glitch(self, view: View, begin: int, end: int) -> bool:
-        """Tell whether the raw record has anything like a spike or a step between two samples."""
-        begin, end = max(begin - FLAT, view.begin), min(end + FLAT, view.end)
-        work = np.empty(end - begin)
-        return any(deglitch(self._samples[row, begin:end], _SLIGHT_GLITCH, work) for row in view.rows)
+    def is_glitch(self, view: View, begin: int, end: int, top: int, bottom: int) -> bool:
+        """Tell whether the energy of some octaves between two samples comes from a spike or a step.
+
+        It may be the scar of one that was removed, or one too slight for that.
+        """
+        first, last = max(begin - max(FLAT, 16 << bottom), view.begin), min(end + FLAT, view.end)
+        begin, end = max(begin, first) - first, min(end, last) - first
+        cleaned = np.zeros((len(self._samples), last - first))
+        for row in view.rows:
+            raw = self._samples[row, first:last]
+            deglitch(raw, _GLITCH, cleaned[row])
+            if np.ptp((cleaned[row] - raw)[begin:end]) > 0.5 * np.ptp(cleaned[row, begin:end]):
+                return True
+            deglitch(raw, _SLIGHT_GLITCH, cleaned[row])
+        without = View(cleaned, view.rows, 0, last - first).cut(begin, end, top, bottom)
+        return bool((without**2).sum() < 0.3 * (view.cut(first + begin, first + end, top, bottom) ** 2).sum())
 
     def view(self, begin: int, end: int) -> View | None:
         """Return the components that are live all the way between two samples, if any are."""
