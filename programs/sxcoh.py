@@ -72,6 +72,8 @@ def run(p: Parameters, job: cli.Job) -> None:
     source = job.read()
     plan = make_plan(p, source)
     job.note(str(plan))
+    if p.method == "c3" and p.maxdip:
+        job.warn("c3 searches no dips, so maxdip= is ignored; c3.5, c3.6 and c3.7 follow the dip")
     picture = Picture(plan, source, p.slice) if job.common.plot else None
     writer = job.output(source)
     slabs = stream.slabs(source, plan.settings.halo, p.n2, plan.slab_samples)

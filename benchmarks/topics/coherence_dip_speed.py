@@ -39,7 +39,7 @@ def measure(folder: Path) -> Iterator[Table]:
     )
 
     rows = []
-    for search, side in (("hex", 40), ("square", 40), ("polar", 40), ("simplex", 12), ("lm", 12)):
+    for search, side in (("hex", 48), ("square", 48), ("polar", 48), ("simplex", 14), ("lm", 14)):
         samples = make_cube(folder, "few.su", side, side)
         rate = _rate(folder, f"sxcoh method=c2 search={search} threads=1", "few.su", samples)
         rows.append([f"`{search}`", f"{rate:,.0f}"])

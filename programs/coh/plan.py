@@ -45,7 +45,7 @@ class Plan:
         if not any(sizes.limits):
             return f"{text}, with no dip"
         limit, step = (1e3 * self.dt * max(pair) for pair in (sizes.limits, sizes.steps))
-        return f"{text}; dips to {limit:.4g} ms per trace in steps of {step:.3g}"
+        return f"{text}; dips to {limit:.4g} ms per trace in steps of at most {step:.3g}"
 
 
 def make_plan(p: Parameters, source: io.Source) -> Plan:

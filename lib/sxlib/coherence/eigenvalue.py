@@ -40,14 +40,14 @@ def place(i: int, j: int) -> int:
 
 
 @kernel(inline=True)
-def reflector(square: float, last: float) -> tuple[float, float]:
+def reflector(square: float, last: float) -> tuple[np.float32, np.float32]:
     """Return the last element and the gain of the reflection that folds a vector onto its last element."""
     alpha = np.float32(math.copysign(math.sqrt(square), last))
     return last + alpha, _ONE / (square + alpha * last) if square > np.float32(1e-14) else _ZERO
 
 
 @kernel(inline=True)
-def laguerre(g: float, h: float, order: int, moving: float) -> tuple[float, float]:
+def laguerre(g: float, h: float, order: int, moving: float) -> tuple[np.float32, np.float32]:
     """Return the step down to the top root, and 1 if more are needed; `g` is (log p)' and `h` is -g'."""
     degree = np.float32(order)
     step = degree / (g + np.float32(math.sqrt(max((degree - _ONE) * (degree * h - g * g), _ZERO))))
@@ -88,7 +88,7 @@ def _reflect(a: Floats, m: int, count: int, work: Floats) -> None:
 
 
 @kernel
-def _descend(a: Floats, order: int, count: int, work: Floats) -> float:
+def _descend(a: Floats, order: int, count: int, work: Floats) -> np.float32:
     """Take a step down from the first row of `work`; return how many lanes are still short of the root.
 
     The polynomial of a large matrix would underflow, so this follows the pivots of x - A instead: their

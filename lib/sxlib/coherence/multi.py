@@ -145,7 +145,12 @@ def consensus(
     states = (scramble(keys.ravel()) % np.uint64(2147483646) + np.uint64(1)).astype(np.int64)
     batch = max(1, 50_000 // generations)  # short calls, so that an interrupt is heard
     for begin in range(0, len(found), batch):
-        arguments = (
+        rows = found[begin : begin + batch]
+        _search(
+            *span,
+            windows,
+            live,
+            bounds,
             generations,
             states[begin:],
             starts,
@@ -153,9 +158,8 @@ def consensus(
             work,
             vectors,
             begin,
-            found[begin : begin + batch],
+            rows,
         )
-        _search(*span, windows, live, bounds, *arguments)
     p, q, sigma = found.T.astype(np.float32).reshape(3, *span.shape)
     return sigma, np.array([p, q])
 

@@ -15,7 +15,7 @@ _LONGEST, _SETTLED = 0.7, 0.1  # of a grid step; a settled step is taken on trus
 
 
 @kernel(fastmath=True)
-def _slopes(bank: Floats, starts: Ints, table: Floats, width: int, length: int) -> tuple[float, ...]:
+def _slopes(bank: Floats, starts: Ints, table: Floats, width: int, length: int) -> tuple[np.float32, ...]:
     """Return the energy of the stack, of the traces and of the stack's slope, and the first two's gradients.
 
     `table` holds each trace's blend and two offsets. Slopes are per row of the bank; gradients are halved.

@@ -42,6 +42,6 @@ def semblances(site: Site, p: float, q: float, out: Floats) -> None:
         starts[0, j], blends[0, j] = locate(layout, traces[j], sample, p * offsets[0, j] + q * offsets[1, j])
     for window in range(len(windows)):
         for m in range(size):
-            j = np.uintp(windows[window, m])
-            starts[1, m], blends[1, m] = starts[0, j], blends[0, j]
+            member = np.uintp(windows[window, m])
+            starts[1, m], blends[1, m] = starts[0, member], blends[0, member]
         out[window] = along(bank, starts[1, :size], blends[1, :size], layout, live[window])

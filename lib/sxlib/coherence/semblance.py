@@ -1,5 +1,7 @@
 """Slanted semblance, C2 (Marfurt et al., 1998): the energy of the stack over that of the traces."""
 
+from typing import Any
+
 import numpy as np
 
 from sxlib.arrays import Floats, Ints
@@ -79,7 +81,7 @@ def scan(windows: Windows, nodes: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel(fastmath=True)
-def along(bank: Floats, starts: Ints, blends: Floats, layout: Ints, live: float) -> float:
+def along(bank: Floats, starts: Ints, blends: Floats, layout: Ints, live: float) -> Any:
     """Return the semblance of one window of `live` traces, which `locate` has found in the bank."""
     width, length = layout[WIDTH], layout[LENGTH]
     energy = power = np.float32(0)

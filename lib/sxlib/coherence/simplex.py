@@ -22,14 +22,13 @@ def simplex(objective: Objective, start: Floats, sizes: Sizes) -> tuple[Floats, 
     """Climb from `start`, (2, windows), with a triangle one grid step wide; return peaks and dips."""
     limits, side = np.array(sizes.limits, np.float32)[:, None], max(sizes.steps)
     points = np.arange(start.shape[1])
-    inward = np.where(start > 0, -side, side).astype(np.float32)
+    inward = np.where(start > 0, -side, side).astype(np.float32) * (limits > 0)
 
     def corner(which: Ints, dips: Floats) -> Floats:
         """Return p, q and the value there. Beyond the limits it falls away, which turns the triangle back."""
         held = np.clip(dips, -limits, limits)
         return np.vstack([dips, objective(which, held) - np.abs(dips - held).sum(axis=0)])
 
-    inward *= limits > 0
     shapes = np.array([(0, 0), (_LONG, _SHORT), (_SHORT, _LONG)], np.float32)[..., None]
     best, fair, worst = (corner(points, start + inward * shape) for shape in shapes)
     found = np.empty_like(best)
@@ -42,7 +41,8 @@ def simplex(objective: Objective, start: Floats, sizes: Sizes) -> tuple[Floats, 
         going = np.flatnonzero((size[2] > TOLERANCE) & (np.maximum(size[0], size[1]) > _SMALLEST * side))
         if not len(going):
             break
-        points, best, fair, worst = (each.take(going, axis=-1) for each in (points, best, fair, worst))
+        points = points[going]
+        best, fair, worst = (each.take(going, axis=1) for each in (best, fair, worst))
         _step(corner, points, best, fair, worst)
     return np.maximum(found[2], 0), np.clip(found[:2], -limits, limits)
 

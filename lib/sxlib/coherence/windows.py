@@ -9,7 +9,7 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -89,7 +89,7 @@ def nearest(layout: Ints, trace: int, shift: float) -> int:
 @kernel(fastmath=True)
 def _mean_sizes(traces: Floats, out: Floats) -> None:
     for row in range(len(traces)):
-        total = 0.0
+        total: Any = 0.0
         for i in range(traces.shape[1]):
             size = abs(traces[row, i])
             total += size if size < np.float32(np.inf) else np.float32(0)
@@ -198,14 +198,13 @@ class Volume:
         rows = PHASES + 1 if steered else 1
         layout = np.array([rows, width, lead * parts, parts, (2 * sizes.half + 1) * parts, len(samples)])
 
-        numbered = np.full(np.add(self.live.shape, (2 * inlines, 2 * crosslines)), -1)
-        inner = numbered[inlines:, crosslines:][: self.live.shape[0], : self.live.shape[1]]
-        inner[self.live] = np.flatnonzero(self.live)
+        numbers = np.arange(1, self.live.size + 1).reshape(self.live.shape) * self.live
+        numbered = np.pad(numbers, [(inlines, inlines), (crosslines, crosslines)])
         i, j = np.nonzero(where & self.live)
         size = max(1, _TILE_SAMPLES // (width * (3 if steered else 1)))
         for begin in range(0, len(i), size):
             tile = slice(begin, begin + size)
-            around = numbered[i[tile, None] + inlines + y, j[tile, None] + crosslines + x] + 1
+            around = numbered[i[tile, None] + inlines + y, j[tile, None] + crosslines + x]
             used = np.zeros(len(self._traces) + 1, bool)
             used[0] = used[around] = True
             bank = self._bank(np.flatnonzero(used[1:]), samples.start - sizes.half - lead, rows, width)

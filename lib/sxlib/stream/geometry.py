@@ -105,14 +105,14 @@ def _judge(words: Ints, warn: Callable[[str], None]) -> Geometry:
     swapped = bool(np.abs(reverse).max() < np.abs(words).max())
     numbers = reverse if swapped else words
     moves = np.diff(numbers)
-    monotonic = (moves >= 0).all(axis=1) | (moves <= 0).all(axis=1)
+    monotonic = [(each >= 0).all() or (each <= 0).all() for each in moves]
     if np.abs(numbers).max() >= _LARGEST_NUMBER:
         return Geometry()
     if 2 * np.count_nonzero(moves.any(axis=0)) <= moves.shape[1]:
         warn("several traces share each inline and crossline, so they are taken as one 2-D line")
         return Geometry()
     steps = np.gcd.reduce(moves, axis=1)
-    if monotonic.all() or _is_path(numbers // steps[:, None]):
+    if all(monotonic) or _is_path(numbers // steps[:, None]):
         return Geometry()
     slow = int(np.argmin(np.count_nonzero(moves, axis=1)))
     strides = moves[slow][moves[slow] != 0]

@@ -89,7 +89,7 @@ def _place(blocks: Iterator[Traces], geometry: Geometry, reach: int) -> Iterator
             bad = int(np.argmax(moves < 0))
             yield placed.part(0, bad)
             raise unsorted(block.numbers[bad], *numbers[:, bad])
-        run = np.count_nonzero(lines == lines[-1]) + (run if lines[-1] == last else 0)
+        run = int(np.count_nonzero(lines == lines[-1])) + (run if lines[-1] == last else 0)
         if run > MOST_LINE_TRACES:
             raise DataError(
                 f"the line that holds trace {block.numbers[-1]} has over {MOST_LINE_TRACES} traces; "
