@@ -52,7 +52,7 @@ class Parameters:
     )
     search: Search = parameter("hex", "a grid of dips, or a climb from zero dip")
     dipstep: float | None = parameter(
-        None, "spacing of the grid", unit="ms per trace", least=1e-9, auto="2 samples over traces="
+        None, "spacing of the grid", unit="ms per trace", least=1e-9, auto="2 samples / window width"
     )
     refine: bool = parameter(True, "climb from the grid's best dip to the peak beside it")
     analytic: bool = parameter(False, "compare analytic traces, which steadies short windows")

@@ -1,6 +1,7 @@
 """Climb from a node of the dip grid to the peak of the semblance beside it, in two or three steps."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _LONGEST, _SETTLED = 0.7, 0.1  # of a grid step; a settled step is taken on trus
 
 
 @kernel(fastmath=True)
-def _slopes(bank: Floats, starts: Ints, table: Floats, width: int, length: int) -> tuple[np.float32, ...]:
+def _slopes(bank: Floats, starts: Ints, table: Floats, width: int, length: int) -> tuple[Any, ...]:
     """Return the energy of the stack, of the traces and of the stack's slope, and the first two's gradients.
 
     `table` holds each trace's blend and two offsets. Slopes are per row of the bank; gradients are halved.
