@@ -69,8 +69,8 @@ class Record:
     def _arrange(self, nc: int | None, least: int) -> None:
         channels: dict[object, list[Piece]] = collections.defaultdict(list)
         number = 0
-        for place, piece in enumerate(self.pieces):
-            number += not (place and piece.follows(self.pieces[place - 1]))
+        for i, piece in enumerate(self.pieces):
+            number += not (i and piece.follows(self.pieces[i - 1]))
             channels[piece.name or number].append(piece)
         lines = list(channels.values())
         heads = io.Traces.join(
