@@ -6,11 +6,9 @@ import numpy as np
 
 from sxlib import dsp, hht, io
 from sxlib.arrays import Floats
-from sxlib.io.headers import DEAD
+from sxlib.io.headers import AMPLITUDE_SPECTRUM, DEAD
 
 from .plan import LOSSES, PER_MODE, SPECTRA, Plan
-
-_AMPLITUDE_SPECTRUM = 118  # SU's trid for a trace whose axis is frequency
 
 
 def decompose(plan: Plan, traces: io.Traces) -> Floats:
@@ -108,6 +106,6 @@ def compute(plan: Plan, traces: io.Traces) -> io.Traces:
         return traces.expand(values).with_words(**words) if words else traces.expand(values)
     if attr in SPECTRA:
         step, start = float(plan.frequencies[1] - plan.band[0]), np.full(len(traces), plan.band[0])
-        kinds = np.where(traces.headers["trid"] == DEAD, DEAD, _AMPLITUDE_SPECTRUM)
+        kinds = np.where(traces.headers["trid"] == DEAD, DEAD, AMPLITUDE_SPECTRUM)
         return traces.replace(values, dt=step, start=start).with_words(trid=kinds)
     return traces.replace(values)

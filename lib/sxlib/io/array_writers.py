@@ -14,6 +14,7 @@ import numpy as np
 from sxlib import __version__
 from sxlib.errors import DataError
 
+from .headers import AMPLITUDE_SPECTRUM
 from .layout import ordered
 from .lines import Grid, line_numbers
 from .opened import BLOCK_BYTES, Axis
@@ -160,6 +161,8 @@ class RsfWriter(_ArrayWriter):
 
     def _header(self, first: Traces, axes: tuple[Axis, ...], size: int) -> bytes:
         time = self._given[0] if self._given else Axis(0, label="Time", unit="s")
+        if first.headers["trid"][0] == AMPLITUDE_SPECTRUM:
+            time = time._replace(label="Frequency", unit="Hz")
         seconds = TIME_UNITS.get(time.unit, 1.0)
         time = time._replace(n=first.ns, origin=first.start[0] / seconds, step=first.dt / seconds)
         lines = []

@@ -40,6 +40,7 @@ _LARGEST = 2**31 - 1
 
 # Values of trid
 DEAD, VERTICAL, CROSSLINE, INLINE, ROTATED_VERTICAL, TRANSVERSE, RADIAL = 2, 12, 13, 14, 15, 16, 17
+AMPLITUDE_SPECTRUM = 118
 
 
 def _swapped(raw: Array) -> Array:

@@ -44,13 +44,16 @@ def folder() -> str:
 @functools.cache
 def _toolchain() -> bytes:
     """Identify everything that turns a kernel into machine code, without importing numba."""
-    numba = PathFinder.find_spec("numba")
-    if numba is None or numba.origin is None:
-        raise FileNotFoundError("numba's version is unknown")
-    here = os.path.dirname(__file__)
-    paths = [os.path.join(here, name) for name in ("compiler.py", "decorator.py", "native.py")]
+    paths = [
+        os.path.join(os.path.dirname(__file__), name) for name in ("compiler.py", "decorator.py", "native.py")
+    ]
+    for package in ("numba", "llvmlite"):
+        found = PathFinder.find_spec(package)
+        if found is None or found.origin is None:
+            raise FileNotFoundError(f"the version of {package} is unknown")
+        paths.append(os.path.join(os.path.dirname(found.origin), "_version.py"))
     content = f"{__version__} {np.__version__} {sys.version}".encode()
-    for path in [os.path.join(os.path.dirname(numba.origin), "_version.py"), *paths]:
+    for path in paths:
         with open(path, "rb") as file:
             content += file.read()
     return _digest(content)

@@ -106,7 +106,7 @@ def compile_entry(callee: Any, signature: Signature) -> bytes:
         if symbol.is_declaration and not symbol.name.startswith("llvm.")
     ]
     unreached = [name for name in needed if name.startswith(_UNREACHED)]
-    missing = [name for name in needed if name not in unreached and not native.in_process(name)]
+    missing = [name for name in needed if name not in unreached and not native.address_of(name)]
     if missing or any("dynamic.globals" in symbol.name for symbol in module.global_variables):
         raise RuntimeError(f"{callee.__name__} needs numba's runtime: {missing or 'a large constant'}")
     return f"{results} {' '.join(unreached)}\n".encode() + native.target_machine().emit_object(module)

@@ -1,11 +1,14 @@
-"""Load a compiled kernel through llvmlite and call it through ctypes, without numba."""
+"""Load a compiled kernel and call it through ctypes, without numba."""
 
+import contextlib
 import ctypes
 import functools
+import itertools
 import struct
 from collections.abc import Callable
 from typing import Any
 
+from .elf import load_object
 from .signature import Signature
 
 ENTRY = "sx_entry"
@@ -28,9 +31,15 @@ def _cpu() -> tuple[str, str]:
     return _llvm().get_host_cpu_name(), _llvm().get_host_cpu_features().flatten()
 
 
+@functools.cache
 def host() -> str:
-    """Identify the LLVM and the processor that machine code is made for."""
-    return f"{_llvm().llvm_version_info} {_llvm().get_process_triple()} {_cpu()}"
+    """Identify the processor that machine code is made for; on x86 Linux, without loading LLVM."""
+    with contextlib.suppress(OSError), open("/proc/cpuinfo") as file:
+        lines = itertools.takewhile(str.strip, file)  # the first core
+        wanted = [line for line in lines if line.startswith(("vendor_id", "cpu family", "model", "flags"))]
+        if len(wanted) == 5:
+            return "".join(wanted)
+    return f"{_llvm().get_process_triple()} {_cpu()}"
 
 
 def target_machine() -> Any:
@@ -40,25 +49,31 @@ def target_machine() -> Any:
     return target.create_target_machine(cpu=name, features=features, opt=3, codemodel="jitdefault", jit=True)
 
 
-def in_process(symbol: str) -> bool:
-    """Tell whether the interpreter or the C library supplies a symbol."""
-    return hasattr(ctypes.pythonapi, symbol)
+def address_of(symbol: str) -> int | None:
+    """Return where the interpreter or the C library keeps a symbol, if either does."""
+    function = getattr(ctypes.pythonapi, symbol, None)
+    return ctypes.cast(function, ctypes.c_void_p).value if function else None
 
 
-def link(name: str, code: bytes, signature: Signature) -> Callable[..., Any]:
-    """Make a Python function of the output of `compiler.compile_entry`."""
+def _load_with_llvm(machine_code: bytes, placeholders: dict[str, int | None]) -> int:
     llvm = _llvm()
-    line, _, machine_code = code.partition(b"\n")
-    results, _, unreached = line.decode().partition(" ")
-    # Placeholders for symbols that are never called; numba replaces them if it is imported later.
-    for symbol in unreached.split():
-        if not llvm.address_of_symbol(symbol):
-            llvm.add_symbol(symbol, ctypes.cast(ctypes.pythonapi.abort, ctypes.c_void_p).value)
+    for symbol, address in placeholders.items():
+        if not llvm.address_of_symbol(symbol):  # numba replaces these if it is imported later
+            llvm.add_symbol(symbol, address)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(machine_code))
     engine.finalize_object()
     _engines.append(engine)
-    address = engine.get_function_address(ENTRY)
+    return engine.get_function_address(ENTRY)
+
+
+def link(name: str, code: bytes, signature: Signature) -> Callable[..., Any]:
+    """Make a Python function of the output of `compiler.compile_entry`."""
+    line, _, machine_code = code.partition(b"\n")
+    results, _, unreached = line.decode().partition(" ")
+    placeholders = dict.fromkeys(unreached.split(), address_of("abort"))  # named, but never called
+    address = load_object(machine_code, ENTRY, lambda symbol: placeholders.get(symbol) or address_of(symbol))
+    address = address or _load_with_llvm(machine_code, placeholders)
     if not address:
         raise RuntimeError(f"the machine code of {name} has no entry point")
     return _caller(name, _PROTOTYPE(address), signature, results)
