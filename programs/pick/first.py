@@ -14,13 +14,16 @@ they pick late, unless control= or tmax= narrows the search.
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain, islice
 from typing import Literal
 
 from sxlib import cli, stream
 from sxlib.cli import parameter
 from sxlib.errors import UsageError
+
+_PERIOD_GATHERS = 5
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ class Parameters:
         "data", "write the traces, the method's attribute before or after smoothing, or a named method's"
     )
     period: float | None = parameter(
-        None, "period of the first arrivals", unit="s", above=0, auto="measured on each gather"
+        None, "period of the first arrivals", unit="s", above=0, auto="measured; by auto, on each gather"
     )
     snap: Literal["onset", "peak", "trough"] = parameter("onset", "point of the wavelet to pick")
     interpolate: bool = parameter(False, "fill in rejected traces from the picks on either side")
@@ -88,6 +91,12 @@ def run(p: Parameters, job: cli.Job) -> None:
         picture = Picture(p.key)
     tally: Counter[str] = Counter()
     gathers = stream.gathers(source, p.key, job.common.maxgather)
+    if p.period is None and p.method != "auto":  # their picks lag by a part of the period: keep it steady
+        opening = list(islice(gathers, _PERIOD_GATHERS))
+        p, gathers = (
+            replace(p, period=first_gather.survey_period(p, control, opening)),
+            chain(opening, gathers),
+        )
     for gather, (breaks, attribute) in job.map(partial(first_gather.pick, p, control), gathers):
         for table in tables:
             table.add(gather, breaks)

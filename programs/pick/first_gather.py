@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -98,6 +99,13 @@ def _settings(p: Parameters, method: str) -> first.Settings:
         p.correct,
         p.tolerance,
     )
+
+
+def survey_period(p: Parameters, control: Control | None, gathers: Sequence[io.Traces]) -> float | None:
+    """Return the median period of some gathers, or None if they are all dead."""
+    periods = [first.first_break_period(each.samples, each.dt, _spread(p, control, each)) for each in gathers]
+    known = sorted(period for period in periods if np.isfinite(period))
+    return known[len(known) // 2] if known else None
 
 
 def pick(

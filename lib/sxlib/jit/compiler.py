@@ -1,10 +1,10 @@
 """Turn a kernel into a free-standing object file. This is the only slow import: numba.
 
 The entry point is ``int entry(int64 *words)``. The words hold the arguments in order (an array as
-its address and shape), and the results replace the first of them. It returns 1 if the kernel raised.
+the address of its numpy object), and the results replace the first of them. It returns 1 if the kernel raised.
 """
 
-from collections.abc import Iterator
+import sys
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -26,6 +26,9 @@ _UNREACHED = (
     "NRT_MemInfo_call_dtor",
 )
 _WORD = ir.IntType(64)
+# In numpy's C interface, an array object goes on after Python's head with its data, rank and shape.
+_DATA = object.__basicsize__ // 8
+_SHAPE = _DATA + 2
 
 
 def _numba_type(char: str, ndim: int) -> Any:
@@ -43,19 +46,22 @@ def _result_format(result: Any) -> str:
     raise TypeError(f"a kernel cannot return {result} to Python")
 
 
-def _argument(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
-    """Emit the code that takes one argument from the words."""
-    first = next(words)
+def _word(builder: Any, address: Any, place: int) -> Any:
+    return builder.load(builder.gep(builder.inttoptr(address, _WORD.as_pointer()), [_WORD(place)]))
+
+
+def _argument(context: Any, builder: Any, kind: Any, first: Any) -> Any:
+    """Emit the code that makes an argument of its word."""
     if isinstance(kind, types.Float):
         return builder.bitcast(first, ir.DoubleType())
     if not isinstance(kind, types.Array):
         return context.cast(builder, first, types.int64, kind)
     array = context.make_array(kind)(context, builder)
-    shape = [next(words) for _ in range(kind.ndim)]
+    shape = [_word(builder, _word(builder, first, _SHAPE), axis) for axis in range(kind.ndim)]
     strides = [_WORD(kind.dtype.bitwidth // 8 if kind.dtype != types.boolean else 1)]
     for length in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], length))
-    data = builder.inttoptr(first, array.data.type)
+    data = builder.inttoptr(_word(builder, first, _DATA), array.data.type)
     context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None)
     return array._getvalue()
 
@@ -70,8 +76,7 @@ def _entry_module(compiled: Any) -> str:
     def slot(place: int) -> Any:
         return builder.gep(entry.args[0], [_WORD(place)])
 
-    words = iter([builder.load(slot(i)) for i in range(sum(1 + getattr(kind, "ndim", 0) for kind in kinds))])
-    arguments = [_argument(context, builder, kind, words) for kind in kinds]
+    arguments = [_argument(context, builder, kind, builder.load(slot(i))) for i, kind in enumerate(kinds)]
     callee = context.declare_function(module, compiled.fndesc)
     status, value = context.call_conv.call_function(builder, callee, result, kinds, arguments)
     if isinstance(result, types.BaseTuple):
@@ -89,6 +94,8 @@ def _entry_module(compiled: Any) -> str:
 
 def compile_entry(callee: Any, signature: Signature) -> bytes:
     """Compile a dispatcher for one signature, and return what `native.link` takes."""
+    if sys.maxsize < 2**32:
+        raise RuntimeError("the entry point needs 64-bit addresses")
     argument_types = tuple(_numba_type(*argument) for argument in signature)
     callee.compile(argument_types)
     compiled = callee.overloads[argument_types]

@@ -14,7 +14,7 @@ from typing import Any, TypeVar, overload
 from sxlib.errors import UsageError
 
 from . import cache, native
-from .signature import Signature, signature_of, widen
+from .signature import Signature, kinds_of, signature_of, widen
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -48,17 +48,21 @@ class Kernel:
         self.fastmath = fastmath
         self.inline = inline
         self._entries: dict[Signature, Callable[..., Any]] = {}
+        self._by_kinds: dict[tuple[Any, ...], Callable[..., Any]] = {}
         self._interpreted = _path() == "python"
 
     def __call__(self, *arguments: Any) -> Any:
         if self._interpreted:
             return self.function(*arguments)
-        signature = signature_of(self.function.__name__, arguments)
-        if signature not in self._entries:
+        kinds = kinds_of(arguments)
+        entry = self._by_kinds.get(kinds)
+        if entry is None:
+            signature = signature_of(self.function.__name__, arguments)
             with _LOCK:
                 if signature not in self._entries:
                     self._entries[signature] = self._entry(signature)
-        return self._entries[signature](*arguments)
+            entry = self._by_kinds[kinds] = self._entries[signature]
+        return entry(*arguments)
 
     def __reduce__(self) -> str:
         """Travel to a worker by name."""

@@ -4,9 +4,12 @@ import contextlib
 import ctypes
 import functools
 import itertools
+import operator
 import struct
 from collections.abc import Callable
 from typing import Any
+
+from sxlib.errors import SxError
 
 from .elf import load_object
 from .signature import Signature
@@ -81,20 +84,18 @@ def link(name: str, code: bytes, signature: Signature) -> Callable[..., Any]:
 
 def _caller(name: str, entry: Any, signature: Signature, results: str) -> Callable[..., Any]:
     kinds = results.lstrip("(")
-    layout = "".join("Q" + "q" * ndim if ndim else "d" if char == "d" else "q" for char, ndim in signature)
+    layout = "".join("Q" if ndim else "d" if char == "d" else "q" for char, ndim in signature)
+    words = [id if ndim else float if char == "d" else int for char, ndim in signature]
     pack = struct.Struct("=" + layout).pack_into
     unpack = struct.Struct("=" + kinds.replace("?", "q")).unpack_from
     buffer_type = ctypes.c_int64 * (len(layout) + len(kinds))
 
     def call(*arguments: Any) -> Any:
-        words: list[Any] = []
-        for value, (char, ndim) in zip(arguments, signature, strict=True):
-            if ndim:
-                words += (value.ctypes.data, *value.shape)
-            else:
-                words.append(bool(value) if char == "?" else value)
         buffer = buffer_type()
-        pack(buffer, 0, *words)
+        try:
+            pack(buffer, 0, *map(operator.call, words, arguments))
+        except struct.error:
+            raise SxError(f"a number is too large for {name}; check the parameters") from None
         if entry(buffer):
             raise RuntimeError(f"the kernel {name} raised an exception; SX_KERNELS=jit shows which")
         if not kinds:

@@ -12,6 +12,13 @@ Signature = tuple[tuple[str, int], ...]
 _ARRAY_TYPES = frozenset("?bBhHiIlLqQfdFD")
 
 
+def kinds_of(arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Return a key that is quick to make, and that calls share only if they share their `signature_of`."""
+    return tuple(
+        [(v.dtype, v.ndim, v.flags.num) if isinstance(v, np.ndarray) else type(v) for v in arguments]
+    )
+
+
 def signature_of(name: str, arguments: tuple[Any, ...]) -> Signature:
     """Describe the arguments of a call, and refuse those that compiled code would misread."""
     described = []

@@ -12,10 +12,10 @@ CENTRE = 2 * STEPS  # the sample of a window that lies on the break
 LENGTH = CENTRE + 3 * STEPS // 2
 
 _REACH = 10  # the largest slide, in window samples
-_MATCHED = slice(CENTRE - STEPS // 2, CENTRE + STEPS)
-_BEFORE = slice(CENTRE - 3 * STEPS // 2, CENTRE - STEPS // 3)
-_SPAN = np.arange(_MATCHED.stop - _MATCHED.start) - STEPS // 2
-_TAPER = (np.cos(np.pi / 2 * np.maximum(_SPAN, 0) / STEPS) ** 2).astype(np.float32)
+_ROUNDS = 3
+_FIRST = CENTRE - STEPS // 2  # windows are compared from here on, through the taper
+_TAPER = (np.cos(np.pi / 2 * np.maximum(np.arange(-STEPS // 2, STEPS), 0) / STEPS) ** 2).astype(np.float32)
+_QUIET_FROM, _QUIET_TO = CENTRE - 3 * STEPS // 2, CENTRE - STEPS // 3
 _NEIGHBOURS = np.array([0.2, 0.4, 0.6, 0.8, 1, 0, 1, 0.8, 0.6, 0.4, 0.2], np.float32)
 
 
@@ -30,86 +30,97 @@ class Alignment(NamedTuple):
 
 
 @kernel(fastmath=True)
-def _resample(samples: Floats, scale: Floats, centres: Floats, step: float, out: Floats) -> None:
-    """Read windows through a triangle wide enough both to interpolate and to keep out aliases."""
-    last, width = samples.shape[1] - 1, max(1.0, 1.25 * step)
-    for row in range(len(samples)):
-        trace = samples[row]
-        for k in range(out.shape[1]):
-            place = min(max(centres[row] + (k - CENTRE) * step, 0.0), last)
-            total = weights = 0.0
+def _resample(trace: Floats, centre: float, step: float, window: Floats) -> None:
+    """Read a window through a triangle wide enough both to interpolate and to keep out aliases."""
+    last, width = len(trace) - 1, max(1.0, 1.25 * step)
+    for k in range(LENGTH):
+        place = min(max(centre + (k - CENTRE) * step, 0.0), last)
+        total = weights = 0.0
+        if width == 1:
+            i = min(int(place), last - 1)
+            total, weights = trace[np.uintp(i)] * (i + 1 - place) + trace[np.uintp(i + 1)] * (place - i), 1.0
+        else:
             for i in range(max(int(place - width + 1), 0), min(int(place + width), last) + 1):
-                weight = width - abs(i - place)
-                total += weight * trace[np.uintp(i)]
-                weights += weight
-            out[row, k] = total / weights * scale[row]
+                total += (width - abs(i - place)) * trace[np.uintp(i)]
+                weights += width - abs(i - place)
+        window[k] = total / weights
 
 
 @kernel(fastmath=True)
-def _blend(rows: Floats, weights: Floats, taps: Floats, out: Floats) -> None:
-    half = len(taps) // 2
-    for row in range(len(rows)):
-        mean, total = out[row], np.float32(1e-30)
-        mean[:] = 0
-        for other in range(max(row - half, 0), min(row + half + 1, len(rows))):
-            weight = np.float32(weights[other] * taps[other - row + half])
-            total += weight
-            for k in range(len(mean)):
-                mean[k] += weight * rows[other, k]
-        for k in range(len(mean)):
-            mean[k] /= total
+def _level(window: Floats, scale: float) -> float:
+    """Make a window start from zero and have unit size after the break. Return its noise before."""
+    before, matched = window[_QUIET_FROM:_QUIET_TO], window[_FIRST:]
+    mean, size, noise = before.sum() / len(before), 0.0, 0.0
+    for k in range(len(_TAPER)):
+        size += _TAPER[k] * ((matched[k] - mean) * scale) ** 2
+    gain = scale / np.sqrt(size / (STEPS / 2) + 1e-20)
+    for k in range(len(window)):
+        window[k] = (window[k] - mean) * gain
+    for k in range(len(before)):
+        noise += before[k] ** 2
+    return np.sqrt(noise / len(before))
 
 
 @kernel(fastmath=True)
-def _correlate(windows: Floats, pilots: Floats, taper: Floats, first: int, out: Floats) -> None:
-    reach = out.shape[1] // 2
+def _stack(windows: Floats, noise: Floats, likeness: Floats, pilots: Floats) -> None:
+    """Stack the neighbours of each window, the near, clean and alike ones most."""
+    half = len(_NEIGHBOURS) // 2
     for row in range(len(windows)):
-        pilot, power = pilots[row, first:], np.float32(0)
-        for k in range(len(taper)):
-            power += taper[k] * pilot[k] ** 2
-        for lag in range(out.shape[1]):
-            window, cross, own = windows[row, first + lag - reach :], np.float32(0), np.float32(0)
-            for k in range(len(taper)):
-                cross += taper[k] * window[k] * pilot[k]
-                own += taper[k] * window[k] ** 2
-            out[row, lag] = cross / np.sqrt(own * power + np.float32(1e-30))
+        pilot, total = pilots[row], np.float32(1e-30)
+        pilot[:] = 0
+        for other in range(max(row - half, 0), min(row + half + 1, len(windows))):
+            weight = np.float32(
+                _NEIGHBOURS[other - row + half] * likeness[other] ** 2 / (noise[other] ** 2 + 0.02)
+            )
+            total += weight
+            for k in range(len(pilot)):
+                pilot[k] += weight * windows[other, k]
+        for k in range(len(pilot)):
+            pilot[k] /= total
 
 
-def _pilots(rows: Floats, weights: Floats) -> Floats:
-    """Return for each row the weighted mean of the rows about it."""
-    out = np.empty(rows.shape, np.float32)
-    _blend(
-        np.ascontiguousarray(rows, np.float32), np.ascontiguousarray(weights, np.float32), _NEIGHBOURS, out
-    )
-    return out
+@kernel(fastmath=True)
+def _slide(window: Floats, pilot: Floats, noise: float, drift: float, work: Floats) -> tuple[float, float]:
+    """Return the slide in periods that best matches a window to its pilot, and the correlation there.
+
+    Sliding far from the rough break costs, and so does reversal, the more on a noisy trace.
+    """
+    cross, own, merit, power = work[0], work[1], work[2], np.float32(0)
+    cross[:] = own[:] = 0
+    for k in range(len(_TAPER)):
+        value, moved = pilot[_FIRST + k], window[_FIRST + k - _REACH :]
+        power += _TAPER[k] * value * value
+        for lag in range(len(cross)):
+            cross[lag] += _TAPER[k] * value * moved[lag]
+            own[lag] += _TAPER[k] * moved[lag] * moved[lag]
+    for lag in range(len(cross)):
+        cross[lag] /= np.sqrt(own[lag] * power + np.float32(1e-30))
+        merit[lag] = max(cross[lag], -cross[lag] - 0.15 - noise) - (drift + (lag - _REACH) / STEPS) ** 2
+    best = 1 + np.argmax(merit[1 : 2 * _REACH])
+    left, top, right = merit[best - 1], merit[best], merit[best + 1]
+    nudge = min(max(0.5 * (right - left) / max(2 * top - left - right, 1e-6), -0.5), 0.5)
+    return (best - _REACH + nudge) / STEPS, cross[best]
 
 
-def _cut(samples: Floats, scale: Floats, centres: Floats, period: float) -> tuple[Floats, Floats]:
-    """Return windows that start from zero and have unit size after the break, and their noise before it."""
-    windows = np.empty((len(samples), LENGTH), np.float32)
-    _resample(samples, scale, centres, period / STEPS, windows)
-    windows -= windows[:, _BEFORE].mean(axis=1, keepdims=True)
-    windows /= np.sqrt(windows[:, _MATCHED] ** 2 @ _TAPER / (STEPS / 2) + 1e-20)[:, None]
-    return windows, np.sqrt((windows[:, _BEFORE] ** 2).mean(axis=1))
+@kernel
+def _align(samples: Floats, guide: Floats, period: float, state: Floats, work: Floats, out: Floats) -> None:
+    windows, pilots, centres, scale, noise, likeness = out[0], out[1], state[0], state[1], state[2], state[3]
+    for remaining in range(_ROUNDS, -1, -1):
+        for row in range(len(samples)):
+            _resample(samples[row], centres[row], period / STEPS, windows[row])
+            noise[row] = _level(windows[row], scale[row])
+        _stack(windows, noise, likeness, pilots)
+        for row in range(len(samples) if remaining else 0):
+            slide, match = _slide(
+                windows[row], pilots[row], noise[row], (centres[row] - guide[row]) / period, work
+            )
+            centres[row] += 0.8 * slide * period  # not all the way, as the neighbours move too
+            scale[row], likeness[row] = -scale[row] if match < 0 else scale[row], abs(match)
 
 
 def align(samples: Floats, peak: Floats, guide: Floats, period: float) -> Alignment:
     """Align the traces near `guide`, in samples, each with the stack of its neighbours."""
-    rows, lags = np.arange(len(samples)), np.arange(-_REACH, _REACH + 1)
-    centres, scale = guide.astype(float), 1 / peak
-    match = np.empty((len(samples), len(lags)), np.float32)
-    likeness = np.ones(len(samples))
-    for _ in range(3):
-        windows, noise = _cut(samples, scale, centres, period)
-        pilots = _pilots(windows, likeness**2 / (noise**2 + 0.02))
-        _correlate(windows, pilots, _TAPER, _MATCHED.start, match)
-        drift = ((centres - guide) / period)[:, None] + lags / STEPS
-        merit = np.maximum(match, -match - 0.15 - noise[:, None]) - 1.0 * drift**2
-        best = merit[:, 1:-1].argmax(axis=1) + 1
-        left, top, right = (merit[rows, best + side] for side in (-1, 0, 1))
-        nudge = np.clip(0.5 * (right - left) / np.maximum(2 * top - left - right, 1e-6), -0.5, 0.5)
-        centres = centres + 0.8 * (lags[best] + nudge) * period / STEPS
-        scale = np.where(match[rows, best] < 0, -scale, scale)
-        likeness = np.abs(match[rows, best])
-    windows, noise = _cut(samples, scale, centres, period)
-    return Alignment(windows, _pilots(windows, likeness**2 / (noise**2 + 0.02)), centres, noise, likeness)
+    state, out = np.ones((4, len(samples))), np.empty((2, len(samples), LENGTH), np.float32)
+    state[0], state[1] = guide, 1 / peak
+    _align(samples, guide, float(period), state, np.empty((3, 2 * _REACH + 1), np.float32), out)
+    return Alignment(out[0], out[1], state[0], state[2], state[3])

@@ -33,30 +33,31 @@ def _filter(samples: Floats, scale: Floats, first: Ints, cell: int, waves: Float
     """Decimate each trace, take out its drift causally, and average its energy in each cell."""
     count = energy.shape[1]
     parts = waves.shape[1] // count
+    pull, mix = np.float32(0.5 / parts), np.float32(0.5 if parts > 2 else 0)
     for row in range(len(samples)):
-        trace, wave, means = samples[row], waves[row], energy[row]
-        for part in range(parts):
+        trace, wave, start = samples[row], waves[row], first[row] * parts
+        if cell == parts:
+            for i in range(len(wave)):
+                wave[i] = trace[i] * np.float32(scale[row])
+        for part in range(parts if cell > parts else 0):
             low, high = part * cell // parts, (part + 1) * cell // parts
             weight = np.float32(scale[row] / (high - low))
-            means[:] = 0
-            for k in range(low, high):
-                shifted = trace[k:]
-                for c in range(count):
-                    means[c] += shifted[np.uintp(c * cell)] * weight
             for c in range(count):
-                wave[np.uintp(c * parts + part)] = means[c]
-        start = first[row] * parts
+                total = np.float32(0)
+                for k in range(c * cell + low, c * cell + high):
+                    total += trace[np.uintp(k)] * weight
+                wave[np.uintp(c * parts + part)] = total
         level = previous = wave[start]
-        pull, mix = np.float32(0.5 / parts), np.float32(0.5 if parts > 2 else 0)
-        wave[:start], live = 0, wave[start:]
-        for i in range(len(live)):
-            value, previous = live[i] + mix * (previous - live[i]), live[i]
-            live[i] = value - level if abs(value - level) > np.float32(1e-12) else np.float32(0)
-            level = (np.float32(1) - pull) * level + (pull * value + np.float32(1e-20))  # never denormal
-        means[:] = 0
-        for part in range(parts):
-            for c in range(count):
-                means[c] += wave[np.uintp(c * parts + part)] ** 2 / np.float32(parts)
+        wave[:start], energy[row, : first[row]] = 0, 0
+        for c in range(first[row], count):
+            total = np.float32(0)
+            for i in range(c * parts, (c + 1) * parts):
+                raw = wave[np.uintp(i)]
+                value, previous = raw + mix * (previous - raw) + np.float32(1e-9), raw  # never denormal
+                wave[np.uintp(i)] = value - level
+                total += (value - level) ** 2
+                level = (np.float32(1) - pull) * level + pull * value
+            energy[row, np.uintp(c)] = total / np.float32(parts)
 
 
 @kernel(fastmath=True)
@@ -68,7 +69,9 @@ def _rise(energy: Floats, first: Ints, usual: Floats, work: Floats, out: Floats)
         cells, start = energy[row], first[row]
         one, two, three = cells[1:], cells[2:], cells[3:]
         for c in range(count - 3):
-            ahead[c] = 0.35 * cells[c] + 0.35 * one[c] + 0.2 * two[c] + 0.1 * three[c]
+            ahead[c] = (
+                np.float32(0.35) * (cells[c] + one[c]) + np.float32(0.2) * two[c] + np.float32(0.1) * three[c]
+            )
         ahead[max(count - 3, 0) : count] = 0
         strongest, quietest = np.float32(1e-30), np.float32(1e30)
         for c in range(count):
@@ -86,8 +89,9 @@ def _rise(energy: Floats, first: Ints, usual: Floats, work: Floats, out: Floats)
         for c in range(start, count):
             behind[c] = max(long, short) + floor + doubt
             doubt = doubt * np.float32(0.6) if doubt > floor else np.float32(0)
-            long += (cells[c] - long) / np.float32(min(c - start + 2, _MEMORY))
-            short += (cells[c] + floor - short) * np.float32(1 / CELLS)
+            share = np.float32(1) / np.float32(min(c - start + 2, _MEMORY))
+            long = (np.float32(1) - share) * long + share * (cells[c] + floor)
+            short = np.float32(1 - 1 / CELLS) * short + np.float32(1 / CELLS) * (cells[c] + floor)
         for c in range(count):
             out[row, c] = np.float32(0.5) * log32((ahead[c] + floor) / behind[c])
 
@@ -120,7 +124,7 @@ def _score(rise: Floats, earliest: Ints, latest: Ints, before: Floats, out: Floa
 def weigh(gather: Gather, period: float) -> Evidence:
     """Weigh every cell of a gather, for arrivals of this period in samples."""
     samples, peak, begin = gather.samples, gather.peak, gather.begin
-    cell = int(np.clip(round(period / CELLS), 1, samples.shape[1]))
+    cell = min(max(round(period / CELLS), 1), samples.shape[1])
     count = samples.shape[1] // cell
     energy, rise = np.empty((2, len(samples), count), np.float32)
     waves = np.empty((len(samples), count * min(cell, 4)), np.float32)

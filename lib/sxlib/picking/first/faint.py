@@ -92,11 +92,13 @@ def faint_rise(evidence: Evidence, cells: Ints, places: Ints, delay: Floats) -> 
     if len(cells) <= _SIDE or cells.max() <= 2 * CELLS:
         return None
     parts, reach = waves.shape[1] // rise.shape[1], int(cells.max()) + 2
-    dips = 1.1 * parts * running_median(np.gradient(cells + delay) / np.gradient(places), _SIDE)
+    right = np.minimum(np.arange(1, len(cells) + 1), len(cells) - 1)
+    left, times = np.maximum(right - 2, 0), cells + delay
+    dips = 1.1 * parts * running_median((times[right] - times[left]) / (places[right] - places[left]), _SIDE)
     margin = int(min(2 * _SIDE * np.abs(dips).max() + parts * np.ptp(delay), reach * parts)) + 1
     white = np.zeros((len(cells), reach * parts + 2 * margin), np.float32)
     _whiten(waves, cells, parts, margin, white)
-    work, found = np.empty((3, reach * parts + _PAST), np.float32), np.zeros_like(rise)
+    work, found = np.empty((3, reach * parts + _PAST), np.float32), np.zeros(rise.shape, np.float32)
     _slant(white, cells, parts * delay, places.astype(float), dips, parts, margin, work, found)
     # A stack shows an arrival less sharply than a trace of equal rise, so it is given a little more credit.
     return np.where(found > 0.75 * _SURE, found + 0.2, -np.inf) if found.max() > _SURE else None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sxlib.arrays import Bools, Floats
+from sxlib.arrays import Bools, Floats, Ints
 from sxlib.jit import kernel
 
 from .gather import Gather
@@ -82,36 +82,61 @@ def _two_lines(x: Floats, t: Floats, kept: Bools, sums: Floats, fit: Floats) -> 
             return sigma
 
 
-def flanks(gather: Gather, times: Floats) -> tuple[Floats, Bools]:
-    """Return each trace's distance from the source and its side of it.
+@kernel
+def _fit_flank(
+    distance: Floats,
+    times: Floats,
+    order: Ints,
+    slack: float,
+    kept: Bools,
+    work: Floats,
+    sums: Floats,
+    out: Floats,
+) -> None:
+    count = len(order)
+    x, t, line, kept = work[4, :count], work[5, :count], work[6, :count], kept[:count]
+    for i in range(count):
+        x[i], t[i] = distance[order[i]], times[order[i]]
+        kept[i] = t[i] == t[i]
+    _drop_gross(x, t, kept, slack, work)
+    sigma = _two_lines(x, t, kept, sums, line)
+    for i in range(count):
+        out[0, order[i]], out[1, order[i]] = line[i], sigma
 
-    With no offsets, distance is counted in traces from the earliest of the `times`.
+
+class Flanks:
+    """The traces on each side of the source, in order of distance, and the lines through their picks.
+
+    A flank of under six picks, which are NaN where missing, joins the other.
     """
-    if gather.offsets is not None and (gather.offsets < 0).any():
-        return np.abs(gather.offsets), gather.offsets < 0
+
+    def __init__(self, distance: Floats, side: Bools, times: Floats) -> None:
+        order, picked = np.argsort(distance, kind="stable"), times == times
+        count = np.count_nonzero(picked & side)
+        apart = min(count, np.count_nonzero(picked) - count) >= 6
+        self._orders = [order[side[order]], order[~side[order]]] if apart else [order]
+        self._distance = distance.astype(float)
+        self._scratch = np.empty(len(order), bool), np.empty((7, len(order))), np.empty((len(order) + 1, 6))
+
+    def fit(self, times: Floats, slack: float) -> Floats:
+        """Return the fitted time of each trace, and the standard deviation of its flank's picks, in samples.
+
+        A pick within `slack` of the trend is never a gross error. With no picks the fit is NaN.
+        """
+        out = np.empty((2, len(times)))
+        for order in self._orders:
+            _fit_flank(self._distance, times, order, float(slack), *self._scratch, out)
+        return out
+
+
+def flanks(gather: Gather, times: Floats) -> Flanks:
+    """Divide a gather at its source. With no offsets, that is at the earliest of the `times`."""
+    if gather.offsets is not None and gather.offsets.min() < 0:
+        return Flanks(np.abs(gather.offsets), gather.offsets < 0, times)
     if gather.offsets is not None:
-        return gather.offsets, gather.places < gather.places[gather.offsets.argmin()]
+        return Flanks(gather.offsets, gather.places < gather.places[gather.offsets.argmin()], times)
     smooth = running_median(np.where(np.isnan(times), np.inf, times), 4)
     apex = gather.places[smooth == smooth.min()].mean()
     for end in gather.places[[0, -1]]:  # the median cannot place it nearer to an end than this
         apex = end if abs(apex - end) <= 3 else apex
-    return np.abs(gather.places - apex), gather.places < apex
-
-
-def fit_lines(distance: Floats, side: Bools, times: Floats, slack: float) -> tuple[Floats, Floats]:
-    """Return the fitted time of each trace, and the standard deviation of its flank's picks, in samples.
-
-    A pick within `slack` of the trend is never a gross error.
-    Missing times are NaN. A flank of under six picks borrows the other's; with none at all the fit is NaN.
-    """
-    fit, sigma, picked = np.full(len(times), np.nan), np.full(len(times), np.nan), np.isfinite(times)
-    apart = min((picked & side).sum(), (picked & ~side).sum()) >= 6
-    for members in (np.flatnonzero(side), np.flatnonzero(~side)) if apart else (np.arange(len(times)),):
-        order = members[np.argsort(distance[members], kind="stable")]
-        if picked[order].any():
-            line, sums = np.empty(len(order)), np.empty((len(order) + 1, 6))
-            points = distance[order], times[order], picked[order]
-            _drop_gross(*points, float(slack), np.empty((4, len(order))))
-            sigma[order] = _two_lines(*points, sums, line)
-            fit[order] = line
-    return fit, sigma
+    return Flanks(np.abs(gather.places - apex), gather.places < apex, times)

@@ -104,6 +104,11 @@ def pick_first_breaks(
     return breaks
 
 
+def first_break_period(traces: ArrayLike, dt: float, spread: Spread = _UNKNOWN) -> float:
+    """Return the period of a gather's first arrivals in seconds, or NaN if no trace is live."""
+    return Prepared(traces, dt, spread, _DEFAULTS).period * dt
+
+
 def first_break_attribute(
     traces: ArrayLike,
     dt: float,

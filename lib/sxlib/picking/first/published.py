@@ -10,7 +10,7 @@ from sxlib.dsp.fractal import variogram_dimension
 
 from ..attributes import energy_ratio, entropy
 from .gather import Gather, Picks
-from .lines import fit_lines, flanks
+from .lines import flanks
 from .settings import Settings
 from .snap import snap_nearest
 from .steepest import steepest
@@ -77,11 +77,11 @@ def pick_published(gather: Gather, dt: float, period: float, settings: Settings)
 
     tolerance = settings.tolerance / dt if settings.tolerance else 4 * period
     times = pick(np.zeros(len(values)), np.inf, False)
-    distance, side = flanks(gather, times + gather.delay)
-    model, sigma = fit_lines(distance, side, times + gather.delay, tolerance / 4)
+    lines = flanks(gather, times + gather.delay)
+    model, sigma = lines.fit(times + gather.delay, tolerance / 4)
     if settings.correct:
         times = pick(model - gather.delay, tolerance / 2, False)
-        model, sigma = fit_lines(distance, side, times + gather.delay, tolerance / 2)
+        model, sigma = lines.fit(times + gather.delay, tolerance / 2)
         times = pick(model - gather.delay, tolerance / 4, True)
     return Picks(
         times, np.hypot(sigma, times + gather.delay - model) / math.sqrt(2), np.zeros(len(times), bool)

@@ -48,8 +48,8 @@ class Spread:
 def _neighbour_order(offsets: Floats | None, count: int) -> Ints:
     """Keep the order of the channels, unless the offsets show that it is not that of the ground."""
     if offsets is not None and count > 12:
-        steps = np.sort(np.abs(np.diff(np.abs(offsets))))
-        if steps[count // 2] > 0.15 * np.ptp(np.abs(offsets)):
+        x = np.abs(offsets)
+        if 2 * np.count_nonzero(np.abs(x[1:] - x[:-1]) > 0.15 * (x.max() - x.min())) >= count:
             return np.argsort(offsets, kind="stable")
     return np.arange(count)
 
@@ -74,15 +74,14 @@ class Prepared:
         found = screen(samples)
         self.status = np.full(count, "ok", object)
         self.status[found.dead], self.status[found.broken] = "dead", "nonfinite"
-        skip = np.broadcast_to(spread.skip, count)
-        self.status[skip != ""] = skip[skip != ""]
+        self.status = np.where(np.equal(spread.skip, ""), self.status, spread.skip)
         self.order = _neighbour_order(self.offsets, count)
         places = np.flatnonzero(self.status[self.order] == "ok")
         self.live = live = self.order[places]
         start = self.start[live]
 
         def sample(times: Floats | float) -> Ints:
-            return np.clip(np.rint((times - start) / dt), 0, ns - 1).astype(int)
+            return np.minimum(np.maximum(np.rint((times - start) / dt), 0), ns - 1).astype(int)
 
         zero = np.where(start + (ns - _FEWEST_SAMPLES) * dt > 0, 0, start)
         self.gather = Gather(

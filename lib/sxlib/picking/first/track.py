@@ -12,32 +12,30 @@ _JUMP = 7.0  # the most that one step can cost, as between receiver lines: about
 
 
 @kernel(fastmath=True)
-def _best_path(score: Floats, shift: Ints, stiffness: Floats, jump: float, work: Floats, path: Ints) -> None:
-    """Maximise the scores, which are overwritten, less ``min(stiffness * |step - shift|, jump)`` a step."""
+def _best_path(score: Floats, shift: Ints, stiffness: Floats, total: Floats, path: Ints) -> None:
+    """Maximise the scores less ``min(stiffness * |step - shift|, _JUMP)`` for each step."""
     traces, count = score.shape
+    for c in range(count):
+        total[0, c] = score[0, c]
     for row in range(1, traces):
-        last, slope, best = score[row - 1], np.float32(stiffness[row]), np.float32(-1e30)
+        last, now, slope = total[row - 1], total[row], np.float32(stiffness[row])
+        path[row - 1] = np.argmax(last)
+        best = last[path[row - 1]]
+        now[:] = best - np.float32(_JUMP)
+        for source in range(count):  # only cells that beat a jump from the best one can be stepped from
+            if last[source] > best - np.float32(_JUMP):
+                reach, aim = int((last[source] - best + _JUMP) / slope), source + shift[row]
+                for c in range(max(aim - reach, 0), min(aim + reach + 1, count)):
+                    now[np.uintp(c)] = max(now[np.uintp(c)], last[source] - slope * np.float32(abs(c - aim)))
         for c in range(count):
-            best = max(best, last[c])
-            work[c] = last[c]
-        reach = np.float32(-1e30)
-        for c in range(count):
-            reach = max(reach, last[c] + slope * np.float32(c))
-            work[c] = reach - slope * np.float32(c)
-        reach = np.float32(-1e30)
-        for c in range(count - 1, -1, -1):
-            reach = max(reach, last[np.uintp(c)] - slope * np.float32(c))
-            work[np.uintp(c)] = max(work[np.uintp(c)], reach + slope * np.float32(c))
-        for c in range(count):
-            source = np.uintp(min(max(c - shift[row], 0), count - 1))
-            score[row, c] += max(work[source] - best, np.float32(-jump))
-    path[traces - 1] = np.argmax(score[traces - 1])
+            now[c] += score[row, c] - best
+    path[traces - 1] = np.argmax(total[traces - 1])
     for row in range(traces - 1, 0, -1):
-        last, slope = score[row - 1], np.float32(stiffness[row])
-        aim = min(max(path[row] - shift[row], 0), count - 1)
-        for c in range(count):
-            work[c] = last[c] - min(slope * np.float32(abs(c - aim)), np.float32(jump))
-        path[row - 1] = np.argmax(work)
+        last, aim, reach = total[row - 1], path[row] - shift[row], int(_JUMP / stiffness[row])
+        best = last[path[row - 1]] - _JUMP
+        for c in range(max(aim - reach, 0), min(aim + reach + 1, count)):
+            if last[c] - stiffness[row] * abs(c - aim) > best:
+                best, path[row - 1] = last[c] - stiffness[row] * abs(c - aim), c
 
 
 def track(score: Floats, places: Ints, delay: Floats) -> Ints:
@@ -48,13 +46,14 @@ def track(score: Floats, places: Ints, delay: Floats) -> Ints:
     path = score.argmax(axis=1)
     if len(score) < 3:
         return path
-    work, gaps = np.empty(score.shape[1], np.float32), np.diff(places)
-    expected: Floats = np.zeros(len(gaps))
-    for _ in range(2):
-        steps = np.diff(path + delay) / gaps
-        scatter = np.sort(np.abs(steps - expected))[len(steps) // 2]
-        leeway = (np.maximum(scatter, 0.25 * CELLS) + 0.5 * np.abs(expected)) * gaps
-        shift = np.rint(np.append(0, expected * gaps - np.diff(delay))).astype(int)
-        _best_path(score.copy(), shift, np.append(0, 0.8 / leeway), _JUMP, work, path)
-        expected = running_median(np.diff(path + delay) / gaps, 3)
+    total, gaps = np.empty_like(score), places[1:] - places[:-1]
+    shift, stiffness = np.zeros(len(score), int), np.ones(len(score))
+    for attempt in range(2):
+        times = path + delay
+        dips = (times[1:] - times[:-1]) / gaps
+        expected = running_median(dips, 3) if attempt else 0 * dips
+        scatter = np.sort(np.abs(dips - expected))[len(dips) // 2]
+        stiffness[1:] = 0.8 / ((max(scatter, 0.25 * CELLS) + 0.5 * np.abs(expected)) * gaps)
+        shift[1:] = np.rint(expected * gaps - delay[1:] + delay[:-1])
+        _best_path(score, shift, stiffness, total, path)
     return path
