@@ -1,11 +1,14 @@
 """Zero-phase frequency filters."""
 
+import functools
+
 import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats
 from sxlib.errors import UsageError
 
 
+@functools.lru_cache(256)
 def fast_length(least: int) -> int:
     """Return the smallest even length of at least `least` with no prime factor above 5."""
     best, fives = 2 << max(least - 1, 0).bit_length(), 2

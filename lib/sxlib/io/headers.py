@@ -117,9 +117,15 @@ def set_scaled(headers: Array, **metres: Floats) -> None:
         header_word(headers, key)[:] = np.rint(row * factors)
 
 
+def _source_to_receiver(headers: Array) -> Floats:
+    corners = header_bytes(headers)[:, 72:88].view(np.int32).astype(float)  # sx, sy, gx, gy
+    scalar = headers["scalco"].astype(float)
+    return (corners[:, 2:] - corners[:, :2]).T * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
+
+
 def signed_distances(headers: Array) -> Floats:
     """Return distances from the coordinates, negative for a receiver west (or due south) of the source."""
-    east, north = (scaled(headers, f"g{axis}") - scaled(headers, f"s{axis}") for axis in "xy")
+    east, north = _source_to_receiver(headers)
     return np.hypot(east, north) * np.where((east < 0) | ((east == 0) & (north < 0)), -1, 1)
 
 
@@ -130,7 +136,7 @@ def offsets(headers: Array) -> Floats:
     only one end was filled in. Distances take the sign of ``offset``.
     """
     stated = headers["offset"].astype(float)
-    distance = np.abs(signed_distances(headers))
+    distance = np.hypot(*_source_to_receiver(headers))
     if not distance.any() or (np.abs(headers["counit"] - 3) <= 1).any():
         return stated
     size = np.abs(stated)

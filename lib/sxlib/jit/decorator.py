@@ -42,11 +42,12 @@ def _announce() -> None:
 class Kernel:
     """A function that numba compiles, callable from Python and from other kernels."""
 
-    def __init__(self, function: Callable[..., Any], fastmath: bool, inline: bool) -> None:
+    def __init__(self, function: Callable[..., Any], fastmath: bool, inline: bool, brief: bool) -> None:
         functools.update_wrapper(self, function)
         self.function = function
         self.fastmath = fastmath
         self.inline = inline
+        self.brief = brief
         self._entries: dict[Signature, Callable[..., Any]] = {}
         self._by_kinds: dict[tuple[Any, ...], Callable[..., Any]] = {}
         self._interpreted = _path() == "python"
@@ -88,7 +89,7 @@ class Kernel:
             _announce()
             code = compile_entry(self.callee, signature)
             cache.store(file, code)
-        return native.link(self.function.__name__, code, signature)
+        return native.link(self.function.__name__, code, signature, self.brief)
 
     def _dispatcher(self, from_python: bool) -> Any:
         import numba
@@ -117,8 +118,10 @@ class Kernel:
 @overload
 def kernel(function: F, /) -> F: ...
 @overload
-def kernel(*, fastmath: bool = False, inline: bool = False) -> Callable[[F], F]: ...
-def kernel(function: Any = None, /, *, fastmath: bool = False, inline: bool = False) -> Any:
+def kernel(*, fastmath: bool = False, inline: bool = False, brief: bool = False) -> Callable[[F], F]: ...
+def kernel(
+    function: Any = None, /, *, fastmath: bool = False, inline: bool = False, brief: bool = False
+) -> Any:
     """Compile a function with numba, without the GIL, and cache its machine code.
 
     From Python, a kernel takes contiguous arrays and real numbers by position, and returns
@@ -131,7 +134,9 @@ def kernel(function: Any = None, /, *, fastmath: bool = False, inline: bool = Fa
         Let sums be reordered and fused, which a reduction needs in order to vectorise.
     inline
         Always merge this kernel into the kernels that call it.
+    brief
+        Keep the GIL: for a call of under about 0.1 ms, handing it over costs more than the work.
     """
     if function is None:
-        return functools.partial(Kernel, fastmath=fastmath, inline=inline)
-    return Kernel(function, fastmath, inline)
+        return functools.partial(Kernel, fastmath=fastmath, inline=inline, brief=brief)
+    return Kernel(function, fastmath, inline, brief)

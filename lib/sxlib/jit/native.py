@@ -16,7 +16,6 @@ from .signature import Signature
 
 ENTRY = "sx_entry"
 
-_PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p)  # releases the GIL
 _engines: list[Any] = []  # each owns the memory of one kernel
 
 
@@ -70,7 +69,7 @@ def _load_with_llvm(machine_code: bytes, placeholders: dict[str, int | None]) ->
     return engine.get_function_address(ENTRY)
 
 
-def link(name: str, code: bytes, signature: Signature) -> Callable[..., Any]:
+def link(name: str, code: bytes, signature: Signature, keep_gil: bool) -> Callable[..., Any]:
     """Make a Python function of the output of `compiler.compile_entry`."""
     line, _, machine_code = code.partition(b"\n")
     results, _, unreached = line.decode().partition(" ")
@@ -79,7 +78,8 @@ def link(name: str, code: bytes, signature: Signature) -> Callable[..., Any]:
     address = address or _load_with_llvm(machine_code, placeholders)
     if not address:
         raise RuntimeError(f"the machine code of {name} has no entry point")
-    return _caller(name, _PROTOTYPE(address), signature, results)
+    prototype = (ctypes.PYFUNCTYPE if keep_gil else ctypes.CFUNCTYPE)(ctypes.c_int32, ctypes.c_void_p)
+    return _caller(name, prototype(address), signature, results)
 
 
 def _caller(name: str, entry: Any, signature: Signature, results: str) -> Callable[..., Any]:

@@ -5,7 +5,7 @@ Each is assigned to the last sample of its window. The third of the family is `d
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, as_rows
+from sxlib.arrays import ArrayLike, Floats, as_rows, one_each
 from sxlib.dsp.logarithm import log32
 from sxlib.dsp.windows import window_sums
 from sxlib.errors import UsageError
@@ -13,16 +13,16 @@ from sxlib.jit import kernel
 
 
 @kernel
-def _energy_ratio(rows: Floats, length: int, stabilizer: float, total: Floats, out: Floats) -> None:
+def _energy_ratio(rows: Floats, length: int, stabilizer: Floats, total: Floats, out: Floats) -> None:
     ns = rows.shape[1]
     now = total[length:]
     for row in range(len(rows)):
-        trace, ratio, energy = rows[row], out[row], 0.0
+        trace, ratio, energy, floor = rows[row], out[row], 0.0, stabilizer[row] + 1e-300
         for i in range(ns):
             energy += np.float64(trace[i]) ** 2
             now[i] = energy
         for i in range(ns):
-            ratio[i] = np.float32(now[i] - total[i]) / np.float32(now[i] + stabilizer + 1e-30)
+            ratio[i] = (now[i] - total[i]) / (now[i] + floor)
 
 
 @kernel
@@ -39,13 +39,13 @@ def _entropy(rows: Floats, length: int, dt: float, work: Floats, out: Floats) ->
         out[row, : length - 1] = full[0]
 
 
-def energy_ratio(traces: ArrayLike, length: int, stabilizer: float = 0.2) -> Floats:
+def energy_ratio(traces: ArrayLike, length: int, stabilizer: ArrayLike = 0.2) -> Floats:
     """Return the energy in the last `length` samples over all energy so far.
 
     Notes
     -----
     ``E1 / (E2 + stabilizer)``, which is Coppens's (1985) ratio when the stabilizer is zero. The
-    published 0.2 is for traces scaled to a peak of 1.
+    published 0.2 is for traces scaled to a peak of 1; each trace may have its own.
 
     Examples
     --------
@@ -56,7 +56,7 @@ def energy_ratio(traces: ArrayLike, length: int, stabilizer: float = 0.2) -> Flo
     if length < 1:
         raise UsageError("the energy window is under one sample; lengthen it")
     length, out = min(length, rows.shape[1]), np.empty_like(rows)
-    _energy_ratio(rows, length, float(stabilizer), np.zeros(rows.shape[1] + length), out)
+    _energy_ratio(rows, length, one_each(stabilizer, len(rows)), np.zeros(rows.shape[1] + length), out)
     return out.reshape(np.shape(traces))
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sxlib.arrays import Bools, Floats
+from sxlib.arrays import Floats, Ints
+from sxlib.jit import kernel
 
 from .align import align
 from .gather import Gather, Picks
@@ -16,21 +17,34 @@ _CLEAN = (
 _SEEN = 0.95  # the log rise in amplitude that a run of traces must show to be picked at all
 
 
-def _from_neighbours(times: Floats, places: Floats, trusted: Bools) -> Floats:
-    """Predict each time from the trusted traces about it, leaving itself out.
+@kernel
+def _line(x: Ints, t: Floats, one: int, two: int, place: float) -> float:
+    return t[one] + (t[two] - t[one]) * (place - x[one]) / (x[two] - x[one])
+
+
+@kernel(brief=True)
+def _misfit(times: Floats, places: Ints, x: Ints, t: Floats, out: Floats) -> None:
+    """Set how far each time lies before what the trusted picks `t` at `x` predict, leaving itself out.
 
     Of three lines (across it, from the left, from the right) the median holds at a kink or a jump.
     """
-    x, t, last = places[trusted], times[trusted], int(trusted.sum()) - 1
-    if last < 4:
-        return times
-    left, right = np.searchsorted(x, places, "left") - 1, np.searchsorted(x, places, "right")
-    ends = np.array([[left, left, right], [right, left - 2, right + 2]])
-    one, two = np.clip(ends, 0, last)
-    lines = t[one] + (t[two] - t[one]) * (places - x[one]) / np.where(one == two, 1, x[two] - x[one])
-    valid = (ends[0] == one) & (ends[1] == two)
-    inside = np.where(valid.all(axis=0), np.sort(lines, axis=0)[1], lines[0])
-    return np.where(valid[0], inside, np.where(valid[1], lines[1], lines[2]))
+    count, right = len(x), 0
+    for row in range(len(times)):
+        while right < count and x[right] <= places[row]:
+            right += 1
+        left, place = right - 1 - (right > 0 and x[right - 1] == places[row]), places[row]
+        if count < 5:
+            predicted = times[row]
+        elif left < 0 or right == count:
+            predicted = (
+                _line(x, t, right, right + 2, place) if left < 0 else _line(x, t, left, left - 2, place)
+            )
+        else:
+            predicted = _line(x, t, left, right, place)
+            if left >= 2 and right + 2 < count:
+                one, two = _line(x, t, left, left - 2, place), _line(x, t, right, right + 2, place)
+                predicted = min(max(predicted, min(one, two)), max(one, two))
+        out[row] = predicted - times[row]
 
 
 def pick_auto(gather: Gather, period: float) -> Picks:
@@ -40,13 +54,15 @@ def pick_auto(gather: Gather, period: float) -> Picks:
 
     share = 0.9 * found.noise**2 / (found.noise**2 + _CLEAN**2) if len(rough) > 1 else np.zeros(1)
     stacked = 0.35 * share * running_median(found.noise, 5)
-    onset, climb = onsets(found.windows + share[:, None] * (found.pilots - found.windows), stacked)
+    onset, climb = onsets(found, share, stacked)
     times = found.centres + period * onset + gather.delay
 
     # Weigh each trace's own timing against what its neighbours predict, in periods.
     own = 0.15 * found.noise + 0.3 * share * (1 - found.likeness) ** 2
     trusted = (found.noise < 0.4) | ((found.likeness > 0.8) & (rise > 0.5))
-    misfit = (_from_neighbours(times, gather.places.astype(float), trusted) - times) / period
+    misfit = np.empty(len(times))
+    _misfit(times, gather.places, gather.places[trusted], times[trusted], misfit)
+    misfit /= period
     scatter = 1.5 * running_median(np.abs(misfit), 7) + 0.01
     pull = np.where(trusted, own**2 / (own**2 + scatter**2), 1)
     times += pull * misfit * period

@@ -9,6 +9,7 @@ from sxlib.dsp.logarithm import log32
 from sxlib.jit import kernel
 
 from .gather import Gather
+from .median import middle
 
 CELLS = 4  # per period
 
@@ -33,38 +34,40 @@ def _filter(samples: Floats, scale: Floats, first: Ints, cell: int, waves: Float
     """Decimate each trace, take out its drift causally, and average its energy in each cell."""
     count = energy.shape[1]
     parts = waves.shape[1] // count
-    pull, mix = np.float32(0.5 / parts), np.float32(0.5 if parts > 2 else 0)
+    pull, keep = np.float32(0.5 / parts), np.float32(1 - 0.5 / parts)
+    mix = np.float32(0.5 if parts > 2 else 0)
     for row in range(len(samples)):
         trace, wave, start = samples[row], waves[row], first[row] * parts
         if cell == parts:
             for i in range(len(wave)):
                 wave[i] = trace[i] * np.float32(scale[row])
-        for part in range(parts if cell > parts else 0):
-            low, high = part * cell // parts, (part + 1) * cell // parts
-            weight = np.float32(scale[row] / (high - low))
+        else:
+            wave[:] = 0
+            for part in range(parts):
+                low, high = part * cell // parts, (part + 1) * cell // parts
+                weight = np.float32(scale[row] / (high - low))
+                for k in range(low, high):
+                    for c in range(count):
+                        wave[np.uintp(c * parts + part)] += trace[np.uintp(c * cell + k)] * weight
+        live, cells, level, previous = wave[start:], energy[row], wave[start], wave[start]
+        wave[:start], cells[:] = 0, 0
+        for i in range(len(live)):
+            value = live[i] + mix * (previous - live[i]) + np.float32(1e-9)  # never denormal
+            previous, live[i] = live[i], value - level
+            level = keep * level + pull * value
+        for part in range(parts):
             for c in range(count):
-                total = np.float32(0)
-                for k in range(c * cell + low, c * cell + high):
-                    total += trace[np.uintp(k)] * weight
-                wave[np.uintp(c * parts + part)] = total
-        level = previous = wave[start]
-        wave[:start], energy[row, : first[row]] = 0, 0
-        for c in range(first[row], count):
-            total = np.float32(0)
-            for i in range(c * parts, (c + 1) * parts):
-                raw = wave[np.uintp(i)]
-                value, previous = raw + mix * (previous - raw) + np.float32(1e-9), raw  # never denormal
-                wave[np.uintp(i)] = value - level
-                total += (value - level) ** 2
-                level = (np.float32(1) - pull) * level + pull * value
-            energy[row, np.uintp(c)] = total / np.float32(parts)
+                cells[c] += wave[np.uintp(c * parts + part)] ** 2 * np.float32(1 / parts)
 
 
 @kernel(fastmath=True)
-def _rise(energy: Floats, first: Ints, usual: Floats, work: Floats, out: Floats) -> None:
+def _rise(energy: Floats, first: Ints, peak: Floats, openings: Floats, work: Floats, out: Floats) -> None:
     """Compare the next period with the past: the greater of the last period and a long average."""
     count = energy.shape[1]
     ahead, behind = work[0], work[1]
+    for row in range(len(energy)):
+        openings[row] = energy[row, first[row] : first[row] + CELLS].sum() / CELLS * peak[row] ** 2
+    usual = middle(openings)
     for row in range(len(energy)):
         cells, start = energy[row], first[row]
         one, two, three = cells[1:], cells[2:], cells[3:]
@@ -83,7 +86,7 @@ def _rise(energy: Floats, first: Ints, usual: Floats, work: Floats, out: Floats)
         if _LOUD * strongest < quietest < strongest:  # nothing stands out of this trace
             long = short = max(long, 3 * quietest)
         elif long > _LOUD * strongest:
-            long = short = min(long, max(4 * quietest, usual[row]))
+            long = short = min(long, max(4 * quietest, np.float32(min(usual / peak[row] ** 2, 1))))
         floor, doubt = np.float32(_QUIETEST) * strongest, np.float32(_DOUBT) * strongest
         behind[:start] = strongest
         for c in range(start, count):
@@ -130,9 +133,7 @@ def weigh(gather: Gather, period: float) -> Evidence:
     waves = np.empty((len(samples), count * min(cell, 4)), np.float32)
     first = np.minimum(-(-begin // cell), count - 1)
     _filter(samples, 1 / peak, first, cell, waves, energy)
-    opening = energy[np.arange(len(first))[:, None], np.minimum(first[:, None] + np.arange(CELLS), count - 1)]
-    usual = np.sort(opening.sum(axis=1) * peak**2)[len(peak) // 2] / CELLS / peak**2
-    _rise(energy, first, np.minimum(usual, 1).astype(np.float32), np.empty((2, count), np.float32), rise)
+    _rise(energy, first, peak, np.empty(len(peak)), np.empty((2, count), np.float32), rise)
     return Evidence(rise, waves, cell)
 
 

@@ -17,7 +17,7 @@ _PAST = 3 * CELLS
 _SIDE_LOBES = 3 * CELLS  # what runs parallel to the picks this close before them belongs to their wavelet
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, brief=True)
 def _whiten(waves: Floats, ends: Ints, parts: int, margin: int, out: Floats) -> None:
     """Copy what precedes each pick, in units of its own noise and with bursts clipped."""
     for row in range(len(waves)):

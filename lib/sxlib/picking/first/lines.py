@@ -82,7 +82,7 @@ def _two_lines(x: Floats, t: Floats, kept: Bools, sums: Floats, fit: Floats) -> 
             return sigma
 
 
-@kernel
+@kernel(brief=True)
 def _fit_flank(
     distance: Floats,
     times: Floats,

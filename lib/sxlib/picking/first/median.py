@@ -24,7 +24,7 @@ def middle(values: Floats) -> float:
     return values[k]
 
 
-@kernel
+@kernel(brief=True)
 def slide_median(values: Floats, window: Floats, out: Floats) -> None:
     """Take medians over as many values as `window` holds, an odd number, mirrored at the ends."""
     last, radius = len(values) - 1, len(window) // 2

@@ -5,7 +5,7 @@ import numpy as np
 from sxlib.arrays import Floats
 from sxlib.jit import kernel
 
-from .align import CENTRE, STEPS
+from .align import CENTRE, LENGTH, STEPS, Alignment
 
 _FROM, _TO = CENTRE - 5 * STEPS // 6, CENTRE + 3 * STEPS // 4  # where the first lobe is looked for
 _RUN_UP = 3 * STEPS // 4
@@ -22,16 +22,18 @@ def _largest(values: Floats) -> float:
     return most
 
 
-@kernel
-def _onsets(windows: Floats, least: Floats, wave: Floats, out: Floats) -> None:
+@kernel(brief=True)
+def _onsets(windows: Floats, pilots: Floats, share: Floats, least: Floats, wave: Floats, out: Floats) -> None:
     for row in range(len(windows)):
-        quiet = windows[row, _FROM - STEPS : _FROM + STEPS // 6]
+        for k in range(len(wave)):
+            wave[k] = windows[row, k] + share[row] * (pilots[row, k] - windows[row, k])
+        quiet = wave[_FROM - STEPS : _FROM + STEPS // 6]
         mean, noise = quiet.sum() / len(quiet), 0.0
         for value in quiet:
             noise += (value - mean) ** 2
         noise = np.sqrt(noise / len(quiet))
         for k in range(len(wave)):
-            wave[k] = windows[row, k] - mean
+            wave[k] -= mean
 
         size = _largest(wave[_FROM:_TO])
         top, threshold = _FROM, min(max(_LOBE * size, 4 * max(noise, least[row])), 0.7 * size)
@@ -57,13 +59,14 @@ def _onsets(windows: Floats, least: Floats, wave: Floats, out: Floats) -> None:
         out[1, row] = top - out[0, row]
 
 
-def onsets(windows: Floats, noise: Floats) -> Floats:
+def onsets(found: Alignment, share: Floats, noise: Floats) -> Floats:
     """Return the onset in each window, in periods from its centre, and how long its lobe takes to rise.
 
     It is where the first lobe that stands out has risen from its foot by the noise plus 2% of the
-    wavelet's size: the least departure that shows on a plot. `noise` is the least to assume in each window.
+    wavelet's size: the least departure that shows on a plot. Each window is first mixed
+    with this `share` of its pilot, and `noise` is the least to assume in it.
     """
-    out = np.empty((2, len(windows)))
-    _onsets(np.ascontiguousarray(windows, np.float32), noise.astype(float), np.empty(windows.shape[1]), out)
+    out = np.empty((2, len(share)))
+    _onsets(found.windows, found.pilots, share, noise, np.empty(LENGTH), out)
     out[0] -= CENTRE
     return out / STEPS

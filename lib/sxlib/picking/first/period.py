@@ -2,25 +2,44 @@
 
 import numpy as np
 
-from sxlib.arrays import Floats
+from sxlib.arrays import Complexes, Floats
 from sxlib.dsp.filters import fast_length
+from sxlib.jit import kernel
 
 from .evidence import first_score, weigh
 from .gather import Gather
+from .median import middle
 
 _TRACES = 16
 _SHORTEST = 4.0  # samples
 
 
+@kernel(brief=True)
+def _halfway(spectra: Complexes, halves: Floats) -> float:
+    """Return the median over the rows of the frequency sample that halves the power, zero frequency aside."""
+    for row in range(len(spectra)):
+        spectrum, total, k, power = spectra[row, 1:], 1e-300, 0, 0.0
+        for value in spectrum:
+            total += value.real**2 + value.imag**2
+        left = total / 2
+        for k in range(len(spectrum)):
+            power = spectrum[k].real ** 2 + spectrum[k].imag ** 2 + 1e-300
+            if power >= left:
+                break
+            left -= power
+        halves[row] = k + 0.5 + min(left / power, 1)
+    upper = middle(halves)
+    for row in range(len(halves)):
+        halves[row] = -halves[row]
+    return (upper - middle(halves)) / 2
+
+
 def _median_period(windows: Floats) -> float:
     """Return the period in samples that halves the power spectrum of the typical row."""
     length = fast_length(max(windows.shape[1], 128))
-    spectrum = np.fft.rfft(windows, length, norm="ortho")[:, 1:]
-    power = np.cumsum(spectrum.real**2 + spectrum.imag**2, axis=1)
-    rows, below = np.arange(len(power)), (power < 0.5 * power[:, -1:]).sum(axis=1)
-    high, low = power[rows, below], np.where(below > 0, power[rows, below - 1], 0)
-    halves = np.sort(below + 0.5 + (0.5 * power[:, -1] - low) / np.maximum(high - low, 1e-30))
-    return float(2 * length / (halves[len(halves) // 2] + halves[(len(halves) - 1) // 2]))
+    return length / _halfway(
+        np.fft.rfft(windows.astype(np.float32, copy=False), length, norm="ortho"), np.empty(len(windows))
+    )
 
 
 def first_period(gather: Gather) -> float:
@@ -44,7 +63,7 @@ def first_period(gather: Gather) -> float:
             earlier = np.minimum(breaks, score.argmax(axis=1) * finer.cell)
             breaks = np.where(score.max(axis=1) > 0, earlier, breaks)
         after = np.arange(int(2 * period))
-        windows = np.take_along_axis(rows, np.minimum(breaks[:, None] + after, ns - 1), 1)
+        windows = rows[np.arange(few)[:, None], np.minimum(breaks[:, None] + after, ns - 1)]
         taper = np.cos(np.pi / 2 * after / len(after)) ** 2
         windows = (windows - (windows @ taper)[:, None] / taper.sum()) * taper
         last, period = period, min(max(_median_period(windows), _SHORTEST), longest)

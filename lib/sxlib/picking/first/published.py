@@ -30,17 +30,19 @@ def attribute(gather: Gather, dt: float, period: float, settings: Settings) -> F
         inside = (np.arange(ns) >= gather.earliest[:, None]) & (np.arange(ns) <= gather.latest[:, None])
         peak = np.maximum(np.abs(gather.samples).max(axis=1, where=inside, initial=0), 1e-6 * peak)
     skipped = min(int(gather.begin.max()), ns - 8)  # padding would pass for the quiet before a break
-    scaled = gather.samples[:, skipped:] * (1 / peak[:, None]).astype(np.float32)
+    samples, scale = gather.samples[:, skipped:], (1 / peak[:, None]).astype(np.float32)
     length = (
         round(min(settings.window / dt, ns)) if settings.window else _window(settings.method, round(period))
     )
     if settings.method == "em":
-        values = entropy(scaled, max(length, 2), dt)
+        values = entropy(samples * scale, max(length, 2), dt)
     elif settings.method == "fdm":
-        noisy = add_white_noise(scaled, settings.snr, [(settings.seed, n) for n in gather.places.tolist()])
+        noisy = add_white_noise(samples, settings.snr, [(settings.seed, n) for n in gather.places.tolist()])
         values = variogram_dimension(noisy, max(length, 5))
     else:
-        values = energy_ratio(scaled, max(length, 1), settings.stabilizer if settings.method == "mcm" else 0)
+        values = energy_ratio(
+            samples, max(length, 1), settings.stabilizer * (settings.method == "mcm") * peak**2
+        )
     return np.pad(values, ((0, 0), (skipped, 0)), "edge") if skipped else values
 
 
@@ -67,16 +69,20 @@ def pick_published(gather: Gather, dt: float, period: float, settings: Settings)
         smoother_length(dt, period, settings, values.shape[1]),
     )
 
+    def search(low: Floats, high: Floats, local: bool) -> Floats:
+        if settings.method == "coppens":
+            return _highest(values, low, high)
+        return steepest(values, sign, length, low, high, local)
+
     def pick(centre: Floats, reach: float, local: bool) -> Floats:
         low, high = np.maximum(centre - reach, earliest), np.minimum(centre + reach, gather.latest)
-        if settings.method == "coppens":
-            times = _highest(values, low, high)
-        else:
-            times = steepest(values, sign, length, low, high, local)
+        inside = (best > low) & (best < high)  # then it is the best here too
+        times = np.where(inside, best, search(np.where(inside, np.nan, low), high, local))
         return snap_nearest(gather.samples, times, period, settings.snap)
 
     tolerance = settings.tolerance / dt if settings.tolerance else 4 * period
-    times = pick(np.zeros(len(values)), np.inf, False)
+    best = search(earliest.astype(float), gather.latest.astype(float), False)
+    times = snap_nearest(gather.samples, best, period, settings.snap)
     lines = flanks(gather, times + gather.delay)
     model, sigma = lines.fit(times + gather.delay, tolerance / 4)
     if settings.correct:

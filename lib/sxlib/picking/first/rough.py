@@ -1,36 +1,52 @@
 """Rough first breaks: the best path through the evidence, and a second look where it may have erred."""
 
+import math
+
 import numpy as np
 
-from sxlib.arrays import Bools, Floats
+from sxlib.arrays import Bools, Floats, Ints
+from sxlib.jit import kernel
 
-from .evidence import CELLS, SIGNIFICANT, Evidence, first_score, weigh
+from .evidence import CELLS, SIGNIFICANT, first_score, weigh
 from .faint import faint_rise
 from .gather import Gather
+from .median import middle
 from .track import track
 
 
-def _trigger_noise(evidence: Evidence, gather: Gather, delay: Floats) -> tuple[Bools, Bools]:
-    """Return the cells near the shot instant whose rise is no arrival, and the traces that are idle.
+@kernel(brief=True)
+def _strike_trigger(
+    rise: Floats, waves: Floats, peak: Floats, delay: Floats, work: Floats, struck: Ints, idle: Bools
+) -> None:
+    """Zero the rises near the shot instant that are no arrivals. Count those cells, and mark the idle traces.
 
     A break far earlier than most in its gather lies by the source, so it is loud. A quiet one is
     cross-feed from the trigger; one on a feeble trace marks an auxiliary or open channel.
     """
-    rise, waves, middle = evidence.rise, evidence.waves, len(delay) // 2
-    times = np.arange(rise.shape[1], dtype=np.float32) + delay[:, None].astype(np.float32)
-    usual = np.sort(((rise > SIGNIFICANT) & (times > 1.5 * CELLS)).argmax(axis=1) + delay)[middle]
-    early = times < min(2 * CELLS, 0.2 * usual)
-    count = int(early.any(axis=0).sum())
-    opening = np.abs(waves[:, : (count + CELLS) * waves.shape[1] // rise.shape[1]]).max(axis=1)
-    idle = (
-        (usual > 8 * CELLS)
-        & early[:, 0]
-        & (opening > 0.5)
-        & (gather.peak < 0.2 * np.sort(gather.peak)[middle])
-    )
-    early[opening > 0.3] = False
-    early[idle] = True
-    return early, idle
+    traces, count = rise.shape
+    for row in range(traces):
+        c = int(min(max(1.5 * CELLS - delay[row] + 1, 0), count))
+        while c < count and rise[row, c] <= SIGNIFICANT:
+            c += 1
+        work[0, row], work[1, row] = c % count + delay[row], peak[row]
+    usual, strength = middle(work[0]), middle(work[1])
+    for row in range(traces):
+        early, opening = math.ceil(min(max(min(2 * CELLS, 0.2 * usual) - delay[row], 0), count)), 0.0
+        for value in waves[row, : (early + CELLS) * waves.shape[1] // count]:
+            opening = max(opening, abs(value))
+        idle[row] = usual > 8 * CELLS and early > 0 and opening > 0.5 and peak[row] < 0.2 * strength
+        struck[row] = count if idle[row] else early if opening <= 0.3 else 0
+        rise[row, : struck[row]] = 0
+
+
+@kernel(brief=True)
+def _leave_path(score: Floats, cells: Ints) -> None:
+    """Move to a plain break close by: a large static takes a trace off the path."""
+    for row in range(len(cells)):
+        here, low = cells[row], max(cells[row] - 2 * CELLS, 0)
+        best = low + np.argmax(score[row, low : here + 2 * CELLS + 1])
+        if score[row, best] > max(0.7, score[row, here] + (0.4 if here < best < here + CELLS else 2.5)):
+            cells[row] = best
 
 
 def rough_breaks(gather: Gather, period: float) -> tuple[Floats, Floats]:
@@ -40,18 +56,15 @@ def rough_breaks(gather: Gather, period: float) -> tuple[Floats, Floats]:
     """
     evidence = weigh(gather, period)
     delay, rows = gather.delay / evidence.cell, np.arange(len(gather.delay))
-    false, idle = _trigger_noise(evidence, gather, delay)
-    evidence.rise[false] = 0
+    struck, idle = np.empty(len(rows), int), np.empty(len(rows), bool)
+    _strike_trigger(evidence.rise, evidence.waves, gather.peak, delay, np.empty((2, len(rows))), struck, idle)
     score = first_score(evidence, gather)
     cells = track(score, gather.places, delay)
     if (faint := faint_rise(evidence, cells, gather.places, delay)) is not None:
-        np.maximum(evidence.rise, faint, out=evidence.rise, where=~false)
+        np.maximum(
+            evidence.rise, faint, out=evidence.rise, where=np.arange(faint.shape[1]) >= struck[:, None]
+        )
         score = first_score(evidence, gather)
         cells = track(score, gather.places, delay)
-
-    # A large static takes a trace off the path; a plain break close by is believed all the same.
-    near = np.clip(cells[:, None] + np.arange(-2 * CELLS, 2 * CELLS + 1), 0, score.shape[1] - 1)
-    best = near[rows, score[rows[:, None], near].argmax(axis=1)]
-    gain = np.where((best > cells) & (best < cells + CELLS), 0.4, 2.5)
-    cells = np.where((score[rows, best] > 0.7) & (score[rows, best] > score[rows, cells] + gain), best, cells)
+    _leave_path(score, cells)
     return cells * float(evidence.cell), np.where(idle, -np.inf, evidence.rise[rows, cells])
