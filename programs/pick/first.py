@@ -24,6 +24,7 @@ from sxlib.cli import parameter
 from sxlib.errors import UsageError
 
 _PERIOD_GATHERS = 5
+_LIGHT_SAMPLES = 300_000
 
 
 @dataclass(frozen=True)
@@ -91,13 +92,15 @@ def run(p: Parameters, job: cli.Job) -> None:
         picture = Picture(p.key)
     tally: Counter[str] = Counter()
     gathers = stream.gathers(source, p.key, job.common.maxgather)
-    if p.period is None and p.method != "auto":  # their picks lag by a part of the period: keep it steady
+    light = False
+    if p.method != "auto":  # their picks lag by a part of the period, so one serves the whole survey
         opening = list(islice(gathers, _PERIOD_GATHERS))
+        light = p.method == "mcm" and opening[0].samples.size < _LIGHT_SAMPLES
         p, gathers = (
-            replace(p, period=first_gather.survey_period(p, control, opening)),
+            replace(p, period=p.period or first_gather.survey_period(p, control, opening)),
             chain(opening, gathers),
         )
-    for gather, (breaks, attribute) in job.map(partial(first_gather.pick, p, control), gathers):
+    for gather, (breaks, attribute) in job.map(partial(first_gather.pick, p, control), gathers, light):
         for table in tables:
             table.add(gather, breaks)
         writer.write(first_gather.marked(p, gather.replace(attribute), breaks))

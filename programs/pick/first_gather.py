@@ -73,8 +73,9 @@ def _spread(p: Parameters, control: Control | None, gather: io.Traces) -> first.
         (np.abs(offsets) < (p.minoffset or 0))
         | (np.abs(offsets) > (np.inf if p.maxoffset is None else p.maxoffset))
     ] = "offset"
-    skip[(headers["trid"][:, None] == _AUXILIARY).any(axis=1)] = "auxiliary"
-    skip[headers["trid"] == DEAD] = "dead"
+    if headers["trid"].max() >= DEAD:
+        skip[(headers["trid"][:, None] == _AUXILIARY).any(axis=1)] = "auxiliary"
+        skip[headers["trid"] == DEAD] = "dead"
     statics = (io.scaled(headers, "gelev") - io.scaled(headers, "selev")) / p.v1 if p.v1 else 0.0
     expected = None
     if control:

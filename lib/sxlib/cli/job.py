@@ -113,17 +113,18 @@ class Job(contextlib.ExitStack):
         return self.enter_context(writer)
 
     def map(
-        self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk]
+        self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk], light: bool = False
     ) -> Iterator[tuple[Chunk, Result]]:
         """Yield each chunk with its result, in order.
 
         The function may run on other threads or machines. So it is a module-level function, or a
         ``functools.partial`` of one, and it neither prints nor changes anything outside itself.
+        `light` work, which threads would only slow by contending for the GIL, gets them only if asked.
         """
         if self.common.scheduler:
             results = self._cluster.run(function, chunks, self._sources)
         else:
-            results = stream.run(function, chunks, self.threads)
+            results = stream.run(function, chunks, (self.common.threads or 1) if light else self.threads)
         self.callback(results.close)
         for done, pair in enumerate(results, 1):
             source = self._sources[0] if self._sources else None

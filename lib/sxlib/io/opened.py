@@ -8,7 +8,7 @@ from .layout import Layout
 from .traces import Traces
 
 #: Readers hand over about this many bytes at a time: little enough to stay in the processor's cache.
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 1 << 22
 
 
 class Axis(NamedTuple):

@@ -44,7 +44,7 @@ class Window:
 
     def cut(self, traces: Traces) -> Iterator[Traces]:
         """Yield the windowed traces, in parts if padding makes them large."""
-        step = max(1, 4 * BLOCK_BYTES // self.ns)
+        step = max(1, BLOCK_BYTES // self.ns)
         for i in range(0, len(traces), step):
             yield self._cut(traces[i : i + step])
 

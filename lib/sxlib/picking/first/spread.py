@@ -45,13 +45,10 @@ class Spread:
     skip: ArrayLike = ""
 
 
-def _neighbour_order(offsets: Floats | None, count: int) -> Ints:
-    """Keep the order of the channels, unless the offsets show that it is not that of the ground."""
-    if offsets is not None and count > 12:
-        x = np.abs(offsets)
-        if 2 * np.count_nonzero(np.abs(x[1:] - x[:-1]) > 0.15 * (x.max() - x.min())) >= count:
-            return np.argsort(offsets, kind="stable")
-    return np.arange(count)
+def _follows_ground(offsets: Floats) -> bool:
+    """Tell whether the channels are in the order of the ground, as far as the offsets show."""
+    x = np.abs(offsets)
+    return len(x) <= 12 or 2 * np.count_nonzero(np.abs(x[1:] - x[:-1]) > 0.15 * (x.max() - x.min())) < len(x)
 
 
 class Prepared:
@@ -75,21 +72,22 @@ class Prepared:
         self.status = np.full(count, "ok", object)
         self.status[found.dead], self.status[found.broken] = "dead", "nonfinite"
         self.status = np.where(np.equal(spread.skip, ""), self.status, spread.skip)
-        self.order = _neighbour_order(self.offsets, count)
+        ordered = self.offsets is None or _follows_ground(self.offsets)
+        self.order = np.arange(count) if ordered else np.argsort(np.asarray(offsets), kind="stable")
         places = np.flatnonzero(self.status[self.order] == "ok")
         self.live = live = self.order[places]
         start = self.start[live]
 
         def sample(times: Floats | float) -> Ints:
-            return np.minimum(np.maximum(np.rint((times - start) / dt), 0), ns - 1).astype(int)
+            return np.rint((times - start) / dt).clip(0, ns - 1).astype(int)
 
         zero = np.where(start + (ns - _FEWEST_SAMPLES) * dt > 0, 0, start)
         self.gather = Gather(
-            samples if np.array_equal(live, np.arange(count)) else samples[live],
+            samples if len(live) == count and ordered else samples[live],
             found.peak[live],
             found.begin[live],
             np.maximum(found.begin[live], sample(zero if spread.tmin is None else spread.tmin)),
-            sample(np.inf if spread.tmax is None else spread.tmax),
+            np.full(len(live), ns - 1) if spread.tmax is None else sample(spread.tmax),
             (self.start - self.statics)[live] / dt,
             places,
             None if self.offsets is None else self.offsets[live],

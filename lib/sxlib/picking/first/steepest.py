@@ -34,7 +34,7 @@ def _bounds(values: Floats, size: int, work: Floats) -> int:
     for block in range(count):
         part, low, high = values[block * size : (block + 1) * size], np.float32(np.inf), np.float32(-np.inf)
         for i in range(len(part)):
-            low, high = min(low, part[i]), max(high, part[i])
+            low, high = part[i] if part[i] < low else low, part[i] if part[i] > high else high
         least[block], most[block] = low, high
     for block in range(count):
         left, right = max(block - 1, 0), min(block + 1, count - 1)
