@@ -69,10 +69,10 @@ def _spread(p: Parameters, control: Control | None, gather: io.Traces) -> first.
             "need; add geometry with sxconvert, or use tmin= and tmax="
         )
     skip = np.full(len(gather), "", object)
-    skip[
-        (np.abs(offsets) < (p.minoffset or 0))
-        | (np.abs(offsets) > (np.inf if p.maxoffset is None else p.maxoffset))
-    ] = "offset"
+    if p.minoffset:
+        skip[np.abs(offsets) < p.minoffset] = "offset"
+    if p.maxoffset is not None:
+        skip[np.abs(offsets) > p.maxoffset] = "offset"
     if headers["trid"].max() >= DEAD:
         skip[(headers["trid"][:, None] == _AUXILIARY).any(axis=1)] = "auxiliary"
         skip[headers["trid"] == DEAD] = "dead"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .layout import Layout
 from .traces import Traces
 
-#: Readers hand over about this many bytes at a time: little enough to stay in the processor's cache.
+#: Readers hand over about this many bytes at a time: enough to make light of the work per block.
 BLOCK_BYTES = 1 << 22
 
 
