@@ -94,6 +94,13 @@ def test_dead_and_nan_traces_are_rejected_and_harm_no_neighbour():
     assert filled.status[10] == "interpolated" and filled.time[10] == pytest.approx(truth[10], abs=0.002)
 
 
+def test_a_pulse_at_the_shot_instant_far_from_the_source_is_not_a_break():
+    gather, truth, _ = shot(spread="end", traces=48, dx=30, ns=800)
+    samples = gather.samples.copy()
+    samples[30:33, 2:14] += 5 * np.sin(np.arange(12) / 2)
+    assert not (np.abs(pick(gather.replace(samples)).time - truth) > PERIOD).any()
+
+
 def test_noise_alone_is_not_picked():
     breaks = pick_first_breaks(np.random.default_rng(0).normal(size=(48, 1000)), 0.002)
     assert np.mean(breaks.status == "noise") > 0.9

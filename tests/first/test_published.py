@@ -54,7 +54,9 @@ def test_two_lines_per_flank_pass_over_mispicks():
     truth = np.minimum(8 * np.abs(offsets), 60 + np.where(offsets < 0, 2, 3) * np.abs(offsets))
     times = truth.copy()
     times[[5, 44, 12]] += 300, -80, np.nan
-    np.testing.assert_allclose(Flanks(np.abs(offsets), offsets < 0, times).fit(times, 20)[0], truth, atol=1e-6)
+    np.testing.assert_allclose(
+        Flanks(np.abs(offsets), offsets < 0, times).fit(times, 20)[0], truth, atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("method", ["coppens", "mcm", "em", "fdm"])

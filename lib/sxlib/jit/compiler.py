@@ -1,7 +1,8 @@
 """Turn a kernel into a free-standing object file. This is the only slow import: numba.
 
 The entry point is ``int entry(int64 *words)``. The words hold the arguments in order (an array as
-the address of its numpy object), and the results replace the first of them. It returns 1 if the kernel raised.
+the address of its numpy object), and the results replace the first of them. It returns 1 if the
+kernel raised.
 """
 
 import sys
