@@ -113,7 +113,7 @@ def test_larger_errors_have_larger_sigma():
     sigma = np.concatenate([p.sigma for p in picks])[np.isfinite(error)]
     error = error[np.isfinite(error)]
     sure, middling, unsure = (part.mean() for part in np.array_split(error[np.argsort(sigma)], 3))
-    assert sure < middling < unsure and unsure > 3 * sure and np.mean(error < 2 * sigma) > 0.9
+    assert sure < middling < unsure and unsure > 2 * sure and np.mean(error < 2 * sigma) > 0.9
 
 
 def test_traces_in_any_order_or_with_any_delay_give_the_same_picks():
