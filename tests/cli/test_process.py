@@ -41,7 +41,7 @@ def test_a_terminal_gets_help_and_never_traces(tmp_path):
 
 
 def test_a_closed_pipe_ends_quietly():
-    result = sx("sxeps | head -c 10", TRACES, status=128 + signal.SIGPIPE)
+    result = sx("sxsynth shots=9999 | sxeps | head -c 10", status=128 + signal.SIGPIPE)
     assert result.stderr == ""
 
 
