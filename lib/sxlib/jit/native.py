@@ -6,7 +6,7 @@ import functools
 import itertools
 import operator
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from sxlib.errors import SxError
@@ -57,7 +57,7 @@ def address_of(symbol: str) -> int | None:
     return ctypes.cast(function, ctypes.c_void_p).value if function else None
 
 
-def _load_with_llvm(machine_code: bytes, placeholders: dict[str, int | None]) -> int:
+def _load_with_llvm(machine_code: bytes, placeholders: Mapping[str, int | None]) -> int:
     llvm = _llvm()
     for symbol, address in placeholders.items():
         if not llvm.address_of_symbol(symbol):  # numba replaces these if it is imported later

@@ -48,7 +48,7 @@ class Spread:
 def _follows_ground(offsets: Floats) -> bool:
     """Tell whether the channels are in the order of the ground, as far as the offsets show."""
     x = np.abs(offsets)
-    return len(x) <= 12 or 2 * np.count_nonzero(np.abs(x[1:] - x[:-1]) > 0.15 * (x.max() - x.min())) < len(x)
+    return len(x) <= 12 or 2 * int(np.count_nonzero(np.abs(x[1:] - x[:-1]) > 0.15 * np.ptp(x))) < len(x)
 
 
 class Prepared:
