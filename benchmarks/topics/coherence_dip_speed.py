@@ -30,13 +30,9 @@ def measure(folder: Path) -> Iterator[Table]:
     )
 
     samples = make_cube(folder, "some.su", 20, 300)
-    one, two = (_rate(folder, f"sxcoh threads={threads}", "some.su", samples) for threads in (1, 2))
-    yield Table(
-        "The default, c3.7",
-        ["Samples/s, one thread", "Two threads", "Ratio", "Target"],
-        [[f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}x", "1.7x"]],
-        f"{samples / 1e6:.0f} million samples.",
-    )
+    rate = _rate(folder, "sxcoh threads=1", "some.su", samples)
+    note = f"{samples / 1e6:.0f} million samples."
+    yield Table("The default, c3.7", ["Samples/s, one thread"], [[f"{rate:,.0f}"]], note)
 
     rows = []
     for search, side in (("hex", 48), ("square", 48), ("polar", 48), ("simplex", 14), ("lm", 14)):

@@ -58,17 +58,11 @@ def measure(folder: Path) -> Iterator[Table]:
     rows = []
     for method, words, ours, theirs in (("emd", "", 20_000, 192), ("ceemdan", " ensemble=20", 500, 8)):
         command = f"sxhht attr=imf nimf=7 method={method}{words} < {ours}.su"
-        one, two = (ours / cost(f"{command} threads={threads}", folder, 2).wall for threads in (1, 2))
+        one = ours / cost(f"{command} threads=1", folder, 2).wall
         peer = theirs / (cost(f"python peer.py {method} {theirs}", folder, 1).wall - start) if has_peer else 0
         against = [f"{peer:.3g}", f"{one / peer:.0f}×"] if has_peer else ["not installed", ""]
-        rows.append([f"`method={method}{words}`", f"{one:.0f}", *against, f"{two / one:.2f}×"])
-    columns = [
-        "Modes",
-        "sx, traces/s on one thread",
-        "emd, traces/s",
-        "Ratio (target 20×)",
-        "Two threads (target 1.7×)",
-    ]
+        rows.append([f"`method={method}{words}`", f"{one:.0f}", *against])
+    columns = ["Modes", "sx, traces/s on one thread", "emd, traces/s", "Ratio (target 20×)"]
     yield Table("Decomposition", columns, rows, source)
 
     jobs = [

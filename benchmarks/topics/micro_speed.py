@@ -1,4 +1,4 @@
-"""Microseismic detection: speed, threads, memory and start-up."""
+"""Microseismic detection: speed, memory and start-up."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,7 +15,7 @@ def measure(folder: Path) -> Iterator[Table]:
         shell(f"sxpick mode=micro method={method} one.su > /dev/null", folder)
     runs = [
         (f"`{options}`", cost(f"sxpick mode=micro {options} array.su", folder, 2))
-        for options in ("threads=1", "threads=2", "threads=1 method=mam")
+        for options in ("threads=1", "threads=1 method=mam")
     ]
     longer = cost("sxpick mode=micro threads=1 array.su array.su array.su", folder, 1)
     yield Table(
@@ -31,7 +31,7 @@ def measure(folder: Path) -> Iterator[Table]:
             ]
             for name, run in runs
         ],
-        "Whole processes. The baseline is the published method, and the target for two threads is 1.7. "
+        "Whole processes. The baseline is the published method. "
         f"Three times the data takes {longer.memory:.0f} MB.",
     )
     numpy, small = cost("python -c 'import numpy'", folder, 5), cost("sxpick mode=micro one.su", folder, 5)

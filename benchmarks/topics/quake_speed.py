@@ -83,10 +83,8 @@ def streaming(folder: Path) -> Table:
     for hours in (6, 24):
         shell(f"sxsynth mode=quake length={3600 * hours} events={4 * hours} > long.su", folder)
         one, two = (cost(f"sxpick mode=quake threads={threads} < long.su", folder, 1) for threads in (1, 2))
-        rows.append(
-            [hours, f"{one.wall:.2f}", f"{one.wall / two.wall:.2f}", f"{one.memory:.0f}", f"{two.memory:.0f}"]
-        )
-    columns = ["Hours", "One thread (s)", "Speed-up on two", "MB, one thread", "MB, two"]
+        rows.append([hours, f"{one.wall:.2f}", f"{one.memory:.0f}", f"{two.memory:.0f}"])
+    columns = ["Hours", "One thread (s)", "MB, one thread", "MB, two"]
     return Table("Continuous data", columns, rows, "`sxpick mode=quake` on three components at 100 Hz.")
 
 

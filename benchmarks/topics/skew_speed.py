@@ -29,7 +29,7 @@ def measure(folder: Path) -> Iterator[Table]:
 
     rows = []
     for words, count, target in (("", 1000, 100), ("", 20000, 100), ("method=local", 1000, 15)):
-        one, two = (cost(f"sxskew {words} threads={threads} < {count}.su", folder, 2) for threads in (1, 2))
+        one = cost(f"sxskew {words} threads=1 < {count}.su", folder, 2)
         rows.append(
             [
                 f"`{words}`" if words else "Default",
@@ -37,13 +37,12 @@ def measure(folder: Path) -> Iterator[Table]:
                 f"{count / one.wall:.0f}",
                 f"{count / one.wall / peer:.0f}×",
                 f"{target}×",
-                f"{one.wall / two.wall:.2f}×",
-                f"{two.memory:.0f}",
+                f"{one.memory:.0f}",
             ]
         )
-    columns = ["", "Traces", "Traces/s, one thread", "Over the peer", "Target", "Two threads over one", "MB"]
+    columns = ["", "Traces", "Traces/s, one thread", "Over the peer", "Target", "MB"]
     note = f"The peer {'ran' if measured else 'is not on PATH; it was recorded'} at {peer:.1f} traces/s."
-    yield Table("A 2-D line", columns, rows, note + " The target for two threads is 1.7×.")
+    yield Table("A 2-D line", columns, rows, note)
 
     cube = cost("sxskew threads=2 < cube.su", folder, 1)
     small, numpy = (

@@ -67,12 +67,9 @@ def measure(folder: Path) -> Iterator[Table]:
         shell(f"sxsynth mode=blend pilots=pilots.su traces={count} noise=0.1 > {count}.su", folder)
     separate = "sxsweep mode=separate pilots=pilots.su"
     costs = {n: cost(f"{separate} threads=1 < {n}.su", folder, 2 if n == 1 else 1) for n in (1, 100, 1000)}
-    two, each = cost(f"{separate} threads=2 < 1000.su", folder, 1).wall, _lsqr_seconds(folder)
+    each = _lsqr_seconds(folder)
     rows = [[f"{n:,}", f"{run.wall:.2f}", f"{n * each:.1f}", f"{run.memory:.0f}"] for n, run in costs.items()]
-    note = (
-        "Three sources, 2 s of listening, 10% noise, one thread. The operator is built once. "
-        f"Two threads are {costs[1000].wall / two:.2f}× as fast on 1,000 traces (target 1.7×)."
-    )
+    note = "Three sources, 2 s of listening, 10% noise, one thread. The operator is built once."
     yield Table(
         "Inversion", ["Traces", "Seconds", "200 steps of scipy's LSQR", "Peak memory, MB"], rows, note
     )

@@ -12,7 +12,7 @@ from sxlib.phase.scans import local_measure, scan_panel
 
 from .piece import Piece
 
-_BLOCK_SAMPLES = 1 << 17
+_BLOCK_SAMPLES = 1 << 18
 
 
 def attribute(plan: Plan, attr: str, piece: Piece) -> io.Traces:

@@ -20,7 +20,7 @@ from sxlib.phase.stages import gather_evidence, node_angles
 from .anchor import anchored
 from .piece import Piece
 
-SLAB_SAMPLES, BLOCK_SAMPLES = 1 << 19, 1 << 17
+SLAB_SAMPLES, BLOCK_SAMPLES = 1 << 19, 1 << 18
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,7 +25,7 @@ OPENING = 64  # traces, from the first live one on, that settle the polarity
 _WIDEST = {"line": 200, "cube": 8, "published": 20}
 _OVERALL_SHARE = 0.5  # a local angle must be about this coherent to depart from the overall one
 _DOUBTFUL = 0.25  # variance of 2θ beyond which no event stands alone
-_BATCH = 1 << 16  # samples worked on at once, to stay in the cache
+_BATCH = 1 << 18  # samples worked on at once; with fewer, threads spend their time passing the GIL
 
 
 def _batches(rows: Array, size: int = _BATCH) -> list[Array]:
