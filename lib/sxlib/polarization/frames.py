@@ -7,6 +7,7 @@ from sxlib.arrays import Complexes, Floats
 from .ends import extended
 
 OVERLAP = 4  # frames that hold each sample
+_STATIONS = 8  # transformed at once: more leave the cache, and fewer keep threads waiting for the GIL
 
 
 def frame_spectra(gather: Floats, hop: int, bins: int) -> Complexes:
@@ -20,8 +21,9 @@ def frame_spectra(gather: Floats, hop: int, bins: int) -> Complexes:
     frames = np.lib.stride_tricks.sliding_window_view(padded, OVERLAP * hop, axis=2)[:, :, ::hop]
     spectra = np.empty((*frames.shape[:3], bins), np.complex64)
     window = _hann(hop)
-    for station, some in enumerate(frames):  # one at a time stays in the cache
-        spectra[station] = np.fft.rfft(some * window, norm="ortho")[..., :bins]
+    for first in range(0, len(frames), _STATIONS):
+        some = slice(first, first + _STATIONS)
+        spectra[some] = np.fft.rfft(frames[some] * window, norm="ortho")[..., :bins]
     return spectra
 
 
@@ -31,12 +33,14 @@ def add_frames(spectra: Complexes, hop: int, ns: int) -> Floats:
     kept = count - OVERLAP + 1
     traces = np.zeros((stations, nc, kept, hop), np.float32)
     window = _hann(hop) * np.float32(8 / (3 * OVERLAP))
-    whole = np.zeros((nc, count, OVERLAP * hop // 2 + 1), np.complex64)  # numpy's own padding is slow
-    for station, some in enumerate(spectra):
-        whole[..., :bins] = some
-        frames = (np.fft.irfft(whole, norm="ortho") * window).reshape(nc, count, OVERLAP, hop)
+    whole = np.zeros((_STATIONS, nc, count, OVERLAP * hop // 2 + 1), np.complex64)  # numpy pads slowly
+    for first in range(0, stations, _STATIONS):
+        some = traces[first : first + _STATIONS]
+        whole[: len(some), ..., :bins] = spectra[first : first + _STATIONS]
+        frames = np.fft.irfft(whole[: len(some)], norm="ortho")
+        frames *= window
         for part in range(OVERLAP):
-            traces[station] += frames[:, OVERLAP - 1 - part : count - part, part]
+            some += frames[:, :, OVERLAP - 1 - part : count - part, part * hop : (part + 1) * hop]
     return np.ascontiguousarray(traces.reshape(stations, nc, -1)[..., :ns])
 
 
