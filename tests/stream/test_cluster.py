@@ -60,6 +60,10 @@ def cluster(tmp_path_factory):
         ("sxsynth mode=groundroll", "sxsvdpol"),
         ("sxsynth shots=2 traces=48 ns=300", "sxhht"),
         ("sxsynth mode=cube", "sxcoh"),
+        (
+            "sxsweep steps=20 > p.su; sxsynth mode=blend pilots=p.su listen=0.5 traces=120 noise=0.1",
+            "sxsweep mode=separate pilots=p.su listen=0.5",
+        ),
     ],
 )
 def test_output_is_that_of_a_local_run(cluster, tmp_path, make, command):
