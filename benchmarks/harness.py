@@ -92,3 +92,9 @@ def cost(command: str, folder: Path, repeats: int = 3) -> Cost:
         os.close(writer)
         runs.append(Cost(wall, float(cpu), int(kilobytes) / 1024))
     return min(runs, key=lambda run: run.wall)
+
+
+def best_in_turns(commands: Sequence[str], folder: Path, rounds: int) -> list[float]:
+    """Return each command's least seconds. They take turns, so a slow spell of the machine hits all alike."""
+    walls = [[cost(command, folder, 1).wall for command in commands] for _ in range(rounds)]
+    return [min(each) for each in zip(*walls, strict=True)]

@@ -1,4 +1,4 @@
-"""Microseismic detection: speed, memory and start-up."""
+"""Microseismic detection: speed and memory."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -31,12 +31,5 @@ def measure(folder: Path) -> Iterator[Table]:
             ]
             for name, run in runs
         ],
-        "Whole processes. The baseline is the published method. "
-        f"Three times the data takes {longer.memory:.0f} MB.",
-    )
-    numpy, small = cost("python -c 'import numpy'", folder, 5), cost("sxpick mode=micro one.su", folder, 5)
-    yield Table(
-        "Start-up",
-        ["One second with one event (s)", "`import numpy` (s)", "Ratio", "Target"],
-        [[f"{small.wall:.2f}", f"{numpy.wall:.2f}", f"{small.wall / numpy.wall:.1f}", "at most 2"]],
+        f"Whole processes; `mam` is the published method. Three times the data takes {longer.memory:.0f} MB.",
     )

@@ -45,14 +45,5 @@ def measure(folder: Path) -> Iterator[Table]:
     yield Table("A 2-D line", columns, rows, note)
 
     cube = cost("sxskew threads=2 < cube.su", folder, 1)
-    small, numpy = (
-        cost(command, folder, 5).wall for command in ("sxskew < few.su", "python -c 'import numpy'")
-    )
-    figures = [
-        [
-            "A cube of 100 × 200 traces, two threads",
-            f"{20000 / cube.wall:.0f} traces/s in {cube.memory:.0f} MB",
-        ],
-        [f"{_PEER_TRACES} traces, over importing numpy (target 2×)", f"{small / numpy:.2f}×"],
-    ]
-    yield Table("Cubes and start-up", ["", "Measured"], figures)
+    row = [f"{20000 / cube.wall:.0f}", f"{cube.memory:.0f}"]
+    yield Table("A cube", ["Traces/s", "MB"], [row], "100 × 200 traces, two threads.")

@@ -8,15 +8,17 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..harness import Table, cost, shell
+from ..harness import Table, best_in_turns, shell
 
 _INPUTS = """
 sxsynth traces=24 ns=250 > shot.su
 sxsynth mode=groundroll stations=8 ns=500 > shot3c.su
+sxsynth mode=micro length=1 events=1 > array.su
 sxsweep mode=design sources=1 type=linear length=1 > pilot.su
 """
 _COMMANDS = (
     "sxpick < shot.su",
+    "sxpick mode=micro < array.su",
     "sxeps < shot.su",
     "sxfractal < shot.su",
     "sxskew < shot.su 2> /dev/null",
@@ -34,8 +36,7 @@ _COMMANDS = (
 def measure(folder: Path) -> Iterator[Table]:
     shell(f"set -e{_INPUTS}", folder)
     commands = [f"'{sys.executable}' -c 'import numpy'", *_COMMANDS]
-    rounds = [[cost(command, folder, 1).wall for command in commands] for _ in range(15)]
-    numpy, *best = (min(times) for times in zip(*rounds, strict=True))
+    numpy, *best = best_in_turns(commands, folder, 15)
     rows = [[f"`{c.partition(' <')[0]}`", f"{t / numpy:.2f}"] for c, t in zip(_COMMANDS, best, strict=True)]
     yield Table(
         "Warm start", ["Command", "Over the import of numpy"], rows, f"The import takes {numpy:.3f} s."

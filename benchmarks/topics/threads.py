@@ -8,7 +8,7 @@ The target is 1.7. Jobs that make many short calls fall behind it, as threads wa
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..harness import Table, cost, shell
+from ..harness import Table, best_in_turns, shell
 from .sweep import DESIGN
 
 _ROUNDS = 5
@@ -31,8 +31,7 @@ _JOBS = {
 def _row(command: str, folder: Path) -> list[str]:
     single, double = (f"{command} threads={threads} < input.su" for threads in (1, 2))
     commands = single, double, f"{single} & {single} && wait $!"
-    rounds = [[cost(each, folder, 1).wall for each in commands] for _ in range(_ROUNDS)]
-    one, two, pair = map(min, zip(*rounds, strict=True))
+    one, two, pair = best_in_turns(commands, folder, _ROUNDS)
     return [f"`{command}`", f"{one:.1f}", f"{one / two:.2f}", f"{2 * one / pair:.2f}"]
 
 
