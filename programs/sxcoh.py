@@ -66,8 +66,8 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from .coh.picture import Picture
-    from .coh.plan import compute, make_plan
+    from sxlib.jobs.coh.picture import Picture
+    from sxlib.jobs.coh.plan import compute, make_plan
 
     source = job.read()
     plan = make_plan(p, source)

@@ -69,7 +69,7 @@ def locate(
     p: Parameters, job: cli.Job, source: io.Source, blocks: Iterator[io.Traces]
 ) -> Iterator[io.Traces]:
     """Yield each block with the geometry of the tables."""
-    from sxlib.io.geometry import Geometry
+    from sxlib.io.tables.geometry import Geometry
 
     tables = [Geometry(path) for path in p.geometry]
     for table in tables:
@@ -86,7 +86,7 @@ def locate(
 
 def run(p: Parameters, job: cli.Job) -> None:
     windowed = p.tmin is not None or p.tmax is not None or p.pad
-    source = job.read(timed=False, ragged=windowed, borrow=not job.common.plot)
+    source = job.read(timed=False, ragged=windowed, borrow=not job.drawing)
     first = relabel(p, source.first)
     if not first.dt:
         job.warn("the input has no sample interval, which other programs will need; give one with dt=")
@@ -96,14 +96,14 @@ def run(p: Parameters, job: cli.Job) -> None:
     if p.geometry:
         blocks = locate(p, job, source, blocks)
     writer = job.output(source, to=p.to)
-    preview = plot.Preview() if job.common.plot else None
+    preview = plot.Preview() if job.drawing else None
     for block in blocks:
         writer.write(block)
         if preview:
             preview.add(block)
     job.note(f"read {source.count} traces of {source.opened.order}-endian {source.opened.format}")
-    if preview and job.common.plot:
-        plot.save_panels(job.common.plot, [plot.section(preview.traces, preview.titled("Output"))])
+    if preview:
+        job.draw(lambda: plot.arrange([plot.section(preview.traces, preview.titled("Output"))]))
 
 
 def main() -> None:

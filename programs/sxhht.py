@@ -86,7 +86,7 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from .hht import attributes, pictures, plan
+    from sxlib.jobs.hht import attributes, pictures, plan
 
     source = job.read()
     chosen = plan.make(p, source, job)

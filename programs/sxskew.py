@@ -63,9 +63,8 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
+    from sxlib.jobs.skew import attributes, estimated, given, planning
     from sxlib.phase import Settings
-
-    from .skew import attributes, estimated, given, planning
 
     if p.angle is not None and p.field is not None:
         raise UsageError("angle= and field= both give theta; leave one out")

@@ -63,7 +63,7 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from .svdpol import gather, inputs, picture
+    from sxlib.jobs.svdpol import gather, inputs, picture
 
     if p.vmin and p.vmax and p.vmin >= p.vmax:
         raise UsageError(f"vmin={p.vmin:g} is not below vmax={p.vmax:g}; swap or correct them")

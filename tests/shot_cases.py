@@ -1,7 +1,8 @@
 """Synthetic shots, made in this process."""
 
 from sxlib.programs.synth.shot import Parameters
-from sxlib.programs.synth.shot_gather import make
+
+from sxlib.jobs.synth.shot_gather import make
 
 PERIOD = 1 / Parameters.frequency
 

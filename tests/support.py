@@ -2,7 +2,9 @@
 
 import csv
 import io
+import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -80,3 +82,32 @@ def table(path):
     """Return the rows of a CSV file as dictionaries."""
     with open(path, newline="", encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def agree(program, *inputs, cwd, tables=(), **parameters):
+    """Check that the function and the command give the same traces, tables, messages and picture.
+
+    `inputs` are paths. `tables` names the parameters that write a CSV table or, for "report", JSON.
+    """
+    files = {name: cwd / f"{name}.{'json' if name == 'report' else 'csv'}" for name in tables}
+    words = [
+        f"{key}={','.join(map(str, value)) if isinstance(value, tuple | list) else value}"
+        for key, value in (parameters | files).items()
+    ]
+    command = sx(shlex.join([program, *map(str, inputs), *words]), cwd=cwd)
+    result = getattr(sxlib, program)(*inputs, **parameters)
+    if result.blocks:
+        assert b"".join(map(encode, result.blocks)) == command.stdout
+    else:
+        assert result.text.encode() == command.stdout
+    assert [f"{program}: {line}" for line in result.warnings] == command.stderr.splitlines()
+    for name, path in files.items():
+        if name == "report":
+            assert result.report == json.loads(path.read_text())
+            continue
+        array = getattr(result, name)
+        with sxlib.io.TableWriter(cwd / "again.csv", array.dtype.names) as again:
+            again.write_columns(*(array[column] for column in array.dtype.names))
+        assert (cwd / "again.csv").read_text() == path.read_text()
+    assert result.figure().axes
+    return result

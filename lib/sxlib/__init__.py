@@ -1,3 +1,7 @@
-"""Seismic picking, phase, polarization, Hilbert-Huang, coherence and sweep methods on numpy arrays."""
+"""Seismic filters. Each program is a function here, and each package holds methods on numpy arrays."""
+
+import lazy_loader
 
 __version__ = "0.1.0"
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

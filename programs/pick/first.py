@@ -72,7 +72,7 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from . import first_gather, first_tables
+    from sxlib.jobs.first import gather as first_gather, tables as first_tables
 
     if (p.minoffset or 0) > (float("inf") if p.maxoffset is None else p.maxoffset):
         raise UsageError(f"minoffset={p.minoffset:g} is beyond maxoffset={p.maxoffset:g}; exchange them")
@@ -87,7 +87,7 @@ def run(p: Parameters, job: cli.Job) -> None:
         job.enter_context(table.opened())
     picture = None
     if job.common.plot:
-        from .first_picture import Picture
+        from sxlib.jobs.first.picture import Picture
 
         picture = Picture(p.key)
     tally: Counter[str] = Counter()

@@ -28,8 +28,8 @@ from sxlib.errors import UsageError
 from sxlib.picking import micro
 
 if TYPE_CHECKING:
-    from .micro_records import Record
-    from .micro_windows import Window
+    from sxlib.jobs.micro.records import Record
+    from sxlib.jobs.micro.windows import Window
 
 COLUMNS = ("event", "trace", "phase", "time", "sigma", "confidence", "azimuth")
 _SCATTER = 20.0  # degrees between the levels' azimuths, beyond which their mean says nothing
@@ -107,9 +107,9 @@ def rows(number: int, event: micro.Event, marks: list[tuple[int, float]]) -> lis
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from .micro_picture import Picture
-    from .micro_records import records
-    from .micro_windows import Recording
+    from sxlib.jobs.micro.picture import Picture
+    from sxlib.jobs.micro.records import records
+    from sxlib.jobs.micro.windows import Recording
 
     for path in p.picks:
         if not path.lower().endswith(".csv"):

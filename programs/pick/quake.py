@@ -22,8 +22,8 @@ from sxlib import cli
 from sxlib.cli import parameter
 
 if TYPE_CHECKING:
-    from .quake_records import Batch, Record
-    from .quake_tiles import Tile
+    from sxlib.jobs.quake.records import Batch, Record
+    from sxlib.jobs.quake.tiles import Tile
 
 
 def _length(meaning: str, samples: str) -> Any:
@@ -77,10 +77,10 @@ def method_options(p: Parameters, job: cli.Job) -> dict[str, Any]:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from .quake_outputs import Tables, write_traces
-    from .quake_picture import Picture
-    from .quake_records import batches
-    from .quake_tiles import pick_tile, tiles
+    from sxlib.jobs.quake.outputs import Tables, write_traces
+    from sxlib.jobs.quake.picture import Picture
+    from sxlib.jobs.quake.records import batches
+    from sxlib.jobs.quake.tiles import pick_tile, tiles
 
     options = method_options(p, job)
     tables = Tables(job, p.picks, p.method)

@@ -79,7 +79,7 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from . import choice, report
+    from sxlib.jobs.sweep import choice, report
 
     writer = job.output()
     pilots, orderings = choice.choose(p, job)

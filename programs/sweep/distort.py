@@ -31,7 +31,7 @@ def distorted(p: Parameters, traces: io.Traces) -> io.Traces:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from . import files
+    from sxlib.jobs.sweep import files
 
     names = [*p.pilots, *job.files] or ["-"]
     source = None if any(map(files.is_text, names)) else job.read(names)
@@ -42,6 +42,6 @@ def run(p: Parameters, job: cli.Job) -> None:
         for preview, traces in zip(previews, pair, strict=False):
             preview.add(traces)
     if job.common.plot:
-        from .pictures import draw_distortion
+        from sxlib.jobs.sweep.pictures import draw_distortion
 
         draw_distortion(job.common.plot, previews[0].traces, previews[1].traces)

@@ -23,7 +23,7 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from . import files, report
+    from sxlib.jobs.sweep import files, report
 
     pilots = files.read_pilots([*p.pilots, *job.files] or ["-"], job, p.dt)
     report.publish(job, pilots, p.report, p.listen)

@@ -72,7 +72,7 @@ def judge(separator: sweep.Separator, dt: float, job: cli.Job) -> None:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from . import files, shots
+    from sxlib.jobs.sweep import files, shots
 
     files.require(p.pilots)
     for key in (p.key, p.sourcekey):

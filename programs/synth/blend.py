@@ -41,7 +41,7 @@ def make(
     """Return some blended traces, and the answer of each source for them."""
     import numpy as np
 
-    from ..sweep.shots import labelled
+    from sxlib.jobs.sweep.shots import labelled
 
     lags, paths = round(p.listen / pilots.dt) + 1, [1 if p.same else k + 1 for k in range(len(pilots))]
     responses = [
@@ -57,8 +57,7 @@ def make(
 
 def run(p: Parameters, job: cli.Job) -> None:
     from sxlib.files import create
-
-    from ..sweep import files, shots
+    from sxlib.jobs.sweep import files, shots
 
     pilots = files.read_pilots(p.pilots, job, p.dt)
     pilots = pilots.replace(start=0 * pilots.start)

@@ -84,7 +84,7 @@ def run(p: Parameters, job: cli.Job) -> None:
     for index, traces in job.map(partial(make, p, events, total, ns), range(count)):
         writer.write(traces)
         if index == 0 and job.common.plot:
-            from ..pick.quake_picture import draw_components
+            from sxlib.jobs.quake.picture import draw_components
 
             with plot.figure(job.common.plot, 12, 5) as figure:
                 axes = figure.add_subplot(title="First segment, with the true onsets", xlabel="Time (s)")

@@ -49,7 +49,7 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from . import shot_gather
+    from sxlib.jobs.synth import shot_gather
 
     shot_gather.check(p, job.common.maxgather)
     writer = job.output()

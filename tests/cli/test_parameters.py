@@ -2,8 +2,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from sxlib.cli import parameter
 from sxlib.cli.arguments import bind, split

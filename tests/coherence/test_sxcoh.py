@@ -3,8 +3,6 @@ import dataclasses
 import numpy as np
 import pytest
 from support import data, sx
-from sxlib.programs.coh.picture import Picture
-from sxlib.programs.coh.plan import compute, make_plan
 from sxlib.programs.sxcoh import Parameters
 
 from benchmarks.topics._coherence import plane, whole
@@ -12,6 +10,8 @@ from sxlib import io, stream
 from sxlib.coherence import measure_coherence
 from sxlib.errors import SxError
 from sxlib.io.headers import header_bytes
+from sxlib.jobs.coh.picture import Picture
+from sxlib.jobs.coh.plan import compute, make_plan
 from sxlib.synth import CubeModel
 
 MODEL = CubeModel((10, 9, 48))

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from support import sx, table
 from sxlib.programs import sxhht
-from sxlib.programs.hht import attributes, pictures, plan
 
 from sxlib import dsp, io, synth
 from sxlib.errors import SxError
+from sxlib.jobs.hht import attributes, pictures, plan
 
 DT = 0.004
 T = DT * np.arange(500)

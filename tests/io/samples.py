@@ -6,8 +6,8 @@ import struct
 import numpy as np
 
 from sxlib import io
-from sxlib.io.bytestream import ByteStream
-from sxlib.io.detect import open_stream
+from sxlib.io.formats.detect import open_stream
+from sxlib.io.plumbing.bytestream import ByteStream
 
 MARK = {"big": ">", "little": "<"}
 

@@ -7,7 +7,7 @@ from support import encode, sx
 
 from sxlib import io
 from sxlib.errors import DataError, UsageError
-from sxlib.io.geometry import Geometry
+from sxlib.io.tables.geometry import Geometry
 from tests.io.samples import cube, noise, piped, seg2, segy, written
 
 SHOTS = io.Traces.new(noise(4), 0.004, fldr=[1, 1, 2, 2], tracf=[1, 2, 1, 2])

@@ -4,8 +4,7 @@ import warnings
 import numpy as np
 import pytest
 import segyio
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import data
 
 from sxlib import io

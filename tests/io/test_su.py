@@ -3,15 +3,14 @@ import struct
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import data
 
 from sxlib import io
 from sxlib.errors import DataError
-from sxlib.io.bytestream import ByteStream
+from sxlib.io.formats.su import su_order
 from sxlib.io.headers import header_bytes, headers_from
-from sxlib.io.su import su_order
+from sxlib.io.plumbing.bytestream import ByteStream
 from tests.io.samples import MARK, Pipe, blocks, noise, piped, segy, written
 
 ORDERS = ["big", "little"]
@@ -125,7 +124,7 @@ def test_a_layout_rereads_any_traces_in_another_process(tmp_path, suffix):
 @pytest.mark.parametrize("to", ["su", "segy", "rsf"])
 @pytest.mark.parametrize("order", ORDERS)
 def test_borrowed_samples_are_written_like_any_others(tmp_path, monkeypatch, to, order):
-    monkeypatch.setattr("sxlib.io.records._MAPPED_BYTES", 5000)
+    monkeypatch.setattr("sxlib.io.formats.records._MAPPED_BYTES", 5000)
     io.write(tmp_path / "a.su", io.Traces.new(noise(50), 0.004), "little")
     for change in ({}, {"dt": 0.001}):
         with io.Source(tmp_path / "a.su", io.ReadOptions(borrow=True)) as source:

@@ -3,12 +3,12 @@ import pytest
 from phase_cases import DT, error, misfit, rickers
 from support import decode, encode, sx
 from sxlib.programs import sxskew
-from sxlib.programs.skew import estimated
 
 from sxlib import io, phase, synth
 from sxlib.cli.common import Common
 from sxlib.cli.job import Job
 from sxlib.errors import DataError
+from sxlib.jobs.skew import estimated
 
 SMALL = {"ns": 251, "events": 3, "drift": 60}
 

@@ -5,7 +5,7 @@ from support import sx
 
 from sxlib import io, plot
 from sxlib.errors import DataError, UsageError
-from sxlib.io.opened import Axis
+from sxlib.io.formats.opened import Axis
 from sxlib.plot import overlay, selection
 from tests.io.samples import cube, noise
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from sxlib.programs.pick import quake_records, quake_tiles
 
 from sxlib import io, synth
+from sxlib.jobs.quake import records as quake_records, tiles as quake_tiles
 from sxlib.picking import quake
 
 

@@ -5,14 +5,13 @@ import sys
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from support import decode, encode
 
 from sxlib.errors import DataError
-from sxlib.io import channels, seismology
+from sxlib.io.formats import channels, seismology
 from sxlib.io.identity import identity
-from sxlib.io.spool import Spool
+from sxlib.io.plumbing.spool import Spool
 
 obspy = pytest.importorskip("obspy")
 START = obspy.UTCDateTime("2020-02-29T23:59:58.123400")

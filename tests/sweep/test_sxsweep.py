@@ -5,12 +5,13 @@ import json
 import numpy as np
 import pytest
 from support import data, sx
-from sxlib.programs.sweep import choice, design, files, shots
+from sxlib.programs.sweep import design
 
 from sxlib import io, sweep
 from sxlib.cli.common import Common
 from sxlib.cli.job import Job
 from sxlib.errors import SxError
+from sxlib.jobs.sweep import choice, files, shots
 
 SEPARATE = "sxsweep mode=separate pilots=short.su"
 

@@ -5,8 +5,8 @@ come from `parameter`, a function ``run(parameters, job)``, and a ``main`` that 
 Importing this package imports neither numpy nor numba.
 """
 
-from .declare import parameter
+from .declare import matching, parameter
 from .job import Job
 from .launcher import launch
 
-__all__ = ["Job", "launch", "parameter"]
+__all__ = ["Job", "launch", "matching", "parameter"]

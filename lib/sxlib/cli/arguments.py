@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from sxlib.errors import UsageError
@@ -42,17 +42,21 @@ def split(words: Sequence[str]) -> tuple[dict[str, str], list[str]]:
     return from_files | settings, files
 
 
-def bind(settings: dict[str, str], classes: Sequence[Any]) -> list[Any]:
+def bind(settings: Mapping[str, str | list[str]], classes: Sequence[Any]) -> list[Any]:
     """Make one instance of each ``Parameters`` class. A key that none of them declares is an error."""
     tables = [declarations(each) for each in classes]
     known = [name for table in tables for name in table]
+    former = {each.formerly: name for table in tables for name, each in table.items() if each.formerly}
     for key in settings:
-        if key not in known:
+        if key not in known and key not in former:
             guess = nearest(key, known)
             raise UsageError(
                 f"{key}= is not a parameter; " + (f"did you mean {guess}=?" if guess else "see --help")
             )
-    return [
-        each(**{key: convert(table[key], text) for key, text in settings.items() if key in table})
-        for each, table in zip(classes, tables, strict=True)
-    ]
+    values: list[dict[str, Any]] = [{} for _ in classes]
+    for key, text in settings.items():
+        name = key if key in known else former[key]
+        for table, found in zip(tables, values, strict=True):
+            if name in table:
+                found[name] = convert(table[name]._replace(name=key), text)
+    return [each(**found) for each, found in zip(classes, values, strict=True)]

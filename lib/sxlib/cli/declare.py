@@ -3,7 +3,9 @@
 import dataclasses
 import types
 import typing
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
+
+T = TypeVar("T")
 
 
 class Declaration(NamedTuple):
@@ -15,6 +17,7 @@ class Declaration(NamedTuple):
     bounds: dict[str, float]
     file: str | None
     auto: str | None
+    formerly: str | None
     name: str = ""
     kind: Any = str  # bool, int, float or str
     choices: tuple[str, ...] = ()
@@ -32,6 +35,7 @@ def parameter(
     below: float | None = None,
     file: Literal["in", "out"] | None = None,
     auto: str | None = None,
+    formerly: str | None = None,
 ) -> Any:
     """Declare a field of a ``Parameters`` dataclass.
 
@@ -40,17 +44,51 @@ def parameter(
 
     Parameters
     ----------
+    default
+        The value when the parameter is left out.
+    help
+        What it means, in a few words.
+    unit
+        Its unit, such as "s" or "Hz".
     above, least, most, below
         Bounds (>, >=, <=, <) on the value, or on each value of a list.
     file
         The value names a file that is read or written. Outputs are checked before any work starts.
     auto
         What the help shows in place of a default of None, such as "from the data".
+    formerly
+        An earlier name, which keeps working.
+
+    Returns
+    -------
+    dataclasses.Field
+        The field, with the declaration in its metadata.
     """
     limits = {"above": above, "at least": least, "at most": most, "below": below}
     bounds = {word: limit for word, limit in limits.items() if limit is not None}
-    declared = Declaration(default, help, unit, bounds, file, auto)
+    declared = Declaration(default, help, unit, bounds, file, auto, formerly)
     return dataclasses.field(default=default, metadata={"declared": declared})
+
+
+def matching(kind: type[T], parameters: Any, **others: Any) -> T:
+    """Make a dataclass, such as a method's settings, of the parameters that have the names of its fields.
+
+    Parameters
+    ----------
+    kind
+        The dataclass.
+    parameters
+        An instance of a driver's ``Parameters``.
+    **others
+        Fields to set otherwise.
+
+    Returns
+    -------
+    object
+        An instance of `kind`. Fields that no parameter names keep their defaults.
+    """
+    names = [field.name for field in dataclasses.fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: getattr(parameters, name) for name in names if hasattr(parameters, name)} | others)
 
 
 def declarations(parameters: Any) -> dict[str, Declaration]:

@@ -27,7 +27,8 @@ def description(declared: Declaration) -> str:
     text = declared.help + (f" ({declared.unit})" if declared.unit else "")
     if declared.choices:
         text += f" [{', '.join(declared.choices)}]"
-    return text + (f"; default: {declared.auto}" if declared.auto else "")
+    text += f"; default: {declared.auto}" if declared.auto else ""
+    return text + (f"; also called {declared.formerly}=" if declared.formerly else "")
 
 
 def _table(parameters: Any) -> str:

@@ -13,9 +13,10 @@ from sxlib.errors import SxError
 
 from .arguments import bind, split
 from .common import Common
-from .job import Job, say
+from .job import Job
 from .outputs import check_outputs
 from .program import Program
+from .work import say
 
 
 class _Terminated(BaseException):

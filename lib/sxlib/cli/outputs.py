@@ -30,13 +30,18 @@ def _identity(file: str | int) -> object:
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
-def check_outputs(groups: Sequence[Any], files: Sequence[str]) -> None:
-    """Refuse outputs that would replace an input or each other, or that cannot be made."""
+def check_outputs(groups: Sequence[Any], files: Sequence[str], output: str | int | None = 1) -> None:
+    """Refuse outputs that would replace an input or each other, or that cannot be made.
+
+    `output` is where the traces go: a descriptor, a path, or nowhere.
+    """
     inputs: list[str | int] = [0, *files, *(path for _, path in _named(groups, "in"))]
     taken = {_identity(file): "an input" for file in inputs}
-    if _identity(1) is not None and _identity(1) in taken:
-        raise UsageError("standard output goes to one of the input files; send it to another name")
-    taken[_identity(1)] = "standard output"
+    if output is not None and (identity := _identity(output)) is not None:
+        name = "standard output" if output == 1 else f"output={output}"
+        if identity in taken:
+            raise UsageError(f"{name} goes to one of the input files; send it to another name")
+        taken[identity] = name
     for key, path in _named(groups, "out"):
         identity, folder = _identity(path), os.path.dirname(os.path.realpath(path))
         if key == "plot" and not path.lower().endswith(_PICTURES):

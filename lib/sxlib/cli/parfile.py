@@ -3,7 +3,7 @@
 import re
 
 from sxlib.errors import UsageError
-from sxlib.io.text import read_text
+from sxlib.io.tables.text import read_text
 
 from .values import DecimalComma
 

@@ -36,14 +36,15 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     return next(iter(difflib.get_close_matches(word.lower(), list(known), 1, 0.55)), None)
 
 
-def convert(declared: Declaration, text: str) -> Any:
-    """Return the value that `text` stands for, or raise a `UsageError` that quotes it."""
+def convert(declared: Declaration, text: str | list[str]) -> Any:
+    """Return the value that a text, or the items of a list, stand for. A `UsageError` quotes a wrong one."""
+    items = text if isinstance(text, list) else [item.strip() for item in text.split(",")]
+    text = ",".join(text) if isinstance(text, list) else text
     try:
         if not text:
             raise ValueError("has no value; write it straight after the =, with no space")
         if declared.length == 0:
             return _one(declared, text.replace(",", ".") if isinstance(text, DecimalComma) else text)
-        items = [item.strip() for item in text.split(",")]
         if declared.length not in (None, len(items)) or not all(items):
             raise ValueError(f"is not a list of {declared.length or 'some'} values; join them with commas")
         return tuple(_one(declared, item) for item in items)

@@ -1,12 +1,5 @@
 """Coherence and dip of lines and cubes."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .measure import Coherence, measure_coherence
-    from .settings import Settings
-    from .steering import steered_phase, steered_stack
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

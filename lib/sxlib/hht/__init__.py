@@ -1,23 +1,5 @@
 """Hilbert-Huang analysis, thin-bed attributes and attenuation."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .analytic import Demodulation, Instantaneous, nuttall_error
-    from .ensemble import ceemdan, eemd
-    from .inversion import Inversion, invert_attenuation, unstretch
-    from .ratio import SpectralRatio, quality_factor, spectral_ratio
-    from .sifting import Sifting, emd
-    from .spectra import (
-        TimeFrequency,
-        degree_of_stationarity,
-        hilbert_spectrum,
-        marginal_spectrum,
-        orthogonality_index,
-        thin_bed_indicator,
-    )
-    from .transforms import time_frequency
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,11 +4,11 @@ import numpy as np
 
 from sxlib.arrays import Array, Ints
 
+from .formats.layout import ordered
+from .formats.opened import Axis, Opened
+from .formats.segy_header import trace_header_bytes
 from .headers import copy_headers, header_bytes, header_key, header_word
-from .layout import ordered
-from .opened import Axis, Opened
 from .options import ReadOptions
-from .segy_header import trace_header_bytes
 from .traces import Traces
 
 _LINES = ("iline", "xline")

@@ -8,7 +8,7 @@ import numpy as np
 
 from sxlib.errors import DataError, UsageError
 
-from .opened import BLOCK_BYTES
+from .formats.opened import BLOCK_BYTES
 from .options import MAXSAMPLES
 from .traces import Traces
 

@@ -4,19 +4,42 @@ from __future__ import annotations
 
 import collections
 import os
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from typing import Any
 
-from sxlib.errors import DataError
+from sxlib.errors import DataError, UsageError
 
-from .bytestream import ByteStream
-from .detect import open_stream
+from .formats.detect import open_stream
+from .formats.layout import Layout
+from .formats.memory import open_memory
+from .formats.opened import Opened
 from .headers import header_key
-from .layout import Layout
-from .opened import Opened
 from .options import ReadOptions
+from .plumbing.bytestream import ByteStream
 from .traces import Traces
 
 Path = str | os.PathLike[str]
+#: A path, `Traces`, or an ObsPy ``Stream`` or ``Trace``.
+Input = Any
+
+
+def inputs(given: Input | Sequence[Input]) -> list[Input]:
+    """Return one input, or nested lists of them, as a flat list with paths as text."""
+    if isinstance(given, str | os.PathLike):
+        return [os.fspath(given)]
+    if isinstance(given, Traces) or type(given).__module__.startswith("obspy"):
+        return [given]
+    if isinstance(given, Iterable) and not isinstance(given, bytes) and not hasattr(given, "dtype"):
+        return [each for part in given for each in inputs(part)]
+    raise UsageError(
+        f"a {type(given).__name__} is not seismic input; give a path, an ObsPy Stream, or Traces, "
+        "which sxlib.io.Traces.new makes of an array"
+    )
+
+
+def name_of(given: Input) -> str:
+    """Return what messages call an input."""
+    return given if isinstance(given, str) else f"the {type(given).__name__} object"
 
 
 class Source:
@@ -44,11 +67,10 @@ class Source:
     opened: Opened
 
     def __init__(
-        self, files: Path | Sequence[Path], options: ReadOptions | None = None, defer: bool = False
+        self, files: Input | Sequence[Input], options: ReadOptions | None = None, defer: bool = False
     ) -> None:
-        self.files = [
-            os.fspath(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)
-        ]
+        self._inputs = inputs(files)
+        self.files = [name_of(each) for each in self._inputs]
         self.options = options or ReadOptions()
         self.count = 0
         self.spans: list[tuple[int, Layout | None, str | None]] = []
@@ -57,8 +79,8 @@ class Source:
         self.damage: DataError | None = None
         for key in filter(None, (self.options.iline, self.options.xline)):
             header_key(key)
-        for file in self.files:
-            if file != "-":
+        for file in self._inputs:
+            if isinstance(file, str) and file != "-":
                 os.stat(file)  # a mistyped last name should not wait for the rest to be processed
         self._blocks = self._read()
         self._ahead = collections.deque([next(self._blocks)])
@@ -67,21 +89,25 @@ class Source:
 
     def _read(self) -> Generator[Traces, None, None]:
         try:
-            for file in self.files:
+            for file in self._inputs:
+                if not isinstance(file, str):
+                    yield from self._read_file(open_memory(file, self.options), name_of(file))
+                    continue
                 with open(0 if file == "-" else file, "rb", buffering=0, closefd=file != "-") as raw:
-                    yield from self._read_file(ByteStream.of(raw, "standard input" if file == "-" else file))
+                    stream = ByteStream.of(raw, "standard input" if file == "-" else file)
+                    yield from self._read_file(open_stream(stream, self.options, self._shots), stream.name)
         except DataError as error:
             if not (self._defer and self.count):
                 raise
             self.damage = error
 
-    def _read_file(self, stream: ByteStream) -> Iterator[Traces]:
-        opened, before = open_stream(stream, self.options, self._shots), self.count
+    def _read_file(self, opened: Opened, name: str) -> Iterator[Traces]:
+        before = self.count
         self.spans.append((before, opened.layout, opened.path))
         if not before:
             self.opened = opened
         for block in opened.blocks:
-            place = f"{stream.name}: trace {block.numbers[0]}"
+            place = f"{name}: trace {block.numbers[0]}"
             if self.options.timed and not block.dt > 0:
                 raise DataError(f"{place} has no sample interval; set one with sxconvert dt=SECONDS")
             if self.count and not self.options.ragged and block.ns != self.first.ns:
@@ -100,7 +126,7 @@ class Source:
                     block = block.with_words(tracl=block.numbers)
             yield block
         if self.count == before:
-            raise DataError(f"{stream.name} holds no traces; check that it was copied whole")
+            raise DataError(f"{name} holds no traces; check that it was copied whole")
 
     def __iter__(self) -> Iterator[Traces]:
         while self._ahead:
@@ -134,7 +160,7 @@ class Source:
         self._ahead.clear()
 
 
-def read(files: Path | Sequence[Path], options: ReadOptions | None = None) -> Traces:
+def read(files: Input | Sequence[Input], options: ReadOptions | None = None) -> Traces:
     """Return all the traces of one or more files, in any format that sx reads."""
     with Source(files, options) as source:
         return Traces.join(list(source))

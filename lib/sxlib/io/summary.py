@@ -7,10 +7,10 @@ import numpy as np
 
 from sxlib.arrays import Array, Bools
 
+from .formats.opened import Axis, Opened
 from .headers import DEAD, HEADER, copy_headers, header_bytes, header_key, header_word
 from .identity import identity, instant
 from .lines import Grid, are_swapped, line_numbers
-from .opened import Axis, Opened
 from .traces import Traces
 
 _LISTED = 20

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 from sxlib.errors import UsageError
 from sxlib.files import create
 
+from .formats.sink import Writer, segments
 from .headers import copy_headers, header_bytes
-from .sink import Writer, segments
 from .timeaxis import MOST_SAMPLES, stamp_time_axis
 from .traces import Traces
 
@@ -81,10 +81,10 @@ def open_writer(
     if to == "su":
         return SuWriter(file, output_order(source, endian), per_trace != 1, warn)
     if to == "segy":
-        from .segy_writer import SegyWriter
+        from .formats.segy_writer import SegyWriter
 
         return SegyWriter(file, endian or "big", opened, warn)
-    from .array_writers import NpyWriter, RsfWriter
+    from .formats.array_writers import NpyWriter, RsfWriter
 
     if to == "npy":
         return NpyWriter(file, endian or sys.byteorder, source, per_trace, warn)
@@ -96,8 +96,12 @@ def open_writer(
     return writer
 
 
+def format_of(path: str | os.PathLike[str]) -> str:
+    """Return the format that the name of an output asks for."""
+    return _BY_SUFFIX.get(os.path.splitext(path)[1].lower(), "su")
+
+
 def write(path: str | os.PathLike[str], traces: Traces, endian: str | None = None) -> None:
     """Save traces as SEG-Y (``.sgy``, ``.segy``), RSF (``.rsf``) or an array (``.npy``), and else as SU."""
-    to = _BY_SUFFIX.get(os.path.splitext(path)[1].lower(), "su")
-    with create(path) as file, open_writer(file, to=to, endian=endian) as writer:
+    with create(path) as file, open_writer(file, to=format_of(path), endian=endian) as writer:
         writer.write(traces)

@@ -1,13 +1,5 @@
 """Phase estimation and zero-phase correction by skewness or kurtosis."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .estimate import estimate_phase, phase_scan
-    from .moments import kurtosis, skewness
-    from .rotation import rotate_phase
-    from .settings import Settings
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,13 +1,5 @@
 """Quality-control pictures."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .canvas import check_colormap, check_display, figure, save_panels, show_panels
-    from .panel import Graph, Marks, Panel, color_limits, draw
-    from .preview import Preview
-    from .views import section, spectra
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -6,7 +6,7 @@ import contextlib
 import os
 import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from sxlib.errors import UsageError
@@ -23,18 +23,70 @@ _UNDATED = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 @contextlib.contextmanager
-def figure(path: str | os.PathLike[str], width: float = 11, height: float = 6.5) -> Iterator[Figure]:
-    """Yield a matplotlib figure of this size in inches, and save it by the extension of `path`."""
+def styled() -> Iterator[None]:
+    """Hold the settings under which every figure is made and saved."""
     import matplotlib
-    from matplotlib.figure import Figure
 
-    kind = os.fspath(path).rpartition(".")[2].lower()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        made = Figure((width, height), dpi=120, layout="constrained")
-        yield made
+        yield
+
+
+def new_figure(width: float = 11, height: float = 6.5) -> Figure:
+    """Make an empty figure.
+
+    Parameters
+    ----------
+    width, height
+        Its size in inches.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A figure that lays out its own axes.
+    """
+    from matplotlib.figure import Figure
+
+    return Figure((width, height), dpi=120, layout="constrained")
+
+
+def save(path: str | os.PathLike[str], make: Callable[[], Figure]) -> None:
+    """Draw a figure in the project's style, and save it.
+
+    Parameters
+    ----------
+    path
+        The file, ending in ``.png``, ``.pdf`` or ``.svg``.
+    make
+        A function that draws the figure.
+    """
+    kind = os.fspath(path).rpartition(".")[2].lower()
+    with styled():
+        made = make()
         with create(path) as file:
             made.savefig(file, format=kind, metadata=_UNDATED.get(kind))
+
+
+@contextlib.contextmanager
+def figure(path: str | os.PathLike[str], width: float = 11, height: float = 6.5) -> Iterator[Figure]:
+    """Give a figure to draw on, and save it at the end of the block.
+
+    Parameters
+    ----------
+    path
+        The file, ending in ``.png``, ``.pdf`` or ``.svg``.
+    width, height
+        The size in inches.
+
+    Yields
+    ------
+    matplotlib.figure.Figure
+        An empty figure.
+    """
+    with styled():
+        made = new_figure(width, height)
+        yield made
+    save(path, lambda: made)
 
 
 def _grid(count: int, columns: int) -> tuple[int, int, tuple[float, float]]:
@@ -44,12 +96,41 @@ def _grid(count: int, columns: int) -> tuple[int, int, tuple[float, float]]:
     return rows, columns, (max(10, 5 * columns), 6.5 if rows == 1 else 4.5 * rows)
 
 
-def save_panels(path: str | os.PathLike[str], panels: Sequence[Panel | Graph], columns: int = 4) -> None:
-    """Save panels side by side, in rows of at most `columns`."""
+def arrange(panels: Sequence[Panel | Graph], columns: int = 4) -> Figure:
+    """Draw panels side by side.
+
+    Parameters
+    ----------
+    panels
+        What to draw, row by row.
+    columns
+        The most panels in a row.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A figure of a size that suits them.
+    """
     rows, columns, size = _grid(len(panels), columns)
-    with figure(path, *size) as made:
-        for place, panel in enumerate(panels, 1):
-            draw(made.add_subplot(rows, columns, place), panel)
+    made = new_figure(*size)
+    for place, panel in enumerate(panels, 1):
+        draw(made.add_subplot(rows, columns, place), panel)
+    return made
+
+
+def save_panels(path: str | os.PathLike[str], panels: Sequence[Panel | Graph], columns: int = 4) -> None:
+    """Save panels side by side.
+
+    Parameters
+    ----------
+    path
+        The file, ending in ``.png``, ``.pdf`` or ``.svg``.
+    panels
+        What to draw, row by row.
+    columns
+        The most panels in a row.
+    """
+    save(path, lambda: arrange(panels, columns))
 
 
 def check_display() -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from sxlib.arrays import Floats, Ints
 from sxlib.errors import DataError
-from sxlib.io.columns import read_table
 from sxlib.io.headers import header_word
+from sxlib.io.tables.columns import read_table
 from sxlib.io.traces import Traces
 
 from .panel import COLORS, Marks, Panel

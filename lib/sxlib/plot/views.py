@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from sxlib.arrays import Array, Floats, finite
+from sxlib.io.formats.opened import Axis
 from sxlib.io.headers import header_key, header_word
 from sxlib.io.identity import identity
 from sxlib.io.lines import line_numbers
-from sxlib.io.opened import Axis
 from sxlib.io.traces import Traces
 
 from .panel import COLORS, Graph, Marks, Panel

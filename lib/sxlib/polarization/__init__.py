@@ -1,14 +1,5 @@
 """Ground-roll removal by the polarization of multicomponent records."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .band import Band, ground_roll_band
-    from .cone import Cone
-    from .separation import Separation
-    from .svd import svd_filter
-    from .tf import tf_filter
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

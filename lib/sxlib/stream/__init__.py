@@ -1,15 +1,5 @@
 """Cut a stream of traces into chunks, and run a function over them."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .cluster import Cluster
-    from .components import Stations, component_count, station_gathers, stations
-    from .cutters import blocks, gathers
-    from .runner import default_threads, run
-    from .slab import Slab
-    from .slab_cutter import slabs
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

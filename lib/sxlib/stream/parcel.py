@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from sxlib.io.layout import Layout
+from sxlib.io.formats.layout import Layout
 from sxlib.io.source import Source
 from sxlib.io.traces import Traces
 

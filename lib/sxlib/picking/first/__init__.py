@@ -1,13 +1,5 @@
 """First breaks on shot gathers."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .control import ControlShots
-    from .picker import FirstBreaks, first_break_attribute, first_break_period, pick_first_breaks
-    from .settings import Settings
-    from .spread import Spread
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,12 +1,5 @@
 """Microseismic events on arrays."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .auto import find_events
-    from .event import Event
-    from .voting import declare_events, vote_events
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

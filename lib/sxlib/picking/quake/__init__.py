@@ -1,19 +1,5 @@
 """Earthquake detection and phase picking."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sxlib.lazy import exports
-
-if TYPE_CHECKING:
-    from .allen import ram
-    from .allen_modified import mam
-    from .automatic import auto
-    from .baer import bkm
-    from .baer_modified import mbkm
-    from .coppens import mcm
-    from .earle import esm
-    from .entropy import em
-    from .fractal import fdm
-    from .picks import Picks
-else:
-    __getattr__, __all__ = exports(__name__)
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

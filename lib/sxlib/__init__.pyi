@@ -1,0 +1,30 @@
+from . import (
+    coherence as coherence,
+    dsp as dsp,
+    hht as hht,
+    io as io,
+    phase as phase,
+    picking as picking,
+    plot as plot,
+    polarization as polarization,
+    stream as stream,
+    sweep as sweep,
+    synth as synth,
+)
+from .api import (
+    sxcoh as sxcoh,
+    sxconvert as sxconvert,
+    sxeps as sxeps,
+    sxfractal as sxfractal,
+    sxhht as sxhht,
+    sxinfo as sxinfo,
+    sxpick as sxpick,
+    sxplot as sxplot,
+    sxskew as sxskew,
+    sxsvdpol as sxsvdpol,
+    sxsweep as sxsweep,
+    sxsynth as sxsynth,
+)
+from .cli.call import Result as Result
+
+__version__: str

@@ -1,0 +1,16 @@
+"""Each program as a function of its own name."""
+
+from sxlib.cli.call import function_of
+
+sxcoh = function_of("sxcoh")
+sxconvert = function_of("sxconvert")
+sxeps = function_of("sxeps")
+sxfractal = function_of("sxfractal")
+sxhht = function_of("sxhht")
+sxinfo = function_of("sxinfo")
+sxpick = function_of("sxpick")
+sxplot = function_of("sxplot")
+sxskew = function_of("sxskew")
+sxsvdpol = function_of("sxsvdpol")
+sxsweep = function_of("sxsweep")
+sxsynth = function_of("sxsynth")

@@ -1,0 +1,96 @@
+"""The part of a job that runs chunks, and tells the user how it goes."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from sxlib import stream
+
+from .common import Common
+from .progress import Progress
+
+if TYPE_CHECKING:
+    from sxlib.io import Source, Traces
+
+Chunk = TypeVar("Chunk")
+Result = TypeVar("Result")
+
+
+def say(name: str, message: str) -> None:
+    """Print one line on stderr. Text from a file cannot break the line or steer the terminal."""
+    line = "".join(c if c.isprintable() else repr(c)[1:-1] for c in message)
+    if sys.stderr is not None:
+        print(f"{name}: {line}", file=sys.stderr, flush=True)
+
+
+class Work(contextlib.ExitStack):
+    """Messages, progress and parallel work. What is entered into it is closed when the driver returns."""
+
+    def __init__(self, name: str, common: Common) -> None:
+        super().__init__()
+        self.name = name
+        self.common = common
+        self._sources: list[Source] = []
+        self._said: set[str] = set()
+        self._progress = Progress(name)
+        self.callback(self._progress.clear)
+
+    def __exit__(self, *details: Any) -> None:
+        super().__exit__(*details)
+        if details[0] is None:
+            for source in self._sources:
+                source.check()
+
+    def warn(self, message: str) -> None:
+        """Tell the user something that they need to know, once."""
+        if message not in self._said:
+            self._said.add(message)
+            self.report(message)
+
+    def note(self, message: str) -> None:
+        """Tell the user what was chosen, under ``verbose=1``."""
+        if self.common.verbose:
+            self.report(message)
+
+    def report(self, message: str) -> None:
+        """Print a line on stderr, clear of the progress bar."""
+        self._progress.clear()
+        say(self.name, message)
+
+    @property
+    def threads(self) -> int:
+        """How many threads the user allows."""
+        return self.common.threads or stream.default_threads()
+
+    @functools.cached_property
+    def _cluster(self) -> stream.Cluster:
+        return self.enter_context(stream.Cluster(str(self.common.scheduler), self.threads, self.warn))
+
+    def map(
+        self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk], light: bool = False
+    ) -> Iterator[tuple[Chunk, Result]]:
+        """Yield each chunk with its result, in order.
+
+        The function may run on other threads or machines. So it is a module-level function, or a
+        ``functools.partial`` of one, and it neither prints nor changes anything outside itself.
+        `light` work, which threads would only slow by contending for the GIL, gets them only if asked.
+        """
+        if self.common.scheduler:
+            results = self._cluster.run(function, chunks, self._sources)
+        else:
+            results = stream.run(function, chunks, (self.common.threads or 1) if light else self.threads)
+        self.callback(results.close)
+        for done, pair in enumerate(results, 1):
+            source = self._sources[0] if self._sources else None
+            self._progress.show(source.count if source else done, source.expected if source else None)
+            yield pair
+
+    def blocks(self, source: Source) -> Iterator[Traces]:
+        """Yield the traces as they are read, showing progress: for work too light to need `map`."""
+        for block in source:
+            self._progress.show(source.count, source.expected)
+            yield block

@@ -1,0 +1,52 @@
+"""Traces that come from, or stay in, the memory of a Python program."""
+
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sxlib.io.headers import copy_headers
+from sxlib.io.options import ReadOptions
+from sxlib.io.timeaxis import stamp_time_axis
+from sxlib.io.traces import Traces
+
+from .opened import BLOCK_BYTES, Opened
+from .sink import Writer
+
+
+def _blocks(traces: Traces) -> Iterator[Traces]:
+    traces = traces.replace(numbers=np.arange(1, len(traces) + 1))
+    step = 1 + BLOCK_BYTES // (4 * traces.ns)
+    return (traces[first : first + step] for first in range(0, len(traces), step))
+
+
+def open_memory(given: Any, options: ReadOptions) -> Opened:
+    """Read `Traces` as if from an SU file, or an ObsPy stream as if from miniSEED."""
+    if isinstance(given, Traces):
+        return Opened("su", "big", _blocks(given), len(given))
+    from .seismology import obspy_blocks
+
+    return Opened("mseed", "big", obspy_blocks(given, options))
+
+
+class MemoryWriter(Writer):
+    """Keeps the traces in `blocks`, as they would be read back from SU. `recount` zeroes ``ntr``."""
+
+    def __init__(self, recount: bool) -> None:
+        super().__init__(io.BytesIO())
+        self.blocks: list[Traces] = []
+        self._recount, self._count = recount, 0
+
+    def write(self, traces: Traces) -> None:
+        if not len(traces):
+            return
+        headers = copy_headers(traces.headers)
+        stamp_time_axis(headers, traces.ns, traces.dt, traces.start)
+        if self._recount:
+            headers["ntr"] = 0
+        numbers = self._count + np.arange(1, len(traces) + 1)
+        self.blocks.append(
+            traces.replace(np.array(traces.samples, np.float32), headers=headers, numbers=numbers)
+        )
+        self._count += len(traces)

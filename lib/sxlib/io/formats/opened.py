@@ -1,0 +1,63 @@
+"""What every format's reader returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sxlib.io.traces import Traces
+
+from .layout import Layout
+
+#: Readers hand over about this many bytes at a time: enough to make light of the work per block.
+BLOCK_BYTES = 1 << 22
+
+
+class Axis(NamedTuple):
+    """One axis of a regular grid: `n` points from `origin`, `step` apart."""
+
+    n: int
+    origin: float = 0.0
+    step: float = 1.0
+    label: str = ""
+    unit: str = ""
+
+
+@dataclass
+class Opened:
+    """One file, with its own headers read and its traces still to come.
+
+    Attributes
+    ----------
+    format, order
+        Such as "su" and "big".
+    blocks
+        The traces, numbered from 1. Damage raises a `DataError` after the whole traces before it.
+    count
+        The number of traces, where the file tells it.
+    axes
+        For a regular grid, all its axes: time, then the others from the fastest.
+    layout
+        How the traces are stored, where they are records of one length.
+    path
+        The file that `layout` describes, where it can be read again: not a pipe, and not compressed.
+    header
+        The file's own header as stored: SEG-Y's first 3600 bytes, or RSF's text.
+    text
+        What the file says of itself, for people.
+    """
+
+    format: str
+    order: str
+    blocks: Iterator[Traces]
+    count: int | None = None
+    axes: tuple[Axis, ...] = ()
+    layout: Layout | None = None
+    path: str | None = None
+    header: bytes = b""
+    text: str = ""
+    compressed: bool = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """For a regular grid, the number of traces along each axis after time, fastest first."""
+        return tuple(axis.n for axis in self.axes[1:])

@@ -1,0 +1,137 @@
+"""Read SEG-2, the format of refraction and engineering seismographs (Pullan, 1990)."""
+
+import itertools
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from sxlib.arrays import Array, Floats
+from sxlib.errors import DataError
+from sxlib.io.options import ReadOptions
+from sxlib.io.plumbing.bytestream import ByteStream, integer
+from sxlib.io.traces import Traces
+
+from .layout import Layout, ordered
+from .opened import Opened
+from .seg2_strings import Record, Strings, number, parse_strings
+
+_FIXED_BYTES = 32
+_FILE_ID, _TRACE_ID = 0x3A55, 0x4422
+_KINDS = {1: "int16", 2: "int32", 4: "float32", 5: "float64"}
+_PACKED = 3
+_BLOCK_SAMPLES = 1 << 20
+_MOST_PADDING = 1 << 16
+
+
+def seg2_order(stream: ByteStream) -> str | None:
+    """Return the byte order in which the stream is SEG-2, if there is one."""
+    head = stream.peek(4)
+    orders = (
+        o for o in ("little", "big") if integer(head, 1, 2, o) == _FILE_ID and integer(head, 3, 2, o) < 16
+    )
+    return next(orders, None)
+
+
+def open_seg2(stream: ByteStream, order: str, options: ReadOptions, shots: set[int]) -> Opened:
+    """Start to read one SEG-2 file, or several joined. `shots` holds the ``fldr`` already taken."""
+    places, strings = _descriptor(stream, order, options)
+    text = "\n".join(f"{key} {' '.join(value.split())}".rstrip() for key, value in strings.items())
+    return Opened("seg2", order, _blocks(stream, order, places, strings, options, shots), text=text)
+
+
+def _take(stream: ByteStream, count: int, what: str) -> Array:
+    content = stream.read(count)
+    if len(content) < count:
+        raise DataError(f"{stream.name} is cut short: it ends in {what}; copy it again to get the rest")
+    return content
+
+
+def _descriptor(stream: ByteStream, order: str, options: ReadOptions) -> tuple[list[int], Strings]:
+    """Read a file's descriptor block. Return where its traces start in the stream, and its strings."""
+    base, what = stream.offset, "its SEG-2 file header"
+    head = _take(stream, _FIXED_BYTES, what).tobytes()
+    room, count = integer(head, 5, 2, order), integer(head, 7, 2, order)
+    if not count:
+        raise DataError(f"{stream.name} is SEG-2 with no traces; check that the record was saved")
+    pointers = _take(stream, 4 * count, what).view(ordered("uint32", order)).tolist()
+    first = min(pointers) - _FIXED_BYTES
+    if first < max(room, 4 * count) or len(set(pointers)) < count:
+        raise DataError(f"{stream.name} is SEG-2 with damaged trace pointers; copy it again")
+    options.check_header(stream.name, first)
+    rest = _take(stream, first - 4 * count, what).tobytes()
+    return sorted(base + pointer for pointer in pointers), parse_strings(
+        rest[max(room - 4 * count, 0) :], order
+    )
+
+
+def _trace(
+    stream: ByteStream, order: str, place: int, count: int, options: ReadOptions
+) -> tuple[Strings, Floats]:
+    """Read the trace that starts at `place`, which is the `count`th of the stream."""
+    what, overlaps = f"trace {count}, after {count - 1} whole traces", place < stream.offset
+    stream.skip(place - stream.offset)
+    head = _take(stream, _FIXED_BYTES, what).tobytes()
+    size, ns, code = integer(head, 3, 2, order), integer(head, 9, 4, order), head[12]
+    if overlaps or integer(head, 1, 2, order) != _TRACE_ID or size < _FIXED_BYTES:
+        raise DataError(f"{stream.name}: the SEG-2 header of trace {count} is damaged; copy the file again")
+    if code not in _KINDS and code != _PACKED:
+        raise DataError(
+            f"{stream.name}: trace {count} has the unknown SEG-2 sample format {code}; export it again"
+        )
+    if not ns:
+        raise DataError(f"{stream.name}: trace {count} has no samples; export the record again")
+    options.check_samples(stream.name, ns)
+    strings = parse_strings(_take(stream, size - _FIXED_BYTES, what).tobytes(), order)
+    if code == _PACKED:
+        samples = _unpack(_take(stream, 10 * -(-ns // 4), what), order)[:ns]
+    else:
+        layout = Layout(order, _KINDS[code], ns, header=0)
+        samples = layout.samples(_take(stream, layout.stride, what)[None])[0]
+    if factor := number(strings, "DESCALING_FACTOR"):
+        with np.errstate(all="ignore"):
+            samples = (samples.astype(float) * factor).astype(np.float32)
+    return strings, samples
+
+
+def _unpack(raw: Array, order: str) -> Floats:
+    """Decode 20-bit samples: a word of four exponents, then four fractions in ones' complement."""
+    words = raw.view(ordered("int16", order)).reshape(-1, 5).astype(np.int32)
+    exponents = (words[:, :1] >> np.array([0, 4, 8, 12])) & 15
+    fractions = words[:, 1:] + (words[:, 1:] < 0)
+    return (fractions << exponents).astype(np.float32).ravel()
+
+
+def _next_file(stream: ByteStream, options: ReadOptions) -> str | None:
+    """Move past any padding to a further file, and return its byte order."""
+    ahead = stream.peek(_MOST_PADDING)
+    if found := re.search(rb"(U:\x01\x00|:U\x00\x01)[\0-\xff]{4}[\x01\x02]", ahead):
+        stream.skip(found.start())
+        return seg2_order(stream)
+    if len(ahead) == _MOST_PADDING and ahead.strip(b"\0"):
+        options.warn(f"{stream.name} has other data after its last SEG-2 trace, which is left out")
+    return None
+
+
+def _blocks(
+    stream: ByteStream, order: str, places: list[int], strings: Strings, options: ReadOptions, shots: set[int]
+) -> Iterator[Traces]:
+    counter = itertools.count(1)
+    while True:
+        record = Record(stream.name, strings, shots, options.warn)
+        held: list[tuple[int, Strings, Floats]] = []
+        for place, count in zip(places, counter, strict=False):
+            try:
+                own, samples = _trace(stream, order, place, count, options)
+            except DataError:
+                yield from record.traces(held)
+                raise
+            held.append((count, own, samples))
+            if len(held) * len(samples) >= _BLOCK_SAMPLES:
+                yield from record.traces(held)
+                held = []
+        yield from record.traces(held)
+        if not (following := _next_file(stream, options)):
+            return
+        order = following
+        places, strings = _descriptor(stream, order, options)

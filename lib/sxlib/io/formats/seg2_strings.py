@@ -1,0 +1,153 @@
+"""Turn the keyword strings of SEG-2 into trace headers."""
+
+import contextlib
+import datetime
+import itertools
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from sxlib.arrays import Floats
+from sxlib.io import headers
+from sxlib.io.plumbing.bytestream import integer
+from sxlib.io.traces import Traces
+
+Strings = dict[str, str]
+
+_METRES = {"FEET": 0.3048, "FOOT": 0.3048, "FT": 0.3048, "INCH": 0.0254, "CENT": 0.01, "CM": 0.01}
+_TRIDS = {
+    "DEAD": headers.DEAD,
+    "UPHOLE": 5,
+    "X": headers.INLINE,
+    "Y": headers.CROSSLINE,
+    "Z": headers.VERTICAL,
+}
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+# The strings of a file that count. A trace takes those that it lacks.
+_KEYWORDS = (
+    "ACQUISITION_DATE", "ACQUISITION_TIME", "DELAY", "INSTRUMENT", "RAW_RECORD", "RECEIVER_LOCATION",
+    "SAMPLE_INTERVAL", "SHOT_SEQUENCE_NUMBER", "SOURCE_LOCATION", "SOURCE_STATION_NUMBER", "STACK", "UNITS",
+)  # fmt: skip
+_LARGEST = 2**31 - 1
+
+
+def parse_strings(block: bytes, order: str) -> Strings:
+    """Return the values of a block of strings by keyword. Each starts with its length."""
+    strings, at = {}, 0
+    while (size := integer(block, at + 1, 2, order)) >= 2:
+        text = block[at + 2 : at + size].partition(b"\0")[0].decode("latin-1")
+        if words := text.split(None, 1):
+            strings[words[0].upper()] = "".join(words[1:]).strip()
+        at += size
+    return strings
+
+
+def _numbers(strings: Strings, key: str) -> list[float]:
+    """Return the numbers that a value starts with. Some instruments write a decimal comma."""
+    values = []
+    for word in re.split(r",?\s+", strings.get(key, "")[:200])[:3]:
+        parts = word.split(",") if "." in word or word.count(",") > 1 else [word.replace(",", ".")]
+        try:
+            values += [float(part) for part in parts]
+        except ValueError:
+            break
+    return values[:3] if all(abs(value) < 1e30 for value in values) else []
+
+
+def number(strings: Strings, key: str) -> float:
+    """Return the value of a keyword, or 0."""
+    return next(iter(_numbers(strings, key)), 0.0)
+
+
+def _whole(strings: Strings, key: str, most: int = _LARGEST) -> int:
+    value = number(strings, key)
+    return int(value) if 0 < value <= most else 0
+
+
+def _clock(strings: Strings) -> dict[str, int]:
+    """Return the header words of the acquisition time, whose date the standard gives day first."""
+    words = {}
+    if date := re.fullmatch(r"(\d\d?)\W(\w{1,9})\W(\d{4})", strings.get("ACQUISITION_DATE", "").upper()):
+        with contextlib.suppress(ValueError):
+            month = int(date[2]) if date[2].isdigit() else _MONTHS.index(date[2][:3]) + 1
+            day = datetime.date(int(date[3]), month, int(date[1]))
+            words = {"year": day.year, "day": day.timetuple().tm_yday}
+    if time := re.fullmatch(
+        r"([01]?\d|2[0-3]):([0-5]\d):([0-5]\d)(\.\d*)?", strings.get("ACQUISITION_TIME", "")
+    ):
+        words |= {"hour": int(time[1]), "minute": int(time[2]), "sec": int(time[3])}
+    return words
+
+
+class Record:
+    """One SEG-2 file, whose shots get numbers that no file before it has."""
+
+    def __init__(self, name: str, strings: Strings, taken: set[int], warn: Callable[[str], None]) -> None:
+        self._name = name
+        self._strings = {key: strings[key] for key in _KEYWORDS if key in strings}
+        self._taken = taken
+        self._warn = warn
+        self._shots: dict[int, int] = {}
+        self._channels = itertools.count(1)
+
+    def _shot(self, strings: Strings) -> int:
+        named = re.search(r"(?<![0-9])([0-9]{1,9})(\.\w*)?$", strings.get("RAW_RECORD", "")[-100:])
+        stated = _whole(strings, "SHOT_SEQUENCE_NUMBER") or (int(named[1]) if named else 0)
+        if stated not in self._shots:
+            shot = stated
+            if not stated or stated in self._taken:
+                shot = max(self._taken, default=0) % _LARGEST + 1
+                if stated:
+                    self._warn("some SEG-2 files repeat a shot number; those get the next free fldr")
+            self._shots[stated] = shot
+            self._taken.add(shot)
+        return self._shots[stated]
+
+    def traces(self, held: Sequence[tuple[int, Strings, Floats]]) -> Iterator[Traces]:
+        """Yield a block for each run of one sampling, from the number, strings and samples of each trace."""
+        merged = [(count, self._strings | own, samples) for count, own, samples in held]
+        for (_, dt), run in itertools.groupby(merged, lambda t: (len(t[2]), number(t[1], "SAMPLE_INTERVAL"))):
+            counts, each, samples = zip(*run, strict=True)
+            traces = Traces.new(
+                np.stack(samples),
+                dt if 1e-12 < dt < 1e6 else 0.0,
+                [self._delay(strings) for strings in each],
+                counts[0],
+                fldr=[self._shot(strings) for strings in each],
+                tracf=[_whole(s, "CHANNEL_NUMBER") or n for s, n in zip(each, self._channels, strict=False)],
+                ep=[_whole(strings, "SOURCE_STATION_NUMBER") for strings in each],
+                nvs=[_whole(strings, "STACK", 32767) for strings in each],
+                trid=[
+                    _TRIDS.get(s.get("TRACE_TYPE", "")) or _TRIDS.get(s.get("REGISTRATION_DIRECTION", ""), 1)
+                    for s in each
+                ],
+                **_clock(self._strings),
+            )
+            self._locate(traces, each)
+            yield traces
+
+    def _delay(self, strings: Strings) -> float:
+        delay = number(strings, "DELAY")
+        if "SUMMIT X ONE" in self._strings.get("INSTRUMENT", "").upper().replace("_", " "):
+            delay = -abs(delay)  # this instrument writes the length of its pre-trigger
+        return delay + 0.0 if abs(delay) < 1e6 else 0.0
+
+    def _locate(self, traces: Traces, each: Sequence[Strings]) -> None:
+        """Set coordinates, elevations and offsets, in metres."""
+        units = self._strings.get("UNITS", "").upper()
+        metres = next((size for name, size in _METRES.items() if units.startswith(name)), 1.0)
+        stated = [
+            [_numbers(strings, f"{end}_LOCATION") for strings in each] for end in ("SOURCE", "RECEIVER")
+        ]
+        source, receiver = (np.array([[*xyz, 0, 0, 0][:3] for xyz in end], float) * metres for end in stated)
+        if max(np.abs(source).max(), np.abs(receiver).max()) > _LARGEST / 4:
+            self._warn(f"{self._name} has locations that cannot be real; they are left out")
+            return
+        headers.set_scaled(
+            traces.headers, sx=source[:, 0], sy=source[:, 1], gx=receiver[:, 0], gy=receiver[:, 1]
+        )
+        headers.set_scaled(traces.headers, selev=source[:, 2], gelev=receiver[:, 2])
+        both = [bool(s and r) for s, r in zip(*stated, strict=True)]
+        traces.headers["offset"] = np.rint(headers.signed_distances(traces.headers)) * both
+        traces.headers["counit"] = source.any() or receiver.any()

@@ -1,0 +1,1 @@
+"""Bytes on their way: pipes, gzip, and samples set aside on disk."""

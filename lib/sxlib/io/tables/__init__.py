@@ -1,0 +1,1 @@
+"""Tables of text: those that users write, and those that programs write for them."""

@@ -1,0 +1,1 @@
+"""First breaks of a survey."""

@@ -1,0 +1,1 @@
+"""Modes and their attributes, on a stream of traces."""

@@ -1,0 +1,1 @@
+"""Microseismic events of an array."""

@@ -1,0 +1,1 @@
+"""Earthquake picks of a network."""

@@ -1,0 +1,1 @@
+"""Zero-phase correction of a stream of traces."""

@@ -1,0 +1,1 @@
+"""Ground-roll removal on a stream of gathers."""

@@ -1,0 +1,1 @@
+"""Pilots and records, from and to files."""

@@ -1,0 +1,10 @@
+from .allen import ram as ram
+from .allen_modified import mam as mam
+from .automatic import auto as auto
+from .baer import bkm as bkm
+from .baer_modified import mbkm as mbkm
+from .coppens import mcm as mcm
+from .earle import esm as esm
+from .entropy import em as em
+from .fractal import fdm as fdm
+from .picks import Picks as Picks

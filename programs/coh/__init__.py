@@ -1,1 +1,0 @@
-"""What sxcoh needs between its command line and the coherence package."""

@@ -1,1 +1,0 @@
-"""What sxhht needs between its parameters and the library."""

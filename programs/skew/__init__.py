@@ -1,1 +1,0 @@
-"""What joins the phase methods to the stream, for sxskew."""

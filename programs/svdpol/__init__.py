@@ -1,1 +1,0 @@
-"""What sxsvdpol does around its methods: reading components, filtering a gather, drawing."""
