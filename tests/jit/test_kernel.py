@@ -25,18 +25,19 @@ def total(values, negate):
         result += scaled(values[1, i])
     return -result if negate else result, len(values), result > 0
 
+total(np.ones((2, 2), "f4"), False) if {twice} else None
 print(*total(np.sin(np.arange(2000.0)).reshape(2, 1000), True), "numba" in sys.modules)
 """
 TRUTH = -np.sin(np.arange(1000.0, 2000)).sum()
 
 
-def run(tmp_path, scale=1, **env):
-    (tmp_path / "script.py").write_text(SCRIPT.format(scale=scale))
+def run(tmp_path, scale=1, says="", before="", **env):
+    (tmp_path / "script.py").write_text(before + SCRIPT.format(scale=scale, twice=bool(says)))
     env = os.environ | {"SX_KERNELS": "auto", "SX_CACHE": str(tmp_path / "cache")} | env
     done = subprocess.run(
         [sys.executable, "script.py"], cwd=tmp_path, env=env, capture_output=True, text=True
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert done.returncode == 0 and says in done.stderr and done.stderr.count("\n") == bool(says)
     value, rows, positive, compiled = done.stdout.split()
     assert float(value) == pytest.approx(scale * TRUTH) and (rows, positive) == ("2", str(TRUTH < 0))
     return value, compiled == "True"
@@ -55,14 +56,21 @@ def test_the_cache_spares_numba_until_it_is_damaged_stale_or_out_of_reach(tmp_pa
     assert run(tmp_path, scale=2)[1]  # a constant of a kernel that it calls
 
     (tmp_path / "cache").chmod(0o777)  # others could have put code there
-    assert run(tmp_path) == (value, True)
+    assert run(tmp_path, says="chmod go-w") == (value, True)
 
 
 def test_a_home_that_cannot_be_written_gives_the_result_of_plain_python(tmp_path):
     (tmp_path / "home").write_text("")
-    value, compiled = run(tmp_path, HOME=str(tmp_path / "home"), SX_CACHE="", XDG_CACHE_HOME="")
+    value, compiled = run(
+        tmp_path, says="set SX_CACHE", HOME=str(tmp_path / "home"), SX_CACHE="", XDG_CACHE_HOME=""
+    )
     assert compiled
     assert float(value) == pytest.approx(float(run(tmp_path, SX_KERNELS="python")[0]), rel=1e-12)
+
+
+def test_a_numba_that_has_changed_still_works_and_is_named(tmp_path):
+    changed = "import sxlib.jit.compiler\ndel sxlib.jit.compiler.cgutils\n"
+    run(tmp_path, says="install the numba", before=changed)
 
 
 @kernel

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
+import fcntl
 import functools
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib.machinery import PathFinder
 from types import CodeType, ModuleType
 from typing import TYPE_CHECKING
@@ -23,30 +25,49 @@ if TYPE_CHECKING:
     from .decorator import Kernel
     from .signature import Signature
 
-_DIGEST = 16
+_DIGEST = 16  # bytes
+_complained = False
 
 
 def _digest(content: bytes) -> bytes:
     return blake2b(content, digest_size=_DIGEST).digest()
 
 
-def folder() -> str:
+def complain(cause: str, remedy: str) -> None:
+    """Say that kernels cannot be cached, once in a process."""
+    global _complained
+    if not _complained and sys.stderr is not None:
+        _complained = True
+        print(f"sx: every run must compile its kernels, as {cause}; {remedy}", file=sys.stderr, flush=True)
+
+
+def _unusable(path: str, error: OSError) -> None:
+    complain(f"they cannot be kept in {path} ({error.strerror})", "set SX_CACHE to a folder of your own")
+
+
+def _folder() -> str | None:
     """Return the cache folder, made if need be. Its files are run, so only its owner may write there."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     path = os.environ.get("SX_CACHE") or os.path.join(home, "sx")
-    os.makedirs(path, mode=0o700, exist_ok=True)
-    status = os.stat(path)
-    if status.st_uid != os.geteuid() or status.st_mode & 0o022:
-        raise PermissionError(f"the kernel cache {path} is not private")
-    return path
+    try:
+        os.makedirs(path, mode=0o700, exist_ok=True)
+        status = os.stat(path)
+    except OSError as error:
+        _unusable(path, error)
+        return None
+    if status.st_uid != os.geteuid():
+        complain(f"the cache {path} belongs to another user", "set SX_CACHE to a folder of your own")
+    elif status.st_mode & 0o022:
+        complain(f"others can write to the cache {path}", "run chmod go-w on it, or set SX_CACHE elsewhere")
+    else:
+        return path
+    return None
 
 
 @functools.cache
 def _toolchain() -> bytes:
     """Identify everything that turns a kernel into machine code, without importing numba."""
-    paths = [
-        os.path.join(os.path.dirname(__file__), name) for name in ("compiler.py", "decorator.py", "native.py")
-    ]
+    paths = [os.path.join(os.path.dirname(__file__), "compiler.py")]
     for package in ("numba", "llvmlite"):
         found = PathFinder.find_spec(package)
         if found is None or found.origin is None:
@@ -69,7 +90,7 @@ def _describe(value: object, scope: dict[str, object], seen: set[int]) -> Iterat
             seen.add(id(value))
             function = value.function
             cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
-            parts = (value.fastmath, value.inline, function.__defaults__, cells, function.__code__)
+            parts = (value.options, function.__defaults__, cells, function.__code__)
             yield from _describe(parts, function.__globals__, seen)
     elif isinstance(value, CodeType):
         yield f"{value.co_code.hex()} {value.co_names} {value.co_argcount}"
@@ -87,14 +108,32 @@ def _describe(value: object, scope: dict[str, object], seen: set[int]) -> Iterat
         yield getattr(value, "__name__", None) or repr(value)
 
 
-def file_for(kernel: Kernel, signature: Signature, host: str) -> str:
-    """Return the path under which this kernel's machine code is kept."""
+def machine_code(kernel: Kernel, signature: Signature, host: str, make: Callable[[str], bytes]) -> bytes:
+    """Return a kernel's stored code, or else what `make` compiles under a unique name, and store that."""
     text = "\n".join([repr(signature), host, *_describe(kernel, {}, set())])
     key = _digest(_toolchain() + text.encode()).hex()
-    return os.path.join(folder(), f"{kernel.function.__name__.lstrip('_')}-{key}")
+    if (folder := _folder()) is None:
+        return make(f"sx_{key}")
+    path = os.path.join(folder, f"{kernel.function.__name__.lstrip('_')}-{key}")
+    if (code := _load(path)) is None:
+        with _alone(f"{path}.lock"):
+            if (code := _load(path)) is None:
+                _store(path, code := make(f"sx_{key}"))
+    return code
 
 
-def load(path: str) -> bytes | None:
+@contextlib.contextmanager
+def _alone(path: str) -> Iterator[None]:
+    """Wait for any other process that is compiling this kernel. Where locks fail, both compile it."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            fcntl.lockf(stack.enter_context(open(path, "wb")), fcntl.LOCK_EX)
+        yield
+        with contextlib.suppress(OSError):
+            os.unlink(path)
+
+
+def _load(path: str) -> bytes | None:
     """Return the stored code, or None if it is missing or damaged."""
     try:
         with open(path, "rb") as file:
@@ -104,12 +143,11 @@ def load(path: str) -> bytes | None:
     return code if check == _digest(os.path.basename(path).encode() + code) else None
 
 
-def store(path: str, code: bytes) -> None:
-    """Keep code for later runs. The stages of a pipe start together, so it appears whole or not at all."""
+def _store(path: str, code: bytes) -> None:
     from sxlib.files import create
 
     try:
         with create(path) as file:
             file.write(_digest(os.path.basename(path).encode() + code) + code)
-    except OSError:
-        pass  # a full or read-only disk costs the next run a compilation, nothing more
+    except OSError as error:
+        _unusable(os.path.dirname(path), error)

@@ -3,19 +3,20 @@
 The entry point is ``int entry(int64 *words)``. The words hold the arguments in order (an array as
 the address of its numpy object), and the results replace the first of them. It returns 1 if the
 kernel raised.
+
+Every choice that shapes the machine code is made here, so the text of this file is in the cache key.
 """
 
+import ctypes
 import sys
 from typing import Any
 
 import llvmlite.binding as llvm
-import numba
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import from_dtype, types
 from numba.core import cgutils
 
-from . import native
 from .signature import Signature
 
 # numba names these to free arrays and to describe exceptions; a kernel does neither.
@@ -33,7 +34,7 @@ _SHAPE = _DATA + 2
 
 
 def _numba_type(char: str, ndim: int) -> Any:
-    scalar = numba.from_dtype(np.dtype(char))
+    scalar = from_dtype(np.dtype(char))
     return types.Array(scalar, ndim, "C") if ndim else scalar
 
 
@@ -67,11 +68,11 @@ def _argument(context: Any, builder: Any, kind: Any, first: Any) -> Any:
     return array._getvalue()
 
 
-def _entry_module(compiled: Any) -> str:
+def _entry_module(compiled: Any, name: str) -> str:
     """Return the LLVM text of an entry point that calls a compiled function."""
     context, kinds, result = compiled.target_context, compiled.signature.args, compiled.signature.return_type
-    module = context.create_module(native.ENTRY)
-    entry = ir.Function(module, ir.FunctionType(ir.IntType(32), [_WORD.as_pointer()]), native.ENTRY)
+    module = context.create_module(name)
+    entry = ir.Function(module, ir.FunctionType(ir.IntType(32), [_WORD.as_pointer()]), name)
     builder = ir.IRBuilder(entry.append_basic_block())
 
     def slot(place: int) -> Any:
@@ -93,8 +94,18 @@ def _entry_module(compiled: Any) -> str:
     return str(module)
 
 
-def compile_entry(callee: Any, signature: Signature) -> bytes:
-    """Compile a dispatcher for one signature, and return what `native.link` takes."""
+def _target_machine() -> Any:
+    """Return a code generator for this processor."""
+    name, features = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+    target = llvm.Target.from_triple(llvm.get_process_triple())
+    return target.create_target_machine(cpu=name, features=features, opt=3, codemodel="jitdefault", jit=True)
+
+
+def compile_entry(callee: Any, signature: Signature, name: str) -> bytes:
+    """Compile a dispatcher for one signature, and return what `native.link` takes.
+
+    That is a line with the entry point's name, its results and the unreached symbols, then the object file.
+    """
     if sys.maxsize < 2**32:
         raise RuntimeError("the entry point needs 64-bit addresses")
     argument_types = tuple(_numba_type(*argument) for argument in signature)
@@ -103,18 +114,18 @@ def compile_entry(callee: Any, signature: Signature) -> bytes:
     results = _result_format(compiled.signature.return_type)
     module = llvm.parse_assembly(compiled.library.get_llvm_str())
     with compiled.target_context.push_code_library(compiled.target_context.codegen().create_library("entry")):
-        entry = llvm.parse_assembly(_entry_module(compiled))
+        entry = llvm.parse_assembly(_entry_module(compiled, name))
     entry.triple, entry.data_layout = module.triple, module.data_layout
     module.link_in(entry)
+    symbols = [*module.functions, *module.global_variables]
+    for symbol in symbols:  # all kernels are loaded into one engine, where their names must not meet
+        if not (symbol.is_declaration or symbol.name == name or symbol.name.startswith("llvm.")):
+            symbol.linkage = "internal"
     module.verify()
 
-    needed = [
-        symbol.name
-        for symbol in (*module.functions, *module.global_variables)
-        if symbol.is_declaration and not symbol.name.startswith("llvm.")
-    ]
-    unreached = [name for name in needed if name.startswith(_UNREACHED)]
-    missing = [name for name in needed if name not in unreached and not native.address_of(name)]
-    if missing or any("dynamic.globals" in symbol.name for symbol in module.global_variables):
+    needed = [s.name for s in symbols if s.is_declaration and not s.name.startswith("llvm.")]
+    unreached = [symbol for symbol in needed if symbol.startswith(_UNREACHED)]
+    missing = [s for s in needed if s not in unreached and not hasattr(ctypes.pythonapi, s)]
+    if missing or any("dynamic.globals" in symbol.name for symbol in symbols):
         raise RuntimeError(f"{callee.__name__} needs numba's runtime: {missing or 'a large constant'}")
-    return f"{results} {' '.join(unreached)}\n".encode() + native.target_machine().emit_object(module)
+    return f"{name} {results} {' '.join(unreached)}\n".encode() + _target_machine().emit_object(module)

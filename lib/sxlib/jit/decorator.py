@@ -21,7 +21,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _LOCK = threading.RLock()
 _PATHS = ("auto", "native", "jit", "python")
 # Not "nnan" or "ninf": kernels must still be able to see bad samples.
-_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_FAST_MATH = ("reassoc", "contract", "nsz", "arcp")
 
 
 def _path() -> str:
@@ -45,8 +45,14 @@ class Kernel:
     def __init__(self, function: Callable[..., Any], fastmath: bool, inline: bool, brief: bool) -> None:
         functools.update_wrapper(self, function)
         self.function = function
-        self.fastmath = fastmath
-        self.inline = inline
+        self.options = (
+            ("nogil", True),
+            ("error_model", "numpy"),
+            ("fastmath", _FAST_MATH if fastmath else False),
+            ("forceinline", inline),
+            ("no_cfunc_wrapper", True),
+            ("_nrt", False),  # no allocation, hence no reference counts and no runtime to link
+        )
         self.brief = brief
         self._entries: dict[Signature, Callable[..., Any]] = {}
         self._by_kinds: dict[tuple[Any, ...], Callable[..., Any]] = {}
@@ -70,39 +76,39 @@ class Kernel:
         return self.function.__qualname__
 
     def _entry(self, signature: Signature) -> Callable[..., Any]:
+        failure = None
         if _path() != "jit":
             try:
-                return self._native_entry(signature)
-            except Exception:  # a fault in the kernel itself is raised again by the JIT
+                compile_as = functools.partial(self._compile, signature)
+                code = cache.machine_code(self, signature, native.host(), compile_as)
+                return native.link(self.function.__name__, code, signature, self.brief)
+            except Exception as error:  # a fault in the kernel itself is raised again by the JIT
                 if _path() == "native":
                     raise
+                failure = type(error).__name__
         _announce()
         dispatcher = self._dispatcher(from_python=True)
-        return lambda *arguments: dispatcher(*widen(arguments))
 
-    def _native_entry(self, signature: Signature) -> Callable[..., Any]:
-        file = cache.file_for(self, signature, native.host())
-        code = cache.load(file)
-        if code is None:
-            from .compiler import compile_entry
+        def call(*arguments: Any) -> Any:
+            result = dispatcher(*widen(arguments))
+            if failure:
+                cause = f"sx cannot store what numba {sys.modules['numba'].__version__} makes ({failure})"
+                cache.complain(cause, "upgrade sx, or install the numba that it asks for")
+            return result
 
-            _announce()
-            code = compile_entry(self.callee, signature)
-            cache.store(file, code)
-        return native.link(self.function.__name__, code, signature, self.brief)
+        return call
+
+    def _compile(self, signature: Signature, name: str) -> bytes:
+        _announce()
+        from .compiler import compile_entry
+
+        return compile_entry(self.callee, signature, name)
 
     def _dispatcher(self, from_python: bool) -> Any:
         import numba
 
-        return numba.njit(
-            nogil=True,
-            error_model="numpy",
-            fastmath=_FAST_MATH if self.fastmath else False,
-            forceinline=self.inline,
-            no_cpython_wrapper=not from_python,
-            no_cfunc_wrapper=True,
-            _nrt=False,  # no allocation, hence no reference counts and no runtime to link
-        )(self.function)
+        options: dict[str, Any] = {k: set(v) if isinstance(v, tuple) else v for k, v in self.options}
+        return numba.njit(**options, no_cpython_wrapper=not from_python)(self.function)
 
     @functools.cached_property
     def callee(self) -> Any:
@@ -130,6 +136,8 @@ def kernel(
 
     Parameters
     ----------
+    function
+        The function, where the decorator is used without options.
     fastmath
         Let sums be reordered and fused, which a reduction needs in order to vectorise.
     inline

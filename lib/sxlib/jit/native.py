@@ -6,17 +6,12 @@ import functools
 import itertools
 import operator
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from sxlib.errors import SxError
 
-from .elf import load_object
 from .signature import Signature
-
-ENTRY = "sx_entry"
-
-_engines: list[Any] = []  # each owns the memory of one kernel
 
 
 @functools.cache
@@ -29,53 +24,41 @@ def _llvm() -> Any:
 
 
 @functools.cache
-def _cpu() -> tuple[str, str]:
-    return _llvm().get_host_cpu_name(), _llvm().get_host_cpu_features().flatten()
+def _engine() -> Any:
+    """Return the one LLVM engine that holds every kernel. It only links, so any processor model will do."""
+    target = _llvm().Target.from_triple(_llvm().get_process_triple())
+    return _llvm().create_mcjit_compiler(_llvm().parse_assembly(""), target.create_target_machine(jit=True))
 
 
 @functools.cache
 def host() -> str:
-    """Identify the processor that machine code is made for; on x86 Linux, without loading LLVM."""
+    """Identify the processor that machine code is made for."""
     with contextlib.suppress(OSError), open("/proc/cpuinfo") as file:
         lines = itertools.takewhile(str.strip, file)  # the first core
         wanted = [line for line in lines if line.startswith(("vendor_id", "cpu family", "model", "flags"))]
         if len(wanted) == 5:
             return "".join(wanted)
-    return f"{_llvm().get_process_triple()} {_cpu()}"
-
-
-def target_machine() -> Any:
-    """Return a code generator for this processor."""
-    name, features = _cpu()
-    target = _llvm().Target.from_triple(_llvm().get_process_triple())
-    return target.create_target_machine(cpu=name, features=features, opt=3, codemodel="jitdefault", jit=True)
-
-
-def address_of(symbol: str) -> int | None:
-    """Return where the interpreter or the C library keeps a symbol, if either does."""
-    function = getattr(ctypes.pythonapi, symbol, None)
-    return ctypes.cast(function, ctypes.c_void_p).value if function else None
-
-
-def _load_with_llvm(machine_code: bytes, placeholders: Mapping[str, int | None]) -> int:
     llvm = _llvm()
-    for symbol, address in placeholders.items():
+    return f"{llvm.get_process_triple()} {llvm.get_host_cpu_name()} {llvm.get_host_cpu_features().flatten()}"
+
+
+@functools.cache
+def _load(code: bytes) -> tuple[int, str]:
+    """Put machine code into memory, and return its address and the format of its results."""
+    line, _, machine_code = code.partition(b"\n")
+    entry, results, unreached = line.decode().split(" ", 2)
+    llvm, engine = _llvm(), _engine()
+    for symbol in unreached.split():  # named, but never called
         if not llvm.address_of_symbol(symbol):  # numba replaces these if it is imported later
-            llvm.add_symbol(symbol, address)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), target_machine())
+            llvm.add_symbol(symbol, ctypes.cast(ctypes.pythonapi.abort, ctypes.c_void_p).value)
     engine.add_object_file(llvm.ObjectFileRef.from_data(machine_code))
     engine.finalize_object()
-    _engines.append(engine)
-    return engine.get_function_address(ENTRY)
+    return engine.get_function_address(entry), results
 
 
 def link(name: str, code: bytes, signature: Signature, keep_gil: bool) -> Callable[..., Any]:
     """Make a Python function of the output of `compiler.compile_entry`."""
-    line, _, machine_code = code.partition(b"\n")
-    results, _, unreached = line.decode().partition(" ")
-    placeholders = dict.fromkeys(unreached.split(), address_of("abort"))  # named, but never called
-    address = load_object(machine_code, ENTRY, lambda symbol: placeholders.get(symbol) or address_of(symbol))
-    address = address or _load_with_llvm(machine_code, placeholders)
+    address, results = _load(code)
     if not address:
         raise RuntimeError(f"the machine code of {name} has no entry point")
     prototype = (ctypes.PYFUNCTYPE if keep_gil else ctypes.CFUNCTYPE)(ctypes.c_int32, ctypes.c_void_p)
