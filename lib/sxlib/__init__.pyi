@@ -7,6 +7,7 @@ from . import (
     picking as picking,
     plot as plot,
     polarization as polarization,
+    statics as statics,
     stream as stream,
     sweep as sweep,
     synth as synth,
@@ -14,6 +15,7 @@ from . import (
 from .api import (
     sxcoh as sxcoh,
     sxconvert as sxconvert,
+    sxedit as sxedit,
     sxeps as sxeps,
     sxfractal as sxfractal,
     sxhht as sxhht,
@@ -21,6 +23,7 @@ from .api import (
     sxpick as sxpick,
     sxplot as sxplot,
     sxskew as sxskew,
+    sxstatics as sxstatics,
     sxsvdpol as sxsvdpol,
     sxsweep as sxsweep,
     sxsynth as sxsynth,

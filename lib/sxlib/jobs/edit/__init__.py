@@ -1,0 +1,1 @@
+"""Review first breaks in a browser."""

@@ -1,0 +1,1 @@
+"""Refraction statics of a survey."""
