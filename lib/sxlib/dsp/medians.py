@@ -1,0 +1,72 @@
+"""The median, for kernels and for arrays. Of an even count it is the upper of the two middle values."""
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats
+from sxlib.jit import kernel
+
+
+@kernel
+def select_median(values: Floats) -> float:
+    """Return the median of values that are not NaN, and reorder them (Hoare's selection)."""
+    low, high, k = 0, len(values) - 1, len(values) // 2
+    while low < high:
+        pivot, i, j = values[k], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while pivot < values[j]:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        low, high = (i if j < k else low), (j if k < i else high)
+    return values[k]
+
+
+@kernel(brief=True)
+def slide_median(values: Floats, window: Floats, out: Floats) -> None:
+    """Take medians over as many values as `window` holds, an odd number, mirrored at the ends."""
+    last, radius = len(values) - 1, len(window) // 2
+    for i in range(last + 1):
+        for k in range(len(window)):
+            window[k] = values[max(last - abs(last - abs(i + k - radius)), 0)]
+        out[i] = select_median(window)
+
+
+def median(values: ArrayLike) -> Floats:
+    """Return the median along the last axis, sooner than ``np.median``.
+
+    Parameters
+    ----------
+    values
+        An array of any shape, in any unit.
+
+    Returns
+    -------
+    ndarray
+        One of the values of each row: of an even count, the upper of the two in the middle.
+    """
+    half = np.shape(values)[-1] // 2
+    return np.partition(values, half, axis=-1)[..., half]
+
+
+def running_median(values: ArrayLike, radius: int) -> Floats:
+    """Return the median of each value and its neighbours, mirrored at the ends.
+
+    Parameters
+    ----------
+    values
+        One row, in any unit, without NaN.
+    radius
+        Neighbours on either side, in samples.
+
+    Returns
+    -------
+    ndarray
+        The medians, as float64.
+    """
+    row = np.ascontiguousarray(values, float)
+    out = np.empty(len(row))
+    slide_median(row, np.empty(2 * radius + 1), out)
+    return out
