@@ -26,10 +26,9 @@ differently: method=ceemdan is slower and steadier. For each input trace, attr= 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
-from sxlib import cli, stream
+from sxlib import cli, hht
 from sxlib.cli import parameter
 
 Attribute = Literal[
@@ -48,11 +47,15 @@ class Parameters:
     nimf: int | None = parameter(None, "number of modes", least=1, most=32, auto="7 for 1,000 samples")
     keep: tuple[int, ...] = parameter((), "use only these modes; nimf + 1 is the residue", least=1, most=33)
     stop: Literal["sd", "snumber"] = parameter("sd", "end a mode by its change, or by its count of extrema")
-    tol: float = parameter(0.1, "stop=sd: share of a mode's energy that a last sift may change", least=0)
+    tolerance: float = parameter(
+        0.1, "stop=sd: share of a mode's energy that a last sift may change", least=0, formerly="tol"
+    )
     snumber: int = parameter(4, "stop=snumber: sifts in a row with the same count of extrema", least=1)
     maxsift: int = parameter(50, "most sifts per mode", least=1, most=10000)
     humps: bool = parameter(False, "repair humps before each mode is sifted")
-    ensemble: int = parameter(50, "eemd, ceemdan: noisy copies, made even", least=1, most=10000)
+    members: int = parameter(
+        50, "eemd, ceemdan: noisy copies, made even", least=1, most=10000, formerly="ensemble"
+    )
     noise: float = parameter(0.2, "eemd, ceemdan: noise as a share of the trace's RMS", least=0, most=10)
     seed: int = parameter(0, "seed of that noise", least=0)
     hilbert: Literal["fft", "fir", "wavelet"] = parameter("fft", "Hilbert transform")
@@ -86,18 +89,10 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from sxlib.jobs.hht import attributes, pictures, plan
+    from sxlib.jobs.hht import run, settings
 
-    source = job.read()
-    chosen = plan.make(p, source, job)
-    writer = job.output(source, chosen.per_trace)
-    picture = pictures.Picture(chosen) if job.common.plot else None
-    for traces, result in job.map(partial(attributes.compute, chosen), stream.blocks(source, chosen.block)):
-        writer.write(result)
-        if picture:
-            picture.add(traces, result)
-    if picture and job.common.plot:
-        picture.save(job.common.plot)
+    parts = {"sifting": cli.matching(hht.Sifting, p), "demodulation": cli.matching(hht.Demodulation, p)}
+    run.run(job, cli.matching(settings.Settings, p, **parts))
 
 
 def main() -> None:

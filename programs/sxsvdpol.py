@@ -21,12 +21,10 @@ the components differently, such as AGC.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
 from sxlib import cli
 from sxlib.cli import parameter
-from sxlib.errors import UsageError
 
 
 @dataclass(frozen=True)
@@ -63,24 +61,9 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from sxlib.jobs.svdpol import gather, inputs, picture
+    from sxlib.jobs.svdpol import gather, run
 
-    if p.vmin and p.vmax and p.vmin >= p.vmax:
-        raise UsageError(f"vmin={p.vmin:g} is not below vmax={p.vmax:g}; swap or correct them")
-    if p.method != "svd" and (p.detector, p.eigenimages, p.taper) != ("area", 2, None):
-        job.warn("detector=, eigenimages= and taper= are ignored without method=svd")
-    source, files, gathers = inputs.read(job, p.nc, p.key)
-    writer = job.output(source, per_trace=files)
-    shown = picture.Picture()
-    for stations, result in job.map(partial(gather.clean, p, bool(job.common.plot)), gathers):
-        writer.write(result.traces)
-        job.note(result.chosen)
-        if result.damaged:
-            job.warn("some samples are NaN or infinite; they are taken as zero, and written so")
-        if result.separation:
-            shown.add(stations, result.separation)
-    if job.common.plot:
-        shown.save(job.common.plot)
+    run.run(job, cli.matching(gather.Settings, p), p.nc)
 
 
 def main() -> None:

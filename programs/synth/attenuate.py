@@ -9,10 +9,9 @@ fall as exp(-pi f t / Q), and frequencies below fref= arrive late (Kjartansson, 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
-from sxlib import cli, dsp, io, stream
+from sxlib import cli
 from sxlib.cli import parameter
 
 
@@ -23,11 +22,7 @@ class Parameters:
     effect: Literal["both", "loss", "dispersion"] = parameter("both", "what to apply; only both is causal")
 
 
-def attenuate(p: Parameters, traces: io.Traces) -> io.Traces:
-    effects = {"loss": p.effect != "dispersion", "dispersion": p.effect != "loss"}
-    return traces.replace(dsp.attenuate(traces.samples, traces.dt, p.q, traces.start, p.fref, **effects))
-
-
 def run(p: Parameters, job: cli.Job) -> None:
-    source = job.read()
-    job.filter(partial(attenuate, p), source, stream.blocks(source, 1 << 16))
+    from sxlib.jobs.synth import attenuate
+
+    attenuate.run(job, p.q, p.fref, p.effect)

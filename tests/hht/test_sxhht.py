@@ -1,15 +1,13 @@
-import pickle
-import types
 import typing
 
 import numpy as np
 import pytest
-from support import sx, table
+from support import agree, sx, table
 from sxlib.programs import sxhht
 
+import sxlib
 from sxlib import dsp, io, synth
 from sxlib.errors import SxError
-from sxlib.jobs.hht import attributes, pictures, plan
 
 DT = 0.004
 T = DT * np.arange(500)
@@ -22,14 +20,8 @@ CASES += [{"attr": attr, "estimator": "inversion"} for attr in ("attenuation", "
 CASES += [{"attr": "freq", "hilbert": name, "normalize": True} for name in ("fir", "wavelet")]
 
 
-def planned(traces, **words):
-    source = types.SimpleNamespace(first=traces[:1], peek=lambda count: traces[:count])
-    quiet = types.SimpleNamespace(note=len, report=len, common=types.SimpleNamespace(verbose=True))
-    return plan.make(sxhht.Parameters(**words), source, quiet)
-
-
 def run(traces, **words):
-    return attributes.compute(planned(traces, **words), traces)
+    return sxlib.sxhht(traces, **words).traces
 
 
 def test_modes_sum_to_the_input_and_keep_its_headers():
@@ -70,11 +62,12 @@ def test_odd_traces_are_defined_and_harm_no_neighbour(words):
     traces = io.Traces.new(
         [FAST + SLOW, 0 * T, 0 * T + 5, broken, np.clip(SLOW, -1, 1), 1e30 * FAST, T == 1], DT
     )
-    chosen = pickle.loads(pickle.dumps(planned(traces, **words)))
-    out = attributes.compute(chosen, traces).samples.reshape(len(traces), chosen.per_trace, -1)
+    words = words | {"window": 0.2, "fmin": 2, "fmax": 100, "fref": 30}  # else they come from all the traces
+    out = run(traces, **words).samples
+    out = out.reshape(len(traces), -1, out.shape[1])
     assert np.isfinite(out).all() and not out[1].any()
     for row in (0, 4):
-        assert np.array_equal(out[row], attributes.compute(chosen, traces[row]).samples)
+        assert np.array_equal(out[row], run(traces[row], **words).samples)
     for ns in (1, 2, 3, 20):
         assert np.isfinite(run(traces.replace(traces.samples[:, :ns]), **words).samples).all()
 
@@ -110,7 +103,7 @@ def test_q_is_measured_and_its_dispersion_corrected():
 )
 def test_contradictions_are_named(words, blamed):
     with pytest.raises(SxError, match=blamed):
-        planned(TONES, **words)
+        run(TONES, **words)
 
 
 @pytest.mark.parametrize(
@@ -119,17 +112,14 @@ def test_contradictions_are_named(words, blamed):
     ids=str,
 )
 def test_pictures(words, tmp_path):
-    chosen = planned(TONES, **words)
-    picture = pictures.Picture(chosen)
-    picture.add(TONES, attributes.compute(chosen, TONES))
-    picture.save(tmp_path / "qc.svg")
+    run(TONES, plot=tmp_path / "qc.svg", **words)
     title = {
         "maxamp": "Peak amplitude",
         "imf": "Trace 2",
         "filter": "Input less",
         "orthogonality": "Orthogonality",
     }
-    assert title[chosen.p.attr] in (tmp_path / "qc.svg").read_text()
+    assert title[words.get("attr", "maxamp")] in (tmp_path / "qc.svg").read_text()
 
 
 def test_two_wedges_match_their_table(tmp_path):
@@ -151,3 +141,10 @@ def test_a_wedge_takes_q_and_noise():
     clean = synth.Wedge().section(300, 0.001, 55)
     made = sx("sxsynth mode=wedge ns=300 q=20 snr=50").traces.samples
     assert (made - dsp.attenuate(clean, 0.001, 20, reference=55)).std() == pytest.approx(0.091 / 50, rel=0.05)
+
+
+def test_the_functions_agree_with_the_commands(tmp_path):
+    wedge = agree("sxsynth", cwd=tmp_path, tables=["times"], mode="wedge", traces=9, peaksnr=20)
+    io.write(tmp_path / "wedge.su", wedge.traces)
+    agree("sxsynth", tmp_path / "wedge.su", cwd=tmp_path, mode="attenuate", q=50)
+    agree("sxhht", tmp_path / "wedge.su", cwd=tmp_path)

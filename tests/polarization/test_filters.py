@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 from support import data
-from sxlib.programs.synth.groundroll import Parameters, make
+from sxlib.programs.synth.groundroll import Parameters
 
 from sxlib import dsp, io
 from sxlib.errors import DataError, UsageError
+from sxlib.jobs.synth.groundroll import make
 from sxlib.polarization import Cone, ground_roll_band, svd_filter, tf_filter
 from sxlib.polarization.eigenimages import strong_eigenimages
 from sxlib.polarization.frames import add_frames, frame_spectra
@@ -73,7 +74,9 @@ def test_the_third_eigenimage_takes_love_waves():
 
 
 @both
-@pytest.mark.parametrize("settings", [{"noise": 0}, {"noise": 0.05}, {"noise": 1}, {"direct": 5}], ids=str)
+@pytest.mark.parametrize(
+    "settings", [{"peaknoise": 0}, {"peaknoise": 0.05}, {"peaknoise": 1}, {"direct": 5}], ids=str
+)
 def test_data_without_ground_roll_is_left_alone(method, settings):
     found = method(shot(rayleigh=0, **settings)[0], DT)
     assert found.cutoff is None and not found.noise.any() and not found.mask.any()
@@ -194,7 +197,7 @@ def test_the_weighted_attribute_of_a_circle():
 
 
 def test_the_taper_leaves_no_clicks():
-    noisy, _ = shot(noise=0)
+    noisy, _ = shot(peaknoise=0)
     hard, soft = (svd_filter(noisy, DT, threshold=20, taper=taper).noise for taper in (0, None))
     clicks = [np.sum(dsp.bandpass(noise, DT, 100)[..., 100:-100] ** 2) for noise in (hard, soft)]
     assert clicks[1] < 1e-3 * clicks[0]

@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from support import data, encode, sx
-from sxlib.programs.synth.groundroll import Parameters, make
+from support import agree, data, encode, sx
+from sxlib.programs.synth.groundroll import Parameters
 
 from sxlib import io, polarization
+from sxlib.jobs.synth.groundroll import make
 
 SHOT = make(Parameters(stations=12, ns=500, love=0.5), 0)[0]
 
@@ -101,8 +102,16 @@ def test_usage_errors(words, headers, message):
     assert message in sx(f"sxsvdpol {words}", SHOT.with_words(**headers), status=2).stderr
 
 
-def test_the_two_files_of_the_reflectivity_modeller():
-    files = [data(f"groundroll/sureflpsvsh-{name}.su") for name in ("vertical", "radial")]
-    result = sx(f"sxsvdpol {files[0]} {files[1]}").traces
-    assert np.array_equal(result.headers["offset"], io.read(files[0]).headers["offset"].repeat(2))
-    assert np.isfinite(result.samples).all()
+def test_the_elastic_model_split_into_two_files(tmp_path):
+    whole = io.read(data("groundroll/elastic.su"))
+    io.write(tmp_path / "z.su", whole[0::2])
+    io.write(tmp_path / "r.su", whole[1::2])
+    result = sx("sxsvdpol z.su r.su", cwd=tmp_path)
+    assert result.stdout == sx("sxsvdpol", whole).stdout
+    assert 0.01 < np.sum(result.traces.samples**2) / np.sum(whole.samples**2) < 0.9
+
+
+def test_the_functions_agree_with_the_commands(tmp_path):
+    made = agree("sxsynth", cwd=tmp_path, mode="groundroll", stations=12, ns=500)
+    io.write(tmp_path / "shot.su", made.traces)
+    agree("sxsvdpol", tmp_path / "shot.su", cwd=tmp_path, verbose=1)

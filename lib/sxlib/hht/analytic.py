@@ -11,6 +11,7 @@ from sxlib import dsp
 from sxlib.arrays import ArrayLike, Floats, as_rows, finite
 from sxlib.errors import UsageError
 from sxlib.jit import kernel
+from sxlib.renamed import renamed
 
 from .extension import extended
 
@@ -87,6 +88,8 @@ class Instantaneous:
         Any shape, time last. NaN and infinite samples count as zero. In a mute every attribute is zero.
     dt
         Sample interval in seconds.
+    demodulation
+        The Hilbert transform and the derivative to use.
 
     Notes
     -----
@@ -100,18 +103,19 @@ class Instantaneous:
     (3.0, 25.0)
     """
 
-    def __init__(self, traces: ArrayLike, dt: float, how: Demodulation | None = None) -> None:
-        self._shape, self._dt, self._how = np.shape(traces), dt, how or Demodulation()
+    @renamed(how="demodulation")
+    def __init__(self, traces: ArrayLike, dt: float, demodulation: Demodulation | None = None) -> None:
+        self._shape, self._dt, self._demodulation = np.shape(traces), dt, demodulation or Demodulation()
         rows = finite(as_rows(traces))
         self._peaks = np.abs(rows).max(axis=1)
         self._real, self._own = extended(rows, self._peaks)
         self._envelope = None
-        if self._how.normalize:
+        if self._demodulation.normalize:
             from .normalisation import crest_envelope
 
             self._envelope = crest_envelope(self._real).astype(np.float32)
             self._real = self._real / np.where(self._envelope > 0, self._envelope, 1)
-        self._imaginary = np.ascontiguousarray(self._how.quadrature(self._real), np.float32)
+        self._imaginary = np.ascontiguousarray(self._demodulation.quadrature(self._real), np.float32)
 
     def _cut(self, values: Floats, scale: Floats | float) -> Floats:
         out = np.empty((len(values), self._shape[-1]), np.float32)
@@ -136,7 +140,9 @@ class Instantaneous:
 
         steps = np.diff(self._turns())
         steps -= np.rint(steps - np.float32(0.1))  # near the Nyquist frequency, a big step is a forward one
-        return self._cut(slope_of_steps(steps, self._how.derivative, self._how.sigma), 1 / self._dt)
+        return self._cut(
+            slope_of_steps(steps, self._demodulation.derivative, self._demodulation.sigma), 1 / self._dt
+        )
 
     def _turns(self) -> Floats:
         out = np.empty_like(self._real)
@@ -152,6 +158,11 @@ def nuttall_error(traces: ArrayLike, quadrature: ArrayLike) -> Floats:
     traces, quadrature
         Of one shape, time last, and taken as periodic. `quadrature` is either the exact ``a sin(phase)``
         of ``a cos(phase)``, or the result of an approximate transform.
+
+    Returns
+    -------
+    ndarray
+        One ratio for each trace.
 
     Notes
     -----

@@ -79,6 +79,8 @@ def eemd(
 
     Parameters
     ----------
+    traces, nimf, sifting
+        As for `emd`.
     members
         Number of copies, rounded up to an even one: they come in pairs of opposite noise.
     noise
@@ -88,7 +90,8 @@ def eemd(
 
     Returns
     -------
-    As `emd`: the rows sum to the trace.
+    ndarray
+        As from `emd`: the rows sum to the trace.
     """
     return _each_trace(_eemd, traces, nimf, sifting, members, noise, seed, first)
 
@@ -103,7 +106,19 @@ def ceemdan(
     seed: int = 0,
     first: int = 1,
 ) -> Floats:
-    """Return the complete ensemble decomposition with adaptive noise. The parameters are those of `eemd`.
+    """Return the complete ensemble decomposition with adaptive noise.
+
+    Parameters
+    ----------
+    traces, nimf, sifting
+        As for `emd`.
+    members, noise, seed, first
+        As for `eemd`.
+
+    Returns
+    -------
+    ndarray
+        As from `emd`: the rows sum to the trace.
 
     Notes
     -----

@@ -31,6 +31,11 @@ def invert_attenuation(
     rescale
         Map each wavelet's frequencies to [1, 2], as published. The slope is then no longer 1 / (pi Q).
 
+    Returns
+    -------
+    Inversion
+        1/Q and the stretch, shaped like the traces.
+
     Notes
     -----
     With tb the time of the lobe's extreme and fb the frequency there, damped least squares fits::
@@ -68,7 +73,17 @@ def invert_attenuation(
 def unstretch(traces: ArrayLike, stretch: ArrayLike, dt: float, start: ArrayLike = 0.0) -> Floats:
     """Return ``trace(t / stretch) / stretch``, the published correction for an `Inversion`'s stretch.
 
-    The stretch is held between 1/2 and 2, and samples are interpolated by cubic convolution.
+    Parameters
+    ----------
+    traces, stretch
+        Of one shape, time last. The stretch is held between 1/2 and 2.
+    dt, start
+        Sample interval, and the time of the first sample for all traces or for each, in seconds.
+
+    Returns
+    -------
+    ndarray
+        The corrected traces, interpolated by cubic convolution.
     """
     shape = np.shape(traces)
     rows, factor = finite(as_rows(traces, np.float64)), np.clip(as_rows(stretch, np.float64), 0.5, 2)

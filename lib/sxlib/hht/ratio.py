@@ -36,7 +36,18 @@ class SpectralRatio:
 
 
 def quality_factor(attenuation: Floats) -> Floats:
-    """Return Q from 1/Q, or 0 where no loss shows: where Q would be negative or over 10,000."""
+    """Turn 1/Q into Q.
+
+    Parameters
+    ----------
+    attenuation
+        Values of 1/Q.
+
+    Returns
+    -------
+    ndarray
+        Q, or 0 where no loss shows: where Q would be negative or over 10,000.
+    """
     return 1 / np.where(attenuation > 1e-4, attenuation, np.inf)
 
 
@@ -110,6 +121,11 @@ def spectral_ratio(
         Frequencies to fit, in Hz. Within it, each counts as far as it stands above the noise in both windows.
     gate
         Use only windows centred between two times, in seconds from the first sample: one pair, or one each.
+
+    Returns
+    -------
+    SpectralRatio
+        The fit from the top down to each sample.
 
     Notes
     -----

@@ -8,6 +8,7 @@ import numpy as np
 from sxlib.arrays import ArrayLike, Floats, Ints, as_rows, finite
 from sxlib.errors import UsageError
 from sxlib.jit import kernel
+from sxlib.renamed import renamed
 
 from .envelopes import SILENCE, add_spline, find_extrema, next_live_span
 from .extension import LEAST_WORK, predict
@@ -18,6 +19,7 @@ MOST_MODES = 32
 Ends = tuple[bool, bool]
 
 
+@renamed(most="maxsift")
 @dataclass(frozen=True)
 class Sifting:
     """When a mode is finished.
@@ -27,7 +29,7 @@ class Sifting:
     stop
         "sd" stops once a sift changes the mode by less than `tolerance` of its energy. "snumber" stops
         once `snumber` sifts in a row leave the number of extrema as it was.
-    most
+    maxsift
         The bound on sifts per mode, under either rule.
     humps
         Repair humps before each mode is sifted. What the repair removes passes to the later modes.
@@ -36,13 +38,13 @@ class Sifting:
     stop: Literal["sd", "snumber"] = "sd"
     tolerance: float = 0.1
     snumber: int = 4
-    most: int = 50
+    maxsift: int = 50
     humps: bool = False
 
     def __post_init__(self) -> None:
         if self.stop not in ("sd", "snumber"):
             raise UsageError(f"{self.stop} is not a stopping rule; use sd or snumber")
-        if not (self.tolerance >= 0 and self.snumber >= 1 and self.most >= 1):
+        if not (self.tolerance >= 0 and self.snumber >= 1 and self.maxsift >= 1):
             raise UsageError("the stopping rule allows no sift; give a positive tolerance and counts")
 
 
@@ -173,7 +175,7 @@ def peel(rows: Floats, count: int, sifting: Sifting) -> Floats:
     """Return `count` modes and the residue of finite float64 rows, which are left holding the residue."""
     ns = rows.shape[1]
     limits = (sifting.tolerance, np.inf) if sifting.stop == "sd" else (0, sifting.snumber)
-    rule = np.array([*limits, sifting.most, sifting.humps], float)
+    rule = np.array([*limits, sifting.maxsift, sifting.humps], float)
     out = np.zeros((len(rows), count + 1, ns), np.float32)
     room = 2 * ns + LEAST_WORK
     scratch = np.zeros((6, room)), np.empty((2, 4, room)), np.empty(room, np.int64)
@@ -191,10 +193,13 @@ def emd(traces: ArrayLike, nimf: int | None = None, sifting: Sifting | None = No
     nimf
         Number of modes; by default 7 for 1,000 samples, and one more for each doubling. Those that a
         trace does not have are zero.
+    sifting
+        When a mode is finished.
 
     Returns
     -------
-    float32, (..., nimf + 1, samples). The last row is the residue, and the rows sum to the trace.
+    ndarray
+        float32, (..., nimf + 1, samples). The last row is the residue, and the rows sum to the trace.
 
     Notes
     -----

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sxlib import dsp
 from sxlib.arrays import ArrayLike, Floats, Ints
+from sxlib.renamed import renamed
 
 from .analytic import Demodulation, Instantaneous
 
@@ -81,10 +83,23 @@ class TimeFrequency:
         return cells.astype(float, copy=False).reshape(*lead, count, ns)
 
 
-def hilbert_spectrum(modes: ArrayLike, dt: float, how: Demodulation | None = None) -> TimeFrequency:
-    """Return the instantaneous amplitudes and frequencies of modes shaped (..., modes, samples).
+@renamed(how="demodulation")
+def hilbert_spectrum(modes: ArrayLike, dt: float, demodulation: Demodulation | None = None) -> TimeFrequency:
+    """Return the instantaneous amplitudes and frequencies of modes.
 
-    Leave the residue out. Frequencies are held between zero and the Nyquist frequency.
+    Parameters
+    ----------
+    modes
+        (..., modes, samples), without the residue.
+    dt
+        Sample interval in seconds.
+    demodulation
+        The Hilbert transform and the derivative to use.
+
+    Returns
+    -------
+    TimeFrequency
+        Its frequencies, in Hz, are held between zero and the Nyquist frequency.
 
     Examples
     --------
@@ -93,17 +108,40 @@ def hilbert_spectrum(modes: ArrayLike, dt: float, how: Demodulation | None = Non
     >>> round(float(amplitude[250]), 1), round(float(frequency[250]))
     (2.0, 10)
     """
-    attributes = Instantaneous(modes, dt, how)
+    attributes = Instantaneous(modes, dt, demodulation)
     return TimeFrequency(attributes.amplitude(), np.clip(attributes.frequency(), 0, 0.5 / dt))
 
 
 def marginal_spectrum(spectrum: Floats, dt: float) -> Floats:
-    """Return the integral over time of a spectrum shaped (..., frequencies, samples)."""
+    """Return the integral over time of a spectrum.
+
+    Parameters
+    ----------
+    spectrum
+        Amplitudes, as (..., frequencies, samples).
+    dt
+        Sample interval in seconds.
+
+    Returns
+    -------
+    ndarray
+        (..., frequencies), in amplitude times seconds.
+    """
     return spectrum.sum(axis=-1, dtype=float) * dt
 
 
 def degree_of_stationarity(spectrum: Floats) -> Floats:
-    """Return, per frequency of a (..., frequencies, samples) spectrum, how far it is from steady.
+    """Return how far each frequency of a spectrum is from steady.
+
+    Parameters
+    ----------
+    spectrum
+        Amplitudes, as (..., frequencies, samples).
+
+    Returns
+    -------
+    ndarray
+        (..., frequencies), without unit.
 
     Notes
     -----
@@ -115,25 +153,52 @@ def degree_of_stationarity(spectrum: Floats) -> Floats:
 
 
 def orthogonality_index(modes: ArrayLike) -> Floats:
-    """Return the sum of the products of all different rows of (..., rows, samples), over their sum's energy.
+    """Return the sum of the products of all different modes, over the energy of their sum.
 
-    The rows are the modes and the residue. Orthogonal ones give 0; those that cancel give less.
+    Parameters
+    ----------
+    modes
+        (..., rows, samples): the modes and the residue.
+
+    Returns
+    -------
+    ndarray
+        One index for each trace. Orthogonal modes give 0; those that cancel give less.
     """
     parts = np.asarray(modes, float)
     energy = (parts.sum(axis=-2) ** 2).sum(axis=-1)
     return (energy - (parts**2).sum(axis=(-2, -1))) / np.where(energy > 0, energy, 1)
 
 
+def short_window(traces: ArrayLike, dt: float) -> float:
+    """Return three dominant periods in seconds: the shortest window that still has a spectrum."""
+    return 3 / dsp.dominant_frequency(traces, dt)
+
+
+@renamed(how="demodulation")
 def thin_bed_indicator(
-    traces: ArrayLike, dt: float, window: float, how: Demodulation | None = None
+    traces: ArrayLike, dt: float, window: float | None = None, demodulation: Demodulation | None = None
 ) -> Floats:
-    """Return Taner's (1998) indicator in Hz: the local mean frequency less the instantaneous one.
+    """Return Taner's (1998) indicator: the local mean frequency less the instantaneous one.
 
-    The mean is weighted by the envelope, over `window` seconds. Interference drives the two apart.
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    dt
+        Sample interval in seconds.
+    window
+        Length in seconds of the mean, which is weighted by the envelope; by default `short_window`.
+    demodulation
+        The Hilbert transform and the derivative to use.
+
+    Returns
+    -------
+    ndarray
+        In Hz, shaped like the traces. Interference drives it away from zero.
     """
-    from sxlib.dsp.smooth import box_smooth
-
-    attributes = Instantaneous(traces, dt, how)
+    window = window or short_window(traces, dt)
+    attributes = Instantaneous(traces, dt, demodulation)
     amplitude, frequency = attributes.amplitude().astype(float), attributes.frequency()
-    moment, weight = box_smooth([amplitude * frequency, amplitude], round(min(0.5 * window / dt, 1e9)))
+    moment, weight = dsp.box_smooth([amplitude * frequency, amplitude], round(min(0.5 * window / dt, 1e9)))
     return (moment / np.where(weight > 0, weight, 1) - frequency) * (amplitude > 0)

@@ -9,7 +9,7 @@ from sxlib import dsp
 from sxlib.arrays import ArrayLike, Floats, as_rows, finite
 from sxlib.errors import UsageError
 
-from .spectra import TimeFrequency
+from .spectra import TimeFrequency, short_window
 
 _RATES = {"morlet": math.log(2), "s": 0.5}  # windows are exp(-rate * (f t)**2)
 _MOST_LAGS = 2048
@@ -55,7 +55,7 @@ def _wigner(rows: Floats, dt: float, frequencies: Floats, window: float) -> Floa
 
 
 def time_frequency(
-    traces: ArrayLike, dt: float, frequencies: ArrayLike, transform: str, window: float = 0.1
+    traces: ArrayLike, dt: float, frequencies: ArrayLike, transform: str, window: float | None = None
 ) -> TimeFrequency:
     """Return the amplitude of traces at each time and at evenly spaced frequencies.
 
@@ -69,7 +69,13 @@ def time_frequency(
         "stft" (a Hann window), "gabor" (a Gaussian of the same width at half height), "morlet", "s" or
         "wigner".
     window
-        Length in seconds of the Hann window, which for "wigner" is laid over the lags.
+        Length in seconds of the Hann window, which for "wigner" is laid over the lags. By default it
+        is three dominant periods.
+
+    Returns
+    -------
+    TimeFrequency
+        Amplitudes as (..., frequencies, samples), in the units of the traces.
 
     Notes
     -----
@@ -86,7 +92,8 @@ def time_frequency(
     """
     if transform not in ("stft", "gabor", "wigner", *_RATES):
         raise UsageError(f"{transform} is not a transform; use stft, gabor, morlet, s or wigner")
-    rows, centres, window = finite(as_rows(traces)), np.asarray(frequencies, float), max(window, dt)
+    rows, centres = finite(as_rows(traces)), np.asarray(frequencies, float)
+    window = max(short_window(rows, dt) if window is None else window, dt)
     ns = rows.shape[1]
     peaks = np.abs(rows).max(axis=1, keepdims=True)
     rows = rows / np.where(peaks > 0, peaks, 1)

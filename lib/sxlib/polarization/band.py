@@ -41,7 +41,7 @@ class Band(NamedTuple):
 
 
 def ground_roll_band(samples: ArrayLike, dt: float) -> Band | None:
-    """Return the band of the lowest strong elliptical motion in a gather, or None if it has none.
+    """Find the band of the lowest strong elliptical motion in a gather.
 
     Parameters
     ----------
@@ -49,6 +49,11 @@ def ground_roll_band(samples: ArrayLike, dt: float) -> Band | None:
         (stations, 2 or 3 components, samples), the vertical first.
     dt
         Sample interval in seconds.
+
+    Returns
+    -------
+    Band or None
+        Its frequencies in Hz, or None if there is no such motion.
 
     Notes
     -----

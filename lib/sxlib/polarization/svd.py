@@ -56,6 +56,11 @@ def svd_filter(
     taper
         Length of the gate's edges in seconds; by default half the window. 0 gives the published switch.
 
+    Returns
+    -------
+    Separation
+        The ground roll, and the settings used.
+
     Notes
     -----
     With singular values s1 >= s2 >= s3 (s3 = 0 for two components), "area" is ``(s1 - s3)(s2 - s3)``,

@@ -48,6 +48,11 @@ def tf_filter(
     cone
         A velocity gate.
 
+    Returns
+    -------
+    Separation
+        The ground roll, and the settings used.
+
     Notes
     -----
     Each cell of the short-time spectra is opened to the filter as far as its motion is elliptical or

@@ -46,16 +46,25 @@ def body_waves(
     converted: float = 0.0,
     direct: float = 0.0,
 ) -> Floats:
-    """Return linearly polarized arrivals as (stations, vertical radial transverse, samples).
+    """Make linearly polarized arrivals: ten reflections, their conversions and a first arrival.
 
     Parameters
     ----------
     offsets
         Signed distances from the source in metres.
+    ns, dt
+        Number of samples, and their interval in seconds.
     frequency
         Peak frequency of the P reflections in Hz.
+    random
+        The source of the reflectors' times and sizes.
     converted, direct
         Amplitudes of P-to-S reflections, at 0.6 times that frequency, and of the first arrival.
+
+    Returns
+    -------
+    ndarray
+        (stations, vertical radial transverse, samples). The largest reflection is about 1.
     """
     distance = np.abs(np.asarray(offsets, float))[:, None]
 
@@ -78,7 +87,23 @@ def body_waves(
 def surface_waves(
     offsets: ArrayLike, ns: int, dt: float, model: SurfaceWaves, random: "np.random.Generator"
 ) -> Floats:
-    """Return dispersive ground roll as (stations, vertical radial transverse, samples), on no set scale.
+    """Make dispersive ground roll.
+
+    Parameters
+    ----------
+    offsets
+        Signed distances from the source in metres.
+    ns, dt
+        Number of samples, and their interval in seconds.
+    model
+        The waves to make.
+    random
+        The source of the scatter between stations.
+
+    Returns
+    -------
+    ndarray
+        (stations, vertical radial transverse, samples), on no set scale.
 
     Notes
     -----

@@ -8,18 +8,19 @@ from sxlib import dsp, hht, io
 from sxlib.arrays import Floats
 from sxlib.io.headers import AMPLITUDE_SPECTRUM, DEAD
 
-from .plan import LOSSES, PER_MODE, SPECTRA, Plan
+from .plan import Plan
+from .settings import LOSSES, PER_MODE, SPECTRA
 
 
 def decompose(plan: Plan, traces: io.Traces) -> Floats:
     """Return the modes and residue of each trace."""
     p = plan.p
-    sifting = hht.Sifting(p.stop, p.tol, p.snumber, p.maxsift, p.humps)
+    sifting = p.sifting
     if p.method == "emd":
         return hht.emd(traces.samples, plan.nimf, sifting)
     method, first = hht.eemd if p.method == "eemd" else hht.ceemdan, int(traces.numbers[0])
     return method(
-        traces.samples, plan.nimf, sifting, members=p.ensemble, noise=p.noise, seed=p.seed, first=first
+        traces.samples, plan.nimf, sifting, members=p.members, noise=p.noise, seed=p.seed, first=first
     )
 
 
@@ -28,16 +29,11 @@ def _kept(plan: Plan, traces: io.Traces) -> Floats:
     return modes if len(plan.rows) == modes.shape[1] else modes.take(plan.rows, axis=1)
 
 
-def _how(plan: Plan) -> hht.Demodulation:
-    p = plan.p
-    return hht.Demodulation(p.hilbert, p.taps, p.normalize, p.derivative, p.sigma)
-
-
 def _components(plan: Plan, traces: io.Traces) -> hht.TimeFrequency:
     p = plan.p
     if p.transform != "hht":
         return hht.time_frequency(traces.samples, traces.dt, plan.frequencies, p.transform, plan.window)
-    components = hht.hilbert_spectrum(_kept(plan, traces), traces.dt, _how(plan))
+    components = hht.hilbert_spectrum(_kept(plan, traces), traces.dt, plan.p.demodulation)
     return components.within(*plan.band) if (p.fmin or p.fmax) and p.attr not in SPECTRA else components
 
 
@@ -55,7 +51,7 @@ def _of_modes(plan: Plan, traces: io.Traces) -> Floats:
         return modes.sum(axis=1, dtype=float)
     if attr == "orthogonality":
         return hht.orthogonality_index(modes)[:, None]
-    each = hht.Instantaneous(modes, traces.dt, _how(plan))
+    each = hht.Instantaneous(modes, traces.dt, plan.p.demodulation)
     return each.amplitude() if attr == "amp" else each.phase() if attr == "phase" else each.frequency()
 
 
@@ -70,12 +66,15 @@ def _of_thin_beds(plan: Plan, traces: io.Traces) -> Floats:
     p = plan.p
     if p.attr == "thinbed":
         samples = _kept(plan, traces).sum(axis=1) if p.keep else traces.samples
-        return hht.thin_bed_indicator(samples, traces.dt, plan.window, _how(plan))
+        return hht.thin_bed_indicator(samples, traces.dt, plan.window, plan.p.demodulation)
     if (p.attr, p.transform) == ("maxamp", "hht") and not (p.fmin or p.fmax):  # needs no frequencies
-        return hht.Instantaneous(_kept(plan, traces), traces.dt, _how(plan)).amplitude().max(axis=1)
+        return hht.Instantaneous(_kept(plan, traces), traces.dt, plan.p.demodulation).amplitude().max(axis=1)
     components = _components(plan, traces)
-    read = {"max": components.peak, "min": components.trough, "mea": components.mean}[p.attr[:3]]
-    return read()[p.attr.endswith("freq")]
+    statistic = p.attr.removesuffix("amp").removesuffix("freq")
+    amplitude, frequency = {"max": components.peak, "min": components.trough, "mean": components.mean}[
+        statistic
+    ]()
+    return amplitude if p.attr.endswith("amp") else frequency
 
 
 def _of_losses(plan: Plan, traces: io.Traces) -> Floats:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,15 +11,9 @@ from sxlib import cli, dsp, hht, io
 from sxlib.arrays import Floats
 from sxlib.errors import DataError, UsageError
 from sxlib.hht.sifting import MOST_MODES, mode_count
-from sxlib.io.headers import header_key
 
-if TYPE_CHECKING:
-    from sxlib.programs.sxhht import Parameters
+from .settings import LOSSES, PER_MODE, SPECTRA, Settings
 
-PER_MODE = ("imf", "amp", "phase", "freq")
-SPECTRA = ("spectrum", "marginal", "stationarity")
-LOSSES = ("q", "attenuation", "dispersion")
-_OF_MODES = (*PER_MODE, "filter", "orthogonality", "thinbed")
 _MOST_CELLS = 50_000_000  # of one trace's spectrum
 
 
@@ -28,7 +21,7 @@ _MOST_CELLS = 50_000_000  # of one trace's spectrum
 class Plan:
     """The parameters, with everything that they left open decided. `rows` counts modes from 0."""
 
-    p: Parameters
+    p: Settings
     nimf: int
     rows: tuple[int, ...]
     band: tuple[float, float]
@@ -56,7 +49,7 @@ class Plan:
     def block(self) -> int:
         """Input samples per block: few where each becomes many, or takes long."""
         growth = self.nf if self.p.attr in SPECTRA or self.p.transform != "hht" else self.nimf + 1
-        return (1 << 19) // max(growth, 1 if self.p.method == "emd" else self.p.ensemble)
+        return (1 << 19) // max(growth, 1 if self.p.method == "emd" else self.p.members)
 
     def ratio(self, traces: io.Traces) -> hht.SpectralRatio:
         """Return the spectral-ratio fit to some traces."""
@@ -64,22 +57,7 @@ class Plan:
         return hht.spectral_ratio(traces.samples, traces.dt, self.window, self.band, gate)
 
 
-def _check(p: Parameters) -> None:
-    if p.transform != "hht" and p.attr in _OF_MODES:
-        raise UsageError(f"attr={p.attr} does not come from transform={p.transform}; leave transform= out")
-    if p.attr == "filter" and not p.keep:
-        raise UsageError("attr=filter has no modes to sum; name them, as in keep=2,3")
-    if p.keep and (p.transform != "hht" or (p.attr in LOSSES and p.estimator == "ratio")):
-        raise UsageError("keep= chooses modes, and this job uses none; pipe from sxhht attr=filter instead")
-    if p.q is not None and (p.attr, p.estimator) != ("dispersion", "ratio"):
-        raise UsageError("q= is the Q that attr=dispersion corrects for; use it with that and no estimator=")
-    if p.gate and p.gate[0] >= p.gate[1]:
-        raise UsageError(f"the gate {p.gate[0]:g} to {p.gate[1]:g} s is empty; give the earlier time first")
-    if p.key:
-        header_key(p.key)
-
-
-def _modes(p: Parameters, ns: int) -> tuple[int, tuple[int, ...]]:
+def _modes(p: Settings, ns: int) -> tuple[int, tuple[int, ...]]:
     highest = max(p.keep, default=0)
     nimf = p.nimf or min(highest or mode_count(ns), MOST_MODES)
     if highest > nimf + 1:
@@ -88,7 +66,7 @@ def _modes(p: Parameters, ns: int) -> tuple[int, tuple[int, ...]]:
     return nimf, tuple(sorted({number - 1 for number in p.keep}) or everything)
 
 
-def _band(p: Parameters, sample: io.Traces) -> tuple[float, float]:
+def _band(p: Settings, sample: io.Traces) -> tuple[float, float]:
     nyquist = 0.5 / sample.dt
     low, high = 0.0, nyquist
     if p.transform != "hht" and p.attr not in SPECTRA:
@@ -117,9 +95,8 @@ def _with_q(plan: Plan, sample: io.Traces, job: cli.Job) -> Plan:
     return replace(plan, q=q)
 
 
-def make(p: Parameters, source: io.Source, job: cli.Job) -> Plan:
+def make_plan(p: Settings, source: io.Source, job: cli.Job) -> Plan:
     """Return the plan for this input, and say what was chosen."""
-    _check(p)
     ns = source.first.ns
     from_data = p.transform != "hht" or p.attr in (*LOSSES, "thinbed")
     sample = source.peek(min(500, 1 + 500_000 // ns)) if from_data else source.first

@@ -2,16 +2,32 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sxlib import io, polarization, stream
 from sxlib.arrays import finite
 from sxlib.errors import UsageError
+from sxlib.polarization.sliding import Detector
 
-if TYPE_CHECKING:
-    from sxlib.programs.sxsvdpol import Parameters
+
+@dataclass(frozen=True)
+class Settings:
+    """The parameters of sxsvdpol that apply to each gather."""
+
+    method: str
+    attr: str
+    key: str
+    cutoff: float | None
+    window: float | None
+    threshold: float | None
+    vmin: float | None
+    vmax: float | None
+    detector: Detector
+    eigenimages: int
+    taper: float | None
 
 
 class Result(NamedTuple):
@@ -23,7 +39,7 @@ class Result(NamedTuple):
     separation: polarization.Separation | None
 
 
-def clean(p: Parameters, detailed: bool, given: stream.Stations) -> Result:
+def clean(p: Settings, detailed: bool, given: stream.Stations) -> Result:
     """Return the traces that ``attr=`` asks for."""
     traces = given.traces.replace(finite(given.traces.samples))
     damaged = not np.may_share_memory(traces.samples, given.traces.samples)
@@ -44,7 +60,7 @@ def clean(p: Parameters, detailed: bool, given: stream.Stations) -> Result:
     return Result(written, f"{place}: {chosen}", damaged, found if detailed else None)
 
 
-def _separate(p: Parameters, stations: stream.Stations, place: str) -> polarization.Separation:
+def _separate(p: Settings, stations: stream.Stations, place: str) -> polarization.Separation:
     settings: dict[str, Any] = {"cutoff": p.cutoff, "window": p.window, "threshold": p.threshold}
     if p.vmin or p.vmax:
         first = stations.first
