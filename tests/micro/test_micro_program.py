@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import decode, encode, sx, table
+from support import agree, decode, encode, sx, table
 
 from sxlib import io, synth
 
@@ -141,3 +141,11 @@ def test_the_synthetic_is_as_it_says(tmp_path):
     for name, tolerance in (("event", 0), ("trace", 0), ("time", 0.003), ("azimuth", 6)):
         np.testing.assert_allclose(column(rows, name), column(truth, name), atol=tolerance)
     assert (tmp_path / "p.png").stat().st_size > 20_000
+
+
+@pytest.mark.parametrize("method", ["auto", "mam"])
+def test_the_functions_agree_with_the_commands(method, tmp_path):
+    made = agree("sxsynth", cwd=tmp_path, tables=["times"], mode="micro", length=2, events=1, peaksnr=20)
+    io.write(tmp_path / "a.su", made.traces)
+    result = agree("sxpick", tmp_path / "a.su", cwd=tmp_path, tables=["picks"], mode="micro", method=method)
+    assert len(result.picks) >= 8

@@ -1,11 +1,14 @@
 from .cluster import Cluster as Cluster
 from .components import (
     Stations as Stations,
+    component_axis as component_axis,
     component_count as component_count,
     station_gathers as station_gathers,
     stations as stations,
 )
 from .cutters import blocks as blocks, gathers as gathers
+from .recording import Recording as Recording, Tile as Tile, Tiling as Tiling
+from .records import Mark as Mark, Record as Record
 from .runner import default_threads as default_threads, run as run
 from .slab import Slab as Slab
 from .slab_cutter import slabs as slabs

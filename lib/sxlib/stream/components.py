@@ -4,29 +4,28 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
+import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, Ints
+from sxlib.arrays import ArrayLike, Floats, Ints, finite
 from sxlib.errors import DataError
-from sxlib.io import headers
+from sxlib.io import headers, naming
+from sxlib.io.source import Source
 from sxlib.io.traces import Traces
 
-_PLACES = {
-    headers.VERTICAL: 0,
-    headers.ROTATED_VERTICAL: 0,
-    headers.INLINE: 1,
-    headers.RADIAL: 1,
-    headers.CROSSLINE: 2,
-    headers.TRANSVERSE: 2,
-}
+from .cutters import blocks
+
 _UNNAMED, _AUXILIARY = -1, -2
 # Time break, uphole, sweep, timing, water break, gun signatures, pressure; vibrator signals.
 _AUXILIARY_TRIDS = (*range(4, 12), *range(18, 22))
 
 GATHER_SAMPLES = 1 << 21
 _FEWEST_STATIONS = 16
+_RECORDS = re.compile("shot|source|record|event|gather|file|fldr", re.IGNORECASE)  # labels of an axis
+_GLIMPSE = 96  # traces that show how the components are laid out
+_CLEARLY = 0.95  # a ratio of two mean differences that noise alone does not reach
 
 
 class IncompleteStation(DataError):
@@ -85,8 +84,11 @@ class Stations:
 
 def _places(traces: Traces) -> Ints:
     trid = traces.headers["trid"]
+    if traces.ids is not None:
+        kinds = naming.components_of(traces.ids.tolist(), trid.tolist())
+        trid = np.array([kind for _, kind in kinds], int)
     places = np.full(len(trid), _UNNAMED)
-    for code, place in _PLACES.items():
+    for code, place in naming.PLACES.items():
         places[trid == code] = place
     auxiliary = (trid[:, None] == _AUXILIARY_TRIDS).any(axis=1)
     if (places >= 0).any():
@@ -95,16 +97,59 @@ def _places(traces: Traces) -> Ints:
 
 
 def component_count(traces: Traces) -> int:
-    """Return the components per station that ``trid`` shows, dead ones included; 1 if it names none."""
+    """Count the components per station that channel ids or ``trid`` show, dead ones included.
+
+    Parameters
+    ----------
+    traces
+        Some whole stations.
+
+    Returns
+    -------
+    int
+        From 1, if no component is named, to 3.
+    """
     places = _places(traces)
     counts = np.bincount(places[places >= 0], minlength=3)
     if not counts.any():
         return 1
-    members = counts.sum() + np.count_nonzero(traces.headers["trid"] == headers.DEAD)
+    members = counts.sum() + np.count_nonzero((traces.headers["trid"] == headers.DEAD) & (places < 0))
     return int(min(3, max(np.count_nonzero(counts), round(members / counts.max()))))
 
 
-def stations(traces: Traces, nc: int | None = None) -> Stations:
+def component_axis(source: Source, nc: int | None = None) -> tuple[int, int] | None:
+    """Tell which axis of a grid, such as RSF, holds the components.
+
+    Parameters
+    ----------
+    source
+        The input, not yet read.
+    nc
+        Components per station, if the user gave it.
+
+    Returns
+    -------
+    tuple of int, or None
+        The number of components, and the traces from one to the next; None if the axes do not say.
+    """
+    axes = getattr(getattr(source, "opened", None), "axes", ())[1:3]
+    for axis, stride in zip(axes, (1, axes[0].n if axes else 1), strict=False):
+        if axis.label.lower().startswith("comp") and axis.n in (2, 3) and nc in (None, axis.n):
+            return axis.n, stride
+    if len(axes) < 2 or nc != axes[1].n or nc == axes[0].n or _RECORDS.search(axes[1].label):
+        return None
+    if axes[0].n % nc == 0:
+        # Either may be meant. Where components take turns, a trace is most like the one nc further on.
+        spectra = np.abs(np.fft.rfft(finite(source.peek(min(axes[0].n, _GLIMPSE)).samples)))
+        next_trace, next_turn = (np.abs(spectra[lag:] - spectra[:-lag]).mean() for lag in (1, nc))
+        if next_turn < _CLEARLY * next_trace:
+            source.options.warn("the components seem to take turns on axis 2; if not, set label3=component")
+            return None
+    source.options.warn("the components are taken to lie on axis 3; if it holds records, set label3=record")
+    return nc, axes[0].n
+
+
+def stations(traces: Traces, nc: int | None = None, stride: int = 1) -> Stations:
     """Group the adjacent traces of a gather or block into stations.
 
     Components may come in any order that ``trid`` names; a dead or unnamed trace takes the place left
@@ -112,9 +157,18 @@ def stations(traces: Traces, nc: int | None = None) -> Stations:
 
     Parameters
     ----------
+    traces
+        Whole stations, and any auxiliary traces.
     nc
         Components per station; by default `component_count`. To cut a stream, count once on
         ``source.peek(...)`` and group each of ``blocks(source, multiple=nc)`` or ``gathers(source)``.
+    stride
+        Traces from one component of a station to the next, as `component_axis` gives it.
+
+    Returns
+    -------
+    Stations
+        The traces, and where each component lies in them.
 
     Raises
     ------
@@ -129,15 +183,15 @@ def stations(traces: Traces, nc: int | None = None) -> Stations:
     places = _places(traces)
     nc = nc or component_count(traces)
     members = np.flatnonzero(places != _AUXILIARY)
-    whole = len(members) // nc * nc
-    rows: Ints = members[:whole].reshape(-1, nc)
+    whole = len(members) - len(members) % (nc * stride)
+    rows: Ints = members[:whole].reshape(-1, nc, stride).swapaxes(1, 2).reshape(-1, nc)
     named = [place for place in range(3) if (places == place).any()]
     if nc > 1 and len(named) > 1:
         rows = _in_order(traces, rows, places[rows], named)
     elif nc > 1 and named == [0]:
         rows = np.take_along_axis(rows, np.argsort(places[rows] != 0, axis=1, kind="stable"), axis=1)
     if whole < len(members):
-        raise _incomplete(traces, members[whole:], nc)
+        raise _incomplete(traces, members[whole::stride], nc)
     return Stations(traces, rows)
 
 
@@ -174,7 +228,26 @@ def station_gathers(
     """Yield each gather as stations; a long one in pieces of about `samples` samples, so that any size fits.
 
     The stations before an incomplete one are yielded before it is reported.
+
+    Parameters
+    ----------
+    source
+        The traces. If a `Source` has its components on axis 3, each set of their panels is a gather.
+    nc
+        Components per station.
+    key
+        The header word that tells gathers apart.
+    samples
+        The size of a piece.
+
+    Returns
+    -------
+    iterator of Stations
+        The gathers or their pieces, in order.
     """
+    if isinstance(source, Source) and (stride := (component_axis(source, nc) or (nc, 1))[1]) > 1:
+        yield from (stations(panels, nc, stride) for panels in blocks(source, 1, nc * stride))
+        return
     for traces in _pieces(source, nc, key, samples):
         try:
             yield stations(traces, nc)

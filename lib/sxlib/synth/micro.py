@@ -55,12 +55,32 @@ def microseisms(
     vs: float = 2300.0,
     seed: int = 0,
 ) -> Microseisms:
-    """Draw events, one in each equal part of `duration` seconds, for levels at `depths` in metres.
+    """Draw events, one in each equal part of a recording.
 
     Sources lie at any azimuth, 0.5 to 1.5 times `distance` from the well, and within 0.75 times
     `distance` of the array's mean depth. P moves the ground along the ray, and S across it with one
     to three times the amplitude. Amplitudes fall as one over distance, and the largest of each
     event, on any trace, is 1.
+
+    Parameters
+    ----------
+    count
+        Number of events.
+    duration
+        Of the recording, in seconds.
+    depths
+        Of the levels, in metres.
+    distance
+        Typical distance of a source from the well, in metres.
+    vp, vs
+        Velocities in m/s.
+    seed
+        Of the random draws.
+
+    Returns
+    -------
+    Microseisms
+        The times, motions and azimuths.
     """
     draw = np.random.default_rng([seed, 0]).uniform(size=(7, count, 1))
     azimuth, twist = 2 * np.pi * draw[:2]
@@ -85,7 +105,26 @@ def microseisms(
 def endless_noise(
     shape: tuple[int, ...], first: int, dt: float, low: float | None, high: float | None, seed: int = 0
 ) -> Floats:
-    """Return a stretch, from sample `first`, of one endless `band_limited_noise` for each trace."""
+    """Return a stretch of one endless `band_limited_noise` for each trace.
+
+    Parameters
+    ----------
+    shape
+        Of the result, with time last.
+    first
+        The number of the stretch's first sample.
+    dt
+        Sample interval in seconds.
+    low, high
+        Corners of the band in Hz, or None.
+    seed
+        Of the noise. Stretches of one seed join without a break.
+
+    Returns
+    -------
+    ndarray
+        Float32 noise with an RMS of 1.
+    """
     ns = shape[-1]
     noise = np.zeros(shape, np.float32)
     fade = np.sin(0.5 * np.pi * (np.arange(_FADE) + 0.5) / _FADE).astype(np.float32)

@@ -176,6 +176,11 @@ def find_events(
         The evidence that an arrival needs, by default 27. Each unit less lets two or three times as
         much noise through.
 
+    Returns
+    -------
+    list of Event
+        Each with its picks, in seconds after the first sample.
+
     Notes
     -----
     In each band, dynamic programming finds tracks of raised energy across the levels. A track is an

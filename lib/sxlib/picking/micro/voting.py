@@ -78,7 +78,12 @@ def declare_events(
     apart
         Picks of one trace that are closer than this, in seconds, belong to one arrival.
     sigma
-        The standard error to state for each pick.
+        The standard error to state for each pick, in seconds.
+
+    Returns
+    -------
+    list of Event
+        In order of time, without phases.
 
     Notes
     -----
@@ -136,10 +141,23 @@ def vote_events(
 
     Parameters
     ----------
-    method, sta, lta, hanning, band
+    samples
+        (levels, components, samples).
+    dt
+        Sample interval in seconds.
+    method, sta, lta, hanning
         The picker of `sxlib.picking.quake` and its windows in seconds; MBKM has only `hanning`.
     threshold
         By default 2.5 for ESM, 6 for MAM and 5 for MBKM.
+    band
+        Corners of a band-pass in Hz.
+    window, votes
+        As for `declare_events`: seconds, and traces.
+
+    Returns
+    -------
+    list of Event
+        In order of time, without phases.
     """
     record = np.asarray(samples)
     if record.ndim != 3 or not record.size:
