@@ -2,11 +2,12 @@
 
 from sxlib.programs.synth.shot import Parameters
 
-from sxlib.jobs.synth.shot_gather import make
+from sxlib import cli
+from sxlib.jobs.synth.shot_gather import Survey, make
 
 PERIOD = 1 / Parameters.frequency
 
 
-def shot(number=0, **parameters):
+def shot(number=0, noise=Parameters.peaknoise, **parameters):
     """Return a gather of `sxsynth mode=shot`, its true times and its faults."""
-    return make(Parameters(**parameters), number)
+    return make(cli.matching(Survey, Parameters(**{"peaknoise": noise} | parameters)), number)[:3]

@@ -53,6 +53,33 @@ class Layers:
         near = self.thicknesses[0] if self.thicknesses else 50.0
         return np.stack(times, axis=-1), np.array(sizes) / np.sqrt(1 + x[..., None] / near)
 
+    def delays(self, elevation: Floats, thickening: Floats) -> Floats:
+        """Return what some stations add to the time of each event of `arrivals`, (stations, events), in s.
+
+        The surface is `elevation` metres higher there, and the top layer `thickening` metres thicker.
+        Deeper boundaries stay flat. Reflections cross the change vertically, and head waves at their angle.
+        """
+        top = np.array(self.velocities[:2])
+        changes = np.stack([thickening, elevation - thickening], axis=-1)  # of the top two layers
+        delays = [np.zeros(len(changes))]
+        for count, below in enumerate(self.velocities[1:], 1):
+            delays.append(changes[:, :count] @ (1 / top[:count]))
+            if below > max(self.velocities[:count]):
+                delays.append(changes[:, :count] @ np.sqrt(1 / top[:count] ** 2 - 1 / below**2))
+        return np.stack(delays, axis=-1)
+
+
+def relief(x: Floats, y: Floats, shortest: float, power: float, random: "np.random.Generator") -> Floats:
+    """Return a random surface with an RMS of about 1 at points in metres, the same for the same `random`.
+
+    It is a sum of plane waves from `shortest` to 30 times as long, of amplitude wavelength ** `power`.
+    """
+    lengths = shortest * np.geomspace(1, 30, 24)
+    azimuths, phases = random.uniform(0, 2 * np.pi, (2, len(lengths)))
+    along = x[:, None] * np.cos(azimuths) + y[:, None] * np.sin(azimuths)
+    sizes = lengths**power
+    return (np.cos(2 * np.pi * along / lengths + phases) * sizes).sum(axis=1) / np.sqrt(sizes @ sizes / 2)
+
 
 def _reflection(x: Floats, v: Floats, h: Floats) -> Floats:
     """Trace the ray that returns at each distance, by bisection on its slowness."""
@@ -66,7 +93,22 @@ def _reflection(x: Floats, v: Floats, h: Floats) -> Floats:
 
 
 def spoil(samples: Floats, fraction: float, random: "np.random.Generator") -> list[str]:
-    """Give about this fraction of the traces one of the `FAULTS`, in place. Return each trace's, or ""."""
+    """Make some traces dead, noisy, reversed or clipped, in place.
+
+    Parameters
+    ----------
+    samples
+        The traces, (traces, samples).
+    fraction
+        The chance that a trace is spoiled, from 0 to 1.
+    random
+        The source of the choices and of the noise.
+
+    Returns
+    -------
+    list of str
+        The fault of each trace, or "".
+    """
     faults = [""] * len(samples)
     for row in np.flatnonzero(random.random(len(samples)) < fraction):
         trace, peak = samples[row], np.abs(samples[row]).max()
