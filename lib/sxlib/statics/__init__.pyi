@@ -1,0 +1,3 @@
+from .result import Statics as Statics
+from .settings import Settings as Settings
+from .solve import solve_statics as solve_statics

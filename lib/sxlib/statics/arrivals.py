@@ -1,0 +1,139 @@
+"""A model of every first break: the direct wave and the head waves, whichever comes first."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import Bools, Floats, Ints
+
+from .branches import Branch
+from .refractor import Refractor, first_guess, fit_refractor
+from .robust import scatter, weights
+from .survey import Survey
+
+_CORE = 1.1  # the first fit keeps this factor away from each crossover
+_REACH = 1.6  # a local crossover may differ from the survey's by this factor
+_LEAST_FOLD = 3  # picks at a station, for one wrong pick to stand out
+
+
+def overlaps(survey: Survey) -> bool:
+    """Tell whether enough receivers have picks from two shots to tell velocity from delays."""
+    pairs = np.unique(survey.receiver.astype(np.int64) * survey.shots + survey.source)
+    shots = np.unique(pairs // survey.shots, return_counts=True)[1]
+    return bool(np.count_nonzero(shots > 1) >= max(3, len(shots) / 4))
+
+
+def within(branch: Branch, offsets: Floats, factor: float = 1.0) -> Bools:
+    """Tell which offsets are in a branch that is widened by a factor at both ends."""
+    return (offsets >= branch.near / factor) & (offsets <= branch.far * factor)
+
+
+@dataclass
+class Arrivals:
+    """The branches of the survey's curve, and the refractor that has been fitted to each head wave.
+
+    Attributes
+    ----------
+    heads
+        The head waves. The first is the one that the statics come from.
+    limits
+        The offsets that the user allows the first.
+    radius
+        The distance between the nodes of slowness in metres, or None to take it from the offsets.
+    """
+
+    direct: Branch | None
+    heads: list[Branch]
+    limits: Branch
+    radius: float | None
+    refractors: tuple[Refractor, ...] = ()
+
+    def times(self, survey: Survey) -> Floats:
+        """Return the time of each head wave and last of the direct wave, (waves, traces); inf if absent."""
+        times = np.full((len(self.heads) + 1, len(survey.source)), np.inf)
+        for row, head, refractor in zip(times, self.heads, self.refractors, strict=False):
+            near = within(head, survey.offsets, _REACH)
+            row[near] = refractor.times(survey[near])
+        if self.direct:
+            near = within(self.direct, survey.offsets, _REACH**2)
+            times[-1, near] = self.direct.times(np.hypot(survey.offsets, survey.rises)[near])
+        lost = np.isinf(times).all(axis=0)
+        times[0, lost] = self.refractors[0].times(survey[lost])
+        return times
+
+    def waves(self, survey: Survey) -> Ints:
+        """Return the wave that arrives first on each trace, or -1 where it is not to be fitted."""
+        if self.refractors:
+            wave = self.times(survey).argmin(axis=0)
+        else:
+            wave = np.full(len(survey.source), -1)
+            for index, branch in enumerate([*self.heads, self.direct]):
+                if branch:
+                    core = within(branch, survey.offsets, 1 / _CORE)
+                    wave[core if overlaps(survey[core]) else within(branch, survey.offsets)] = index
+        beyond = survey.offsets > max(head.far for head in self.heads)
+        return np.where(beyond | ((wave == 0) & ~within(self.limits, survey.offsets)), -1, wave)
+
+    def fit(
+        self, survey: Survey, time: Floats, sigma: Floats, buried: Floats, hold_velocity: bool = False
+    ) -> Ints:
+        """Give each pick to a wave, and fit each wave to its picks. Return the wave of each."""
+        wave, fitted = self.waves(survey), []
+        for index, head in enumerate(self.heads):
+            rows = np.flatnonzero(wave == index)
+            if self.refractors:
+                start = self.refractors[index]
+            else:
+                radius = self.radius or float(np.median(survey.offsets[rows]))
+                start = first_guess(survey[rows], time[rows], head.slowness, radius)
+            if len(rows):
+                start = fit_refractor(survey[rows], time[rows], sigma[rows], start, buried, hold_velocity)
+            fitted.append(start)
+        self.refractors = tuple(fitted)
+        if self.direct:
+            rows = wave == len(self.heads)
+            self.direct = _fit_direct(self.direct, survey[rows], time[rows], sigma[rows])
+        return wave
+
+    def extend(self, survey: Survey, wave: Ints) -> tuple[Floats, Bools]:
+        """Return the delays of the first refractor, and which stations have picks to show them.
+
+        A station with too few picks from it takes its delay from a deeper one, by the relation between
+        the two delays and the elevation at the stations that have both.
+        """
+        delay, fold = self.refractors[0].delay.copy(), survey[wave == 0].fold
+        sure = fold >= _LEAST_FOLD
+        for index, deeper in enumerate(self.refractors[1:], 1):
+            deep_fold = survey[wave == index].fold
+            both = sure & (deep_fold >= _LEAST_FOLD)
+            if self.heads[0].near < self.heads[index].near < self.limits.far and both.sum() >= _LEAST_FOLD:
+                wanted = (fold < _LEAST_FOLD) & (deep_fold > 2 * fold)
+                terms = np.c_[deeper.delay, survey.points[:, 2]]
+                terms -= terms[both].mean(axis=0)
+                change = delay[both] - deeper.delay[both]
+                # Two stations' worth of damping leaves the delays equal where nothing shows otherwise.
+                damping = 2 * np.diag([deeper.scatter**2, (deeper.scatter / deeper.slowness.mean()) ** 2])
+                slopes = np.linalg.solve(terms[both].T @ terms[both] + damping, terms[both].T @ change)
+                level = np.median(change - terms[both] @ slopes)
+                delay[wanted], fold[wanted] = (
+                    (deeper.delay + terms @ slopes + level)[wanted],
+                    deep_fold[wanted],
+                )
+        return delay, fold > 0
+
+
+def _fit_direct(direct: Branch, survey: Survey, time: Floats, sigma: Floats) -> Branch:
+    """Fit the direct wave to slant distances. Its intercept is free only if they vary enough to show it."""
+    distance = np.hypot(survey.offsets, survey.rises)
+    if not distance.any():
+        return direct
+    free = np.std(distance) > 0.2 * np.mean(distance)
+    terms = np.c_[distance, np.full(len(time), float(free))]
+    for _ in range(5):
+        residual = time - direct.times(distance)
+        root = np.sqrt(weights(residual, scatter(residual / sigma) * sigma))
+        slowness, intercept = np.linalg.lstsq(terms * root[:, None], time * root)[0]
+        direct = direct._replace(slowness=slowness, intercept=intercept) if slowness > 0 else direct
+    return direct

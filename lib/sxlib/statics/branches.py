@@ -1,0 +1,127 @@
+"""Split the survey's time-offset curve into the direct wave and the head wave of each refractor."""
+
+from __future__ import annotations
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from sxlib.arrays import Floats
+
+from .robust import medians, scatter
+from .survey import Survey
+
+_BINS = 48  # even in the square root of offset, since the direct wave may cover only a few traces
+_LEAST_PICKS = 3  # in a bin, so that its median ignores one wrong pick
+_FULL_BIN = 50  # picks; beyond this the earth's variation limits a median, and not their number
+_MOST_LINES = 5
+_GOOD_FIT = 0.003  # of the latest time: an RMS misfit of the curve that needs no more lines
+_CONTRAST = 1.25  # least ratio of velocities that makes a new layer
+_DIRECT_INTERCEPT = 0.3  # of its mean time: the largest intercept of a direct wave
+
+
+class Branch(NamedTuple):
+    """A straight part of the curve: offsets in metres, slowness in s/m and intercept in seconds."""
+
+    near: float
+    far: float
+    slowness: float
+    intercept: float
+
+    def times(self, offsets: Floats | float) -> Floats:
+        """Return the times on this line."""
+        return self.intercept + self.slowness * np.asarray(offsets)
+
+    def crossover(self, other: Branch) -> float:
+        """Return the offset at which two lines meet."""
+        return (other.intercept - self.intercept) / (self.slowness - other.slowness)
+
+
+def _curve(survey: Survey, time: Floats) -> Floats:
+    """Return rows of offset, median time and weight, with the stations' own delays taken out."""
+    offsets = survey.offsets
+    fine = (np.sqrt(offsets / offsets.max()) * _BINS).astype(int)
+    merged, count, held = np.zeros(_BINS + 1, int), 0, 0
+    for place, size in enumerate(np.bincount(fine)):
+        merged[place], held = count, held + size
+        count, held = (count + 1, 0) if held >= _LEAST_PICKS else (count, held)
+    count = max(count, 1)
+    bins = merged[fine].clip(max=count - 1)
+    x, t = medians(offsets, bins, count), medians(time, bins, count)
+    for _ in range(3):
+        mean = np.interp(offsets, x, t)
+        terms = survey.station_terms(time - mean, _LEAST_PICKS + 1)
+        share = np.clip(2 * mean / np.abs(t).mean() - 0.5, 0, 1)  # the earliest arrivals have no delays
+        t += medians(time - mean - share * (terms[survey.source] + terms[survey.receiver]), bins, count)
+    return np.c_[x, t, np.sqrt(np.bincount(bins).clip(max=_FULL_BIN))]
+
+
+def _line(points: Floats) -> tuple[Branch, float]:
+    """Return the line through some points of the curve, and its sum of squared misfits."""
+    x, t, weight = points.T
+    dx, dt = x - weight @ x / weight.sum(), t - weight @ t / weight.sum()
+    slowness = (weight @ (dx * dt)) / max(weight @ dx**2, 1e-30)
+    intercept = weight @ (t - slowness * x) / weight.sum()
+    return Branch(x[0], x[-1], slowness, intercept), weight @ (dt - slowness * dx) ** 2
+
+
+def _pieces(curve: Floats) -> list[Floats]:
+    """Cut the curve into the fewest runs that are nearly as straight as `_MOST_LINES` can be."""
+    count = len(curve)
+    misfit = np.full((count + 1, count + 1), np.inf)
+    for begin, end in itertools.combinations(range(count + 1), 2):
+        if end - begin >= (3 if begin else 2):
+            misfit[begin, end] = _line(curve[begin:end])[1]
+    best, cuts, choices = misfit[0], [[0, end] for end in range(count + 1)], []
+    for _ in range(_MOST_LINES):
+        choices.append((best[-1], cuts[-1]))
+        totals = best[:, None] + misfit
+        best, cuts = (
+            totals.min(axis=0),
+            [[*cuts[last], end] for end, last in enumerate(totals.argmin(axis=0))],
+        )
+    enough = max(2 * min(choices)[0], (_GOOD_FIT * curve[:, 1].max()) ** 2 * curve[:, 2].sum())
+    return np.split(curve, next(edges for total, edges in choices if total <= enough)[1:-1])
+
+
+def _simplify(pieces: list[Floats], spread: Floats) -> bool:
+    """Join or drop one piece that is no layer, if there is one. `spread` has rows of offset and residual."""
+    lines = [_line(piece)[0] for piece in pieces]
+    ratios = [a.slowness / b.slowness if b.slowness > 0 else 0 for a, b in itertools.pairwise(lines)]
+    if ratios and min(ratios) < _CONTRAST:
+        at = int(np.argmin(ratios))
+        lost = 0 < at == len(ratios) - 1 and ratios[at] < 1 / _CONTRAST  # far picks on a later event
+        pieces[at : at + 2] = [pieces[at] if lost else np.vstack(pieces[at : at + 2])]
+        return True
+    for at in range(1, len(lines) - 1):
+        # Where the crossover varies along the line, the mean curve cuts the corner by less than the scatter.
+        before, line, after = lines[at - 1 : at + 2]
+        corner, inside = before.crossover(after), (spread[:, 0] >= line.near) & (spread[:, 0] <= line.far)
+        if before.times(corner) - line.times(corner) < scatter(spread[inside, 1]):
+            del pieces[at]
+            return True
+    return False
+
+
+def find_branches(survey: Survey, time: Floats) -> tuple[Branch | None, list[Branch]]:
+    """Return the direct wave, if the picks show it, and the head waves from the shallowest down."""
+    curve = _curve(survey, time)
+    spread = np.c_[survey.offsets, time - np.interp(survey.offsets, *curve[:, :2].T)]
+    # The origin lets a single offset show the direct wave. It is light, since picks may lag the onset.
+    pieces = _pieces(np.vstack([[0, 0, 0.05 * curve[0, 2]], curve]))
+    while _simplify(pieces, spread):
+        pass
+    lines = [_line(piece)[0] for piece in pieces]
+    edges = [np.clip(a.crossover(b), a.near, b.far) for a, b in itertools.pairwise(lines)]
+    edges = [0.0, *np.maximum.accumulate(edges), np.inf if lines[-1].far == curve[-1, 0] else lines[-1].far]
+    lines = [line._replace(near=edges[i], far=edges[i + 1]) for i, line in enumerate(lines)]
+    nearest = pieces[0][1:]
+    if len(lines) > 1 and (lines[1].times(nearest[0, 0]) - nearest[0, 1]) < 0.1 * nearest[0, 1]:
+        return None, [
+            lines[1]._replace(near=0.0),
+            *lines[2:],
+        ]  # the first line only joins the origin to these
+    if lines[0].intercept > _DIRECT_INTERCEPT * nearest[:, 1].mean() * (1 + (len(lines) > 1)):
+        return None, [line for line in lines if line.slowness > 0]
+    return (lines[0], lines[1:]) if lines[0].slowness > 0 else (None, [])

@@ -1,0 +1,143 @@
+"""The delay-time method: a head wave's time is a delay at each end, and the time along the refractor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import cg
+
+from sxlib.arrays import Floats
+
+from .robust import scatter, scatter_after_fit, weights
+from .survey import Survey
+
+_REWEIGHTINGS = 7
+_MOST_NODES = 5000
+_PATH_POINTS = 6  # at which the slowness is read between source and receiver
+_CHUNK = 100_000  # paths at a time, for memory
+# Bounds on the expected change of slowness from a node to the next, as a part of the slowness.
+_ROUGHNESS = (0.001, 0.1)
+_RECEIVER_SLACK = 2.0  # a receiver may differ from its neighbours this much more than is usual
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Nodes `step` metres apart, along and across the survey, between which the slowness is linear."""
+
+    axes: Floats
+    origin: Floats
+    step: float
+    shape: tuple[int, int]
+
+    @classmethod
+    def over(cls, survey: Survey, step: float) -> Grid:
+        """Cover the stations. A survey narrower than a step gets one row of nodes."""
+        places = survey.points[:, :2] @ survey.axes.T
+        size = np.ptp(places, axis=0)
+        step = max(step, np.sqrt(size.prod() / _MOST_NODES), size[0] / _MOST_NODES)
+        along, across = np.where(size < step, 1, np.ceil(size / step) + 1).astype(int).tolist()
+        return cls(survey.axes, places.min(axis=0), step, (along, across))
+
+    def reading(self, points: Floats) -> sparse.csr_array:
+        """Return the matrix that interpolates values at the nodes to points (x, y, ...)."""
+        last = np.array(self.shape) - 1
+        place = np.clip((points[:, :2] @ self.axes.T - self.origin) / self.step, 0, last)
+        low, part = np.divmod(place, 1)
+        corners = np.array([(i, j) for i in range(1 + (last[0] > 0)) for j in range(1 + (last[1] > 0))])
+        nodes = np.minimum(low.astype(int)[:, None] + corners, last) @ [self.shape[1], 1]
+        shares = np.where(corners, part[:, None], 1 - part[:, None]).prod(axis=2)
+        starts = np.arange(len(points) + 1) * len(corners)
+        return sparse.csr_array(
+            (shares.ravel(), nodes.ravel(), starts), shape=(len(points), np.prod(self.shape))
+        )
+
+    def paths(self, survey: Survey) -> sparse.csr_array:
+        """Return the metres of each trace's path that belong to each node."""
+        source, receiver = survey.points[survey.source], survey.points[survey.receiver]
+        parts = (np.arange(_PATH_POINTS) + 0.5) / _PATH_POINTS
+        total = sum(self.reading(source + part * (receiver - source)) for part in parts)
+        return sparse.diags_array(survey.offsets / _PATH_POINTS) @ total
+
+    def differences(self) -> sparse.csr_array:
+        """Return the matrix that takes each node from the next, in both directions."""
+        nodes = np.arange(np.prod(self.shape)).reshape(self.shape)
+        each = sparse.eye_array(nodes.size, format="csr")
+        return each[np.append(nodes[1:], nodes[:, 1:])] - each[np.append(nodes[:-1], nodes[:, :-1])]
+
+
+@dataclass(frozen=True)
+class Refractor:
+    """A delay in seconds at each station, a slowness in s/m at each node, and the picks' scatter in s."""
+
+    delay: Floats
+    grid: Grid
+    slowness: Floats
+    scatter: float = np.nan
+
+    def along(self, survey: Survey) -> Floats:
+        """Return the time that each trace's head wave spends in the refractor."""
+        starts = range(0, max(len(survey.source), 1), _CHUNK)
+        return np.concatenate([self.grid.paths(survey[i : i + _CHUNK]) @ self.slowness for i in starts])
+
+    def times(self, survey: Survey) -> Floats:
+        """Return the time of the head wave on each trace."""
+        return self.delay[survey.source] + self.delay[survey.receiver] + self.along(survey)
+
+
+def first_guess(survey: Survey, time: Floats, slowness: float, radius: float) -> Refractor:
+    """Return a refractor of one slowness, with delays from medians."""
+    reduced = time - slowness * survey.offsets
+    delay = np.median(reduced) / 2 + survey.station_terms(reduced - np.median(reduced), 3)
+    excess = np.median((delay - survey.neighbours[0] @ delay)[: survey.shots]) / 2
+    delay += np.where(np.arange(len(delay)) < survey.shots, -excess, excess)
+    grid = Grid.over(survey, radius)
+    return Refractor(delay, grid, np.full(np.prod(grid.shape), slowness))
+
+
+def fit_refractor(
+    survey: Survey, time: Floats, sigma: Floats, start: Refractor, buried: Floats, hold_velocity: bool = False
+) -> Refractor:
+    """Improve a refractor by iteratively reweighted least squares. `sigma` need only be in proportion.
+
+    Picks alone cannot tell a time added to all sources from one added to all receivers. So each
+    station is also tied to the receivers around it, less the time `buried` that its depth saves. The
+    strength of these ties and the smoothness of the slowness are measured as the fit goes.
+    """
+    stations, count = len(survey.points), len(time)
+    ends = np.c_[survey.source, survey.receiver].ravel()
+    picks = sparse.csr_array((np.ones(2 * count), ends, 2 * np.arange(count + 1)), shape=(count, stations))
+    expected, gap = survey.neighbours
+    priors, model = sparse.eye_array(stations) - expected, start.delay
+    if hold_velocity:
+        time = time - start.along(survey)
+    else:
+        picks = sparse.hstack([picks, start.grid.paths(survey)], format="csr")
+        priors = sparse.block_diag([priors, start.grid.differences() / start.slowness.mean()], format="csr")
+        model = np.append(model, start.slowness)
+    target = np.append(-np.clip(expected @ start.delay, 0, buried), np.zeros(priors.shape[0] - stations))
+    seen, is_shot = survey.fold > 0, np.arange(stations) < survey.shots
+    roughness = _ROUGHNESS[1]
+    for turn in range(_REWEIGHTINGS // (1 + hold_velocity)):
+        residual, slack = time - picks @ model, target - priors @ model
+        noise = scatter_after_fit(residual / sigma, seen.sum())
+        ties, steps = slack[:stations], slack[stations:]
+        shot_tie, receiver_tie = (
+            scatter((ties / gap)[seen & kind], noise / 2) for kind in (is_shot, ~is_shot)
+        )
+        if turn > 1 and len(steps):
+            roughness = np.clip(np.sqrt(np.mean(steps**2)), *_ROUGHNESS)
+        tie = weights(ties, gap * np.where(is_shot, shot_tie, _RECEIVER_SLACK * receiver_tie))
+        by_pick = picks.T @ sparse.diags_array(weights(residual, noise * sigma))
+        by_prior = priors.T @ sparse.diags_array(np.append(tie, np.full(len(steps), roughness**-2)))
+        model = model + _solve(by_pick @ picks + by_prior @ priors, by_pick @ residual + by_prior @ slack)
+    slowness = start.slowness if hold_velocity else model[stations:]
+    noise = scatter_after_fit((time - picks @ model) / sigma, seen.sum())
+    return replace(start, delay=model[:stations], slowness=slowness, scatter=noise)
+
+
+def _solve(normal: sparse.csr_array, right: Floats) -> Floats:
+    """Solve normal equations by conjugate gradients, scaled to a unit diagonal."""
+    scale = sparse.diags_array(1 / np.sqrt(normal.diagonal()))
+    return scale @ cg((scale @ normal @ scale).tocsr(), scale @ right, rtol=1e-5, maxiter=1000)[0]

@@ -1,0 +1,85 @@
+"""The near surface that first breaks show, and the static corrections that remove it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import Bools, Floats, Ints
+
+_STEEPEST = 0.95  # sine of the critical angle: nearer to 1, a delay no longer measures a thickness
+
+
+@dataclass(frozen=True, eq=False)
+class Statics:
+    """The result of `solve_statics`, in seconds, metres and m/s.
+
+    Attributes
+    ----------
+    points, first
+        For each station: x, y and elevation as they were given, and the index of its first trace.
+    shots
+        The number of shots. They are the first stations, and the receivers follow.
+    source, receiver
+        The stations of each trace.
+    delay, velocity
+        For each station: the delay of the head wave, and the velocity of the refractor below it.
+    measured
+        Whether a station has picks from a refractor. If not, its delay comes from its neighbours.
+    trigger, move
+        For each shot: how late its times are, and the east and north correction of its position.
+        They are zero unless the picks show them clearly.
+    predicted, residual
+        For each trace: the model's first break, and the pick less that.
+    refracted, outlier
+        Whether a pick is a good one from the refractor, and whether it is too far from the model.
+    mismatch
+        A pick less the pick that has its source and receiver exchanged; NaN where there is none.
+    offsets
+        The least and the greatest offset of the picks from the refractor.
+    v1, v2
+        The velocity of the weathering, NaN if it is not known, and the median velocity of the refractor.
+    lag
+        The time of the direct wave at zero offset, which should be zero; NaN if it is not known.
+    replacement, datum
+        The velocity and the elevation that the statics are for.
+    shallowest
+        False if the picks show a shallower refractor too, which then counts as part of the weathering.
+    """
+
+    points: Floats
+    first: Ints
+    shots: int
+    source: Ints
+    receiver: Ints
+    delay: Floats
+    velocity: Floats
+    measured: Bools
+    trigger: Floats
+    move: Floats
+    predicted: Floats
+    residual: Floats
+    refracted: Bools
+    outlier: Bools
+    mismatch: Floats
+    offsets: tuple[float, float]
+    v1: float
+    v2: float
+    lag: float
+    replacement: float
+    datum: float
+    shallowest: bool
+
+    @property
+    def thickness(self) -> Floats:
+        """The thickness of the weathering under each station: delay * v1 / cos(critical angle)."""
+        sine = np.clip(self.v1 / self.velocity, 0, _STEEPEST)
+        return self.delay * self.v1 / np.sqrt(1 - sine**2)
+
+    @property
+    def static(self) -> Floats:
+        """The time to subtract for each station: straight down to the datum, and a shot's trigger delay."""
+        below = self.points[:, 2] - self.thickness - self.datum
+        trigger = np.append(self.trigger, np.zeros(len(self.points) - self.shots))
+        return self.thickness / self.v1 + below / self.replacement + trigger

@@ -1,0 +1,46 @@
+"""Estimates that a few wrong picks do not move."""
+
+import numpy as np
+
+from sxlib.arrays import Floats, Ints
+
+#: A residual over this many standard deviations is an outlier: 1 in 16,000 Gaussian errors is.
+OUTLIER = 4.0
+#: No scatter is taken as less than this, in seconds, so that exact times give finite weights.
+LEAST_SCATTER = 2e-5
+_MAD = 1.4826  # standard deviation of Gaussian errors over their median absolute value
+_CAUCHY = 2.385  # standard deviations: the width at which Cauchy weights are 95% efficient
+
+
+def scatter(residuals: Floats, least: float = LEAST_SCATTER) -> float:
+    """Return the standard deviation of residuals about zero, from their median size."""
+    return max(_MAD * float(np.median(np.abs(residuals))), least) if len(residuals) else least
+
+
+def scatter_after_fit(residuals: Floats, unknowns: int) -> float:
+    """Return `scatter` without the smallest residuals: a robust fit can make one zero for each unknown."""
+    return scatter(np.sort(np.abs(residuals))[min(unknowns, 3 * len(residuals) // 4) :])
+
+
+def weights(residuals: Floats, sigma: Floats | float) -> Floats:
+    """Return 1 / sigma² for small residuals, and ever less for large ones (Cauchy's weights)."""
+    return 1 / (sigma**2 + (residuals / _CAUCHY) ** 2)
+
+
+def medians(values: Floats, groups: Ints, count: int, least: int = 1) -> Floats:
+    """Return the median of each of `count` groups, or NaN for one of fewer than `least` values."""
+    order = np.argsort(values)
+    ranked = np.append(values[order[np.argsort(groups[order], kind="stable")]], np.nan)
+    sizes = np.bincount(groups, minlength=count)
+    starts = np.cumsum(sizes) - sizes
+    return np.where(
+        sizes >= least, (ranked[starts + (sizes - 1) // 2] + ranked[starts + sizes // 2]) / 2, np.nan
+    )
+
+
+def scatter_by_offset(residuals: Floats, offsets: Floats) -> tuple[Floats, Floats]:
+    """Return some offsets, and the scatter of the residuals near each, in up to 30 groups of 40 or more."""
+    count = int(np.clip(len(offsets) // 40, 1, 30))
+    groups = np.empty(len(offsets), int)
+    groups[np.argsort(offsets)] = np.arange(len(offsets)) * count // len(offsets)
+    return medians(offsets, groups, count), _MAD * medians(np.abs(residuals), groups, count)

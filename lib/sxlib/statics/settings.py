@@ -1,0 +1,84 @@
+"""What the user may choose, and the waves that follow from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sxlib.arrays import Floats
+from sxlib.errors import DataError, UsageError
+
+from .arrivals import Arrivals, overlaps, within
+from .branches import Branch, find_branches
+from .survey import Survey
+
+_WIDE = 4  # receiver intervals: a head wave seen over fewer cannot give the statics
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The choices of `solve_statics`. None takes a value from the data.
+
+    Attributes
+    ----------
+    minoffset, maxoffset
+        The offsets of the refractor's head wave, in metres.
+    v1
+        The velocity of the weathering, in m/s.
+    datum
+        The elevation that the statics move each station to, in metres.
+    replacement
+        The velocity between the refractor and the datum, in m/s.
+    radius
+        The distance over which the refractor's velocity is smooth, in metres.
+    """
+
+    minoffset: float | None = None
+    maxoffset: float | None = None
+    v1: float | None = None
+    datum: float | None = None
+    replacement: float | None = None
+    radius: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.minoffset or 0) >= (self.maxoffset or np.inf):
+            raise UsageError(
+                f"minoffset={self.minoffset:g} is not below maxoffset={self.maxoffset:g}; exchange them"
+            )
+
+
+def choose_waves(survey: Survey, time: Floats, settings: Settings) -> tuple[Arrivals, bool]:
+    """Return the waves to fit, and whether the first head wave is from the shallowest refractor."""
+
+    def usable(branches: list[Branch]) -> list[Branch]:
+        return [each for each in branches if overlaps(survey[within(each, survey.offsets)])]
+
+    direct, found = find_branches(survey, time)
+    limits, heads = Branch(settings.minoffset or 0.0, settings.maxoffset or np.inf, 0, 0), found
+    if settings.minoffset is not None or settings.maxoffset is not None:
+        # An end that is not given is that of the branch in which the other lies, or nearly.
+        ahead = next((head for head in usable(found) if head.far > 1.2 * limits.near), limits)
+        near = ahead.near if settings.minoffset is None else limits.near
+        heads = [Branch(near, settings.maxoffset or ahead.far, 0, 0)]
+        if usable(heads):
+            rows, far = within(heads[0], survey.offsets), heads[0].far
+            slowness, intercept = np.polyfit(survey.offsets[rows], time[rows], 1)
+            others = [head._replace(far=min(head.far, near)) for head in found]
+            others += [head._replace(near=max(head.near, far)) for head in found]
+            heads = [Branch(near, far, slowness, intercept), *(h for h in others if h.far > 1.5 * h.near)]
+            if direct and direct.far > near:
+                direct = direct._replace(far=near) if direct.slowness > 1.1 * slowness else None
+    if not heads:
+        raise DataError(
+            "the picks show no refractor, since they lie on one line through the origin; "
+            "pick farther offsets, or give minoffset= and v1="
+        )
+    if not (fit := usable(heads)):
+        raise DataError(
+            f"too few receivers have picks from two shots beyond an offset of {heads[0].near:.4g} m; "
+            "add shots whose spreads overlap, or widen minoffset= and maxoffset="
+        )
+    if settings.minoffset is None and settings.maxoffset is None:
+        fit.sort(key=lambda head: min(head.far, survey.offsets.max()) - head.near < _WIDE * survey.interval)
+    return Arrivals(direct, fit, limits, settings.radius), not found or fit[0].near < found[0].far

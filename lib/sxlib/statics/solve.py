@@ -1,0 +1,156 @@
+"""From first breaks to delays, thicknesses and static corrections."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from sxlib.arrays import ArrayLike, Floats, Ints, one_each
+from sxlib.errors import DataError
+
+from .arrivals import Arrivals
+from .result import Statics
+from .robust import OUTLIER, scatter_by_offset
+from .settings import Settings, choose_waves
+from .shots import find_moves, find_triggers
+from .survey import Survey
+
+_MOST_PICKS = 150_000  # that the velocities and the shots' errors come from; the delays come from all
+_LEAST_PICKS = 12
+_LEAST_OUTLIER = 0.0005  # s, and 2% of the time: a smaller residual is no outlier, however good the rest
+
+
+def _relative(sigma: Floats) -> Floats:
+    """Return uncertainties over their median. The least are raised, so that no few picks rule the fit."""
+    known = sigma[sigma > 0]
+    if not len(known):
+        return np.ones(len(sigma))
+    sigma = np.hypot(np.where(sigma > 0, sigma, np.median(known)), np.percentile(known, 10))
+    return sigma / np.median(sigma)
+
+
+def _limits(model: Arrivals, survey: Survey, time: Floats, residual: Floats, sigma: Floats) -> Floats:
+    """Return the largest residual that each pick may have, from the scatter at its offset."""
+    some = slice(None, None, -(-len(time) // _MOST_PICKS))
+    usual = np.interp(survey.offsets, *scatter_by_offset((residual / sigma)[some], survey.offsets[some]))
+    least = _LEAST_OUTLIER + 0.02 * np.abs(time - residual)
+    return np.maximum(OUTLIER * np.maximum(sigma, 1) * np.maximum(usual, model.refractors[0].scatter), least)
+
+
+def _fit(
+    model: Arrivals, survey: Survey, time: Floats, sigma: Floats, buried: Floats
+) -> tuple[Floats, Floats, Ints]:
+    """Fit the model. Return the stations' true places, the shots' triggers, and each pick's wave."""
+    model.fit(survey, time, sigma, buried)
+    residual = time - model.times(survey).min(axis=0)
+    moves = find_moves(model, survey, time, _limits(model, survey, time, residual, sigma))
+    points, moved = survey.points.copy(), np.flatnonzero(moves.any(axis=1))
+    points[: survey.shots, :2] += moves
+    survey = replace(survey, points=points)
+    for refractor in model.refractors:
+        refractor.delay[moved] = (survey.neighbours[0] @ refractor.delay)[moved]
+    trigger = find_triggers(model, survey, time, model.fit(survey, time, sigma, buried), buried)
+    for refractor in model.refractors:
+        refractor.delay[: survey.shots] -= trigger
+    return points, trigger, model.fit(survey, time - trigger[survey.source], sigma, buried)
+
+
+def solve_statics(
+    sources: ArrayLike,
+    receivers: ArrayLike,
+    time: ArrayLike,
+    sigma: ArrayLike = np.nan,
+    shot: ArrayLike = 0,
+    depth: ArrayLike = 0.0,
+    settings: Settings | None = None,
+) -> Statics:
+    """Solve first breaks for a delay at each station and a smooth refractor velocity, and so for statics.
+
+    Parameters
+    ----------
+    sources, receivers
+        The x, y and elevation of each trace's two ends in metres, (traces, 3). A buried source has the
+        elevation of the charge.
+    time, sigma
+        Each trace's first break and its uncertainty in seconds; NaN where there is none.
+    shot
+        A number for each trace that tells apart the shots fired at one place.
+    depth
+        The depth of each trace's source below the surface, in metres.
+    settings
+        The offsets, velocities and datum, where they are not to come from the data.
+
+    Returns
+    -------
+    Statics
+        The delays and statics, each pick's residual, and the errors of the shots.
+    """
+    settings, times = settings or Settings(), np.asarray(time, float)
+    stated = Survey.of(np.asarray(sources, float), np.asarray(receivers, float), one_each(shot, len(times)))
+    picked, places = np.flatnonzero(np.isfinite(times)), len(stated.points) - stated.shots
+    if len(picked) < _LEAST_PICKS or places < 3 or not stated[picked].offsets.any():
+        raise DataError(
+            f"{len(picked)} picks at {places} receivers are too few for statics; "
+            "pick more traces, and check their positions"
+        )
+    sigmas = _relative(one_each(sigma, len(times))[picked])
+    some = np.random.default_rng(0).random(len(picked)) < _MOST_PICKS / len(picked)
+    sample = picked[some]
+    model, shallowest = choose_waves(stated[sample], times[sample], settings)
+    buried = np.zeros(len(stated.points))
+    top = 1 / settings.v1 if settings.v1 else model.direct.slowness if model.direct else 0.0
+    per_metre = np.sqrt(max(top**2 - model.heads[0].slowness ** 2, 0))
+    buried[: stated.shots] = per_metre * one_each(depth, len(times))[stated.first[: stated.shots]]
+
+    points, trigger, wave = _fit(model, stated[sample], times[sample], sigmas[some], buried)
+    survey = replace(stated, points=points)
+    live = survey[picked]
+    if not some.all():
+        wave = model.fit(live, times[picked] - trigger[live.source], sigmas, buried, hold_velocity=True)
+    predicted = model.times(survey).min(axis=0) + trigger[survey.source]
+    residual = times - predicted
+    outlier, refracted = np.zeros((2, len(times)), bool)
+    outlier[picked] = np.abs(residual[picked]) > _limits(model, live, times[picked], residual[picked], sigmas)
+    refracted[picked] = (wave == 0) & ~outlier[picked]
+    mismatch, partner = np.full(len(times), np.nan), live.reciprocals()
+    mismatch[picked] = np.where(partner >= 0, times[picked] - times[picked[partner]], np.nan)
+    delay, measured = model.extend(live, np.where(outlier[picked], -1, wave))
+    refractor, used = model.refractors[0], survey.offsets[refracted]
+    if not len(used):
+        raise DataError(
+            "no pick fits a head wave; check the picks with sxedit, or give minoffset= and maxoffset="
+        )
+    velocity = 1 / (refractor.grid.reading(points) @ refractor.slowness)
+    v1 = settings.v1 or (1 / model.direct.slowness if model.direct else np.nan)
+    usual = float(np.median(velocity[survey[refracted].fold > 0]))
+    if v1 >= usual:
+        raise DataError(
+            f"the weathering, at {v1:.0f} m/s, is not slower than the refractor, at {usual:.0f} m/s; "
+            "give a lower v1=, or a larger minoffset="
+        )
+    datum = float(points[survey.shots :, 2].mean()) if settings.datum is None else settings.datum
+    return Statics(
+        points=stated.points,
+        first=stated.first,
+        shots=stated.shots,
+        source=stated.source,
+        receiver=stated.receiver,
+        delay=delay,
+        velocity=velocity,
+        measured=measured,
+        trigger=trigger,
+        move=(points - stated.points)[: stated.shots, :2],
+        predicted=predicted,
+        residual=residual,
+        refracted=refracted,
+        outlier=outlier,
+        mismatch=mismatch,
+        offsets=(float(used.min()), float(used.max())),
+        v1=float(v1),
+        lag=float(model.direct.intercept) if model.direct else np.nan,
+        v2=usual,
+        replacement=settings.replacement or usual,
+        datum=datum,
+        shallowest=shallowest,
+    )
