@@ -21,7 +21,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
 
 from sxlib import cli, io, plot
 from sxlib.cli import parameter
@@ -30,9 +29,6 @@ from sxlib.errors import DataError
 
 @dataclass(frozen=True)
 class Parameters:
-    to: Literal["su", "segy", "rsf", "npy"] | None = parameter(
-        None, "output format", auto="rsf for RSF input, else su"
-    )
     tmin: float | None = parameter(None, "start of the window to keep", unit="s", auto="the first sample")
     tmax: float | None = parameter(None, "end of the window to keep", unit="s", auto="the last sample")
     pad: bool = parameter(False, "let the window reach beyond the first trace, filled with zeros")
@@ -77,7 +73,7 @@ def locate(
             job.warn(f"{table.path}: these columns are not used: {', '.join(table.others)[:200]}")
     for block in blocks:
         for table in tables:
-            block = table.apply(block, source.opened.format == "segy", job.warn)
+            block = table.apply(block, job.warn)
         yield block
     for table in tables:
         if not table.matched:
@@ -95,7 +91,7 @@ def run(p: Parameters, job: cli.Job) -> None:
         blocks = cut(p, job, first, blocks)
     if p.geometry:
         blocks = locate(p, job, source, blocks)
-    writer = job.output(source, to=p.to)
+    writer = job.output(source)
     preview = plot.Preview() if job.drawing else None
     for block in blocks:
         writer.write(block)

@@ -15,9 +15,9 @@ SHOTS = io.Traces.new(noise(4), 0.004, fldr=[1, 1, 2, 2], tracf=[1, 2, 1, 2])
 
 @pytest.fixture
 def located(tmp_path):
-    def apply(text, traces=SHOTS, midpoints=False, warn=pytest.fail):
+    def apply(text, traces=SHOTS, warn=pytest.fail):
         (tmp_path / "geometry.csv").write_text(text)
-        return Geometry(str(tmp_path / "geometry.csv")).apply(traces, midpoints, warn).headers
+        return Geometry(str(tmp_path / "geometry.csv")).apply(traces, warn).headers
 
     return apply
 
@@ -46,7 +46,7 @@ def test_rows_by_shot_and_channel_or_by_trace(located):
 
 def test_words_that_share_a_scalar_keep_their_meaning(located):
     traces = SHOTS.with_words(scalco=10, gx=7, cdpx=5)
-    headers = located("fldr,sx\n1,0.5\n2,1.5\n", traces, midpoints=True)
+    headers = located("fldr,sx\n1,0.5\n2,1.5\n", traces)
     assert [io.scaled(headers, key)[0] for key in ("sx", "gx", "cdpx")] == [0.5, 70, 50]
 
 

@@ -100,15 +100,16 @@ class Call(Job):
     def _check_standard_input(self) -> None:
         raise UsageError(f"{self.name} has no input; give it a path, Traces or an ObsPy Stream")
 
-    def output(
-        self, source: io.Source | None = None, per_trace: float | None = 1, to: str | None = None
-    ) -> io.Writer:
-        from sxlib.io.formats.memory import MemoryWriter
+    def _destination(self) -> tuple[Any, str | None]:
         from sxlib.io.writer import format_of
 
-        if path := self.result._output:
-            return self._writer(self.enter_context(create(path)), source, per_trace, to or format_of(path))
-        writer = MemoryWriter(recount=per_trace != 1)
+        path = self.result._output
+        return (self.enter_context(create(path)), format_of(path)) if path else (None, None)
+
+    def _kept(self, per_trace: float | None) -> io.Writer:
+        from sxlib.io.formats.memory import MemoryWriter
+
+        writer = MemoryWriter(per_trace != 1, self.warn)
         self.result.blocks = writer.blocks
         return writer
 

@@ -17,10 +17,12 @@ from .work import Work
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from sxlib.io import Source, Table, Traces, Writer
+    from sxlib.io import Axis, Source, Table, Traces, Writer
     from sxlib.io.source import Input
 
 _READING = ("iline", "xline", "maxsamples", "maxheader", "maxunzip")
+# These correct the input, and not other files that a program reads, such as pilot sweeps.
+_CORRECTING = ("format", "sampleformat", "ns", "feet", "salvage", "tfile")
 
 
 class Job(Work):
@@ -50,6 +52,8 @@ class Job(Work):
         if any(isinstance(name, str) and name == "-" for name in names):
             self._check_standard_input()
         shared = {name: getattr(self.common, name) for name in _READING}
+        if files is None or all(any(name is own for own in self.files) or name == "-" for name in files):
+            shared |= {name: getattr(self.common, name) for name in _CORRECTING}
         chosen = io.ReadOptions(warn=self.warn, **shared | options)
         source = self.enter_context(io.Source(names, chosen, defer=True))
         self._sources.append(source)
@@ -60,29 +64,46 @@ class Job(Work):
             raise UsageError("there is no input; name a file or pipe one in, or see --help")
 
     def output(
-        self, source: Source | None = None, per_trace: float | None = 1, to: str | None = None
+        self,
+        source: Source | None = None,
+        per_trace: float | None = 1,
+        to: str | None = None,
+        *,
+        label: str | None = None,
+        axis: Axis | None = None,
     ) -> Writer:
-        """Open standard output in the format that answers `source`, or in the format `to`.
+        """Open standard output in the format that the user asked for, else in the one that answers `source`.
 
         `per_trace` is the number of traces written for each one read, or None if that is not known:
-        RSF states its sizes first.
+        RSF states its sizes first. `label` names the samples where they are an attribute, with any unit in
+        brackets. `axis` says what the several traces for each one stand for.
         """
-        if os.isatty(1):
-            raise UsageError("traces are not written to a terminal; add > FILE, > /dev/null or a pipe")
-        file = self.enter_context(open(1, "wb", buffering=0, closefd=False))  # noqa: SIM115
-        return self._writer(file, source, per_trace, to)
+        from sxlib.io.writer import format_for
 
-    def _writer(self, file: Any, source: Source | None, per_trace: float | None, to: str | None) -> Writer:
+        like = None
+        if self.common.like:
+            with io.Source(self.common.like, io.ReadOptions(timed=False, warn=lambda message: None)) as other:
+                like = other.opened
+        file, named = self._destination()
+        to = to or self.common.to or (None if like else named) or format_for(source, like)
+        if file is None:
+            return self._kept(per_trace)
+        if to == "su" and source and source.first.context.feet and self.common.feet is None:
+            self.warn("lengths are in feet, which SU cannot record; give feet=1 to programs that read this")
+        choices: dict[str, Any] = {"endian": self.common.endian, "like": like, "label": label, "axis": axis}
         writer = io.open_writer(
-            file,
-            source,
-            to=to,
-            endian=self.common.endian,
-            per_trace=per_trace,
-            warn=self.warn,
-            program=self.name,
+            file, source, to=to, per_trace=per_trace, warn=self.warn, program=self.name, **choices
         )
         return self.enter_context(writer)
+
+    def _destination(self) -> tuple[Any, str | None]:
+        """Return the file that takes the traces, or None if they are kept, and the format of its name."""
+        if os.isatty(1):
+            raise UsageError("traces are not written to a terminal; add > FILE, > /dev/null or a pipe")
+        return self.enter_context(open(1, "wb", buffering=0, closefd=False)), None  # noqa: SIM115
+
+    def _kept(self, per_trace: float | None) -> Writer:
+        raise NotImplementedError
 
     def table(self, name: str, columns: Sequence[str], paths: str | Sequence[str] | None) -> Table:
         """Open a table that goes to these CSV files, and to the attribute `name` of a call's result."""
@@ -122,13 +143,14 @@ class Job(Work):
         *,
         per_trace: float | None = 1,
         label: str | None = None,
+        axis: Axis | None = None,
     ) -> None:
         """Write the traces that a function makes of each chunk, and draw input and output for ``plot=``.
 
         Chunks are blocks of traces unless given; a chunk that is not `Traces` has them as ``.traces``.
-        `label` names the output where it is an attribute rather than seismic amplitudes.
+        `per_trace`, `label` and `axis` are as for `output`.
         """
-        writer = self.output(source, per_trace)
+        writer = self.output(source, per_trace, label=label, axis=axis)
         previews = (plot.Preview(), plot.Preview()) if self.drawing else None
         for chunk, result in self.map(function, stream.blocks(source) if chunks is None else chunks):
             writer.write(result)

@@ -1,12 +1,15 @@
+from .coordinates import Positions as Positions, offsets as offsets, positions as positions
+from .formats.opened import Axis as Axis
 from .formats.sink import Writer as Writer
+from .header_times import header_picks as header_picks, with_picks as with_picks
 from .headers import (
     HEADER as HEADER,
     header_key as header_key,
     header_word as header_word,
-    offsets as offsets,
+    is_auxiliary as is_auxiliary,
     scaled as scaled,
 )
-from .lines import line_numbers as line_numbers
+from .lines import find_lines as find_lines, line_numbers as line_numbers
 from .options import ReadOptions as ReadOptions
 from .retime import Window as Window
 from .source import Source as Source, read as read

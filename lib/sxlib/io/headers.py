@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from sxlib.arrays import Array, Floats
+from sxlib.arrays import Array, Bools, Floats
 from sxlib.errors import DataError, UsageError
 
 HEADER_BYTES = 240
@@ -40,7 +40,36 @@ _LARGEST = 2**31 - 1
 
 # Values of trid
 DEAD, VERTICAL, CROSSLINE, INLINE, ROTATED_VERTICAL, TRANSVERSE, RADIAL = 2, 12, 13, 14, 15, 16, 17
-AMPLITUDE_SPECTRUM = 118
+PRESSURE, AMPLITUDE_SPECTRUM, DEPTH = 11, 118, 130
+SPECTRA = range(116, 120)
+#: Traces that did not record the ground: dummy, time break, uphole, sweep, timing, water break and gun
+#: signatures; a vibrator's own signals; time-velocity pairs.
+AUXILIARY = (*range(3, 11), *range(18, 23))
+
+#: Index in ``unass`` of byte 215: SEG-Y's time scalar, or the signature of a channel id.
+TIME_SCALAR, CHANNEL_SIGNATURE = 1, 0x5358
+
+
+def is_auxiliary(headers: Array) -> Bools:
+    """Tell which traces did not record the ground, such as time breaks and sweeps.
+
+    Parameters
+    ----------
+    headers
+        The headers of some traces.
+
+    Returns
+    -------
+    numpy.ndarray
+        True where ``trid`` is 3 to 10 or 18 to 22.
+    """
+    return (headers["trid"][:, None] == AUXILIARY).any(axis=1)
+
+
+@np.errstate(invalid="ignore")
+def are_floats(words: Array) -> Bools:
+    """Tell which float32 words are zero or of an everyday size, as the bits of small integers are not."""
+    return (words.view(np.int32) == 0) | ((np.abs(words) > 1e-7) & (np.abs(words) < 1e9))
 
 
 def _swapped(raw: Array) -> Array:
@@ -68,28 +97,69 @@ def copy_headers(headers: Array, repeat: int = 1) -> Array:
 
 
 def header_key(key: str) -> tuple[np.dtype, int]:
-    """Return the type and offset of a header word given by name, or by its first byte counted from 1."""
+    """Find a header word.
+
+    Parameters
+    ----------
+    key
+        Its name in SU ("fldr") or in segyio ("FieldRecord"), or its first byte counted from 1.
+
+    Returns
+    -------
+    tuple
+        Its numpy type, and its offset in bytes.
+    """
     if key.isascii() and key.isdigit() and len(key) < 4 and 1 <= int(key) < HEADER_BYTES:
         offset = int(key) - 1
         kinds = [kind for kind, start in _KEYS.values() if start == offset and kind.kind != "f"]
         if kinds or offset + 4 <= HEADER_BYTES:
             return (kinds[0] if kinds else np.dtype("i4")), offset
-    if key.lower() not in _KEYS:
-        raise UsageError(
-            f"{key} is not a header word; give an SU name such as fldr or cdp, or a byte such as 189"
-        )
-    return _KEYS[key.lower()]
+    if key.lower() in _KEYS:
+        return _KEYS[key.lower()]
+    from segyio.tracefield import keys
+
+    if byte := {name.lower(): byte for name, byte in keys.items()}.get(key.lower()):
+        return header_key(str(byte))
+    raise UsageError(
+        f"{key} is not a header word; give an SU name such as fldr or cdp, or a byte such as 189"
+    )
 
 
 def header_word(headers: Array, key: str) -> Array:
-    """Return a view of one word of each header; see `header_key`."""
+    """Return one word of each header.
+
+    Parameters
+    ----------
+    headers
+        The headers of some traces.
+    key
+        The word: see `header_key`.
+
+    Returns
+    -------
+    numpy.ndarray
+        A view, through which the word can also be set.
+    """
     kind, offset = header_key(key)
     layout = {"names": ["word"], "formats": [kind], "offsets": [offset], "itemsize": HEADER_BYTES}
     return headers.view(np.dtype(layout))["word"]  # type: ignore[call-overload]
 
 
 def scaled(headers: Array, key: str) -> Floats:
-    """Return a coordinate with ``scalco`` applied, or an elevation or depth with ``scalel``."""
+    """Return a coordinate with ``scalco`` applied, or an elevation or depth with ``scalel``.
+
+    Parameters
+    ----------
+    headers
+        The headers of some traces.
+    key
+        The word, such as "sx" or "gelev".
+
+    Returns
+    -------
+    numpy.ndarray
+        Its values in the file's own unit. `positions` gives metres.
+    """
     scalar = headers["scalco" if key in (*_COORDINATES, "cdpx", "cdpy") else "scalel"].astype(float)
     return header_word(headers, key) * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
 
@@ -115,31 +185,3 @@ def set_scaled(headers: Array, **metres: Floats) -> None:
     headers[scalar] = np.where(factors > 1, -factors, 1)
     for key, row in zip(keys, values, strict=True):
         header_word(headers, key)[:] = np.rint(row * factors)
-
-
-def _source_to_receiver(headers: Array) -> Floats:
-    corners = header_bytes(headers)[:, 72:88].view(np.int32).astype(float)  # sx, sy, gx, gy
-    scalar = headers["scalco"].astype(float)
-    return (corners[:, 2:] - corners[:, :2]).T * np.maximum(scalar, 1) / np.maximum(-scalar, 1)
-
-
-def signed_distances(headers: Array) -> Floats:
-    """Return distances from the coordinates, negative for a receiver west (or due south) of the source."""
-    east, north = _source_to_receiver(headers)
-    return np.hypot(east, north) * np.where((east < 0) | ((east == 0) & (north < 0)), -1, 1)
-
-
-def offsets(headers: Array) -> Floats:
-    """Return source-receiver distances: from the coordinates where set, else from ``offset``.
-
-    Coordinates are passed over where they are angles, or where they contradict ``offset``, as when
-    only one end was filled in. Distances take the sign of ``offset``.
-    """
-    stated = headers["offset"].astype(float)
-    distance = np.hypot(*_source_to_receiver(headers))
-    if not distance.any() or (np.abs(headers["counit"] - 3) <= 1).any():
-        return stated
-    size = np.abs(stated)
-    if size.any() and 2 * np.count_nonzero(np.abs(distance - size) > 1 + 0.5 * size) > len(size):
-        return stated
-    return np.where(stated < 0, -distance, distance)

@@ -2,7 +2,8 @@
 
 ``year day hour minute sec`` hold time zero to the second. The last words of the header (bytes 215
 to 240) hold a signature, the microseconds and 20 characters of the id. They are 16-bit numbers, so
-they read the same in either byte order.
+they read the same in either byte order. SEG-Y has other words there, so it gets only the signature and the
+microseconds, in its unassigned bytes 233-238.
 """
 
 import datetime
@@ -14,7 +15,7 @@ from sxlib.arrays import Array
 from . import headers
 from .traces import Traces
 
-_SIGNATURE = 0x5358
+_SIGNATURE = headers.CHANNEL_SIGNATURE
 _UTC = 4  # of timbas
 _ORIGIN = datetime.datetime(1970, 1, 1)
 _CLOCK = ("year", "day", "hour", "minute", "sec")
@@ -48,6 +49,18 @@ def stamp_identity(header: Array, channel: str, epoch: int) -> None:
     spare[4:] = np.frombuffer(channel.encode("ascii", "replace")[:20].ljust(20, b"\0"), ">i2")
 
 
+def drop_identity(rows: Array) -> bool:
+    """Take the channel ids out of headers that go to SEG-Y, and tell whether there were any."""
+    spare = rows["unass"]
+    named = (spare[:, 1] == _SIGNATURE) & (rows["timbas"] == _UTC)
+    if not named.any():
+        return False
+    clock = spare[named, 1:4]
+    spare[named, 1:] = 0
+    spare[named, 10:13] = clock * clock[:, 1:].any(axis=1, keepdims=True)
+    return True
+
+
 def identity(traces: Traces, row: int) -> tuple[str, int | None]:
     """Return a trace's channel id ("" if unknown) and its time zero in nanoseconds since 1970, if known."""
     if traces.ids is not None and traces.epoch is not None:
@@ -57,6 +70,8 @@ def identity(traces: Traces, row: int) -> tuple[str, int | None]:
     if spare[1] == _SIGNATURE:
         channel = spare[4:].astype(">i2").tobytes().rstrip(b"\0").decode("ascii", "replace")
         micro = 1000 * int(spare[2]) + int(spare[3])
+    elif spare[10] == _SIGNATURE:
+        micro = 1000 * int(spare[11]) + int(spare[12])
     if not (1800 < header["year"] < 2200 and 1 <= header["day"] <= 366):
         return channel, None
     year, day, hour, minute, second = (int(header[key]) for key in _CLOCK)

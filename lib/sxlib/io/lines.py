@@ -4,6 +4,7 @@ import numpy as np
 
 from sxlib.arrays import Array, Ints
 
+from .dialects import LARGEST_LINE, are_swapped
 from .formats.layout import ordered
 from .formats.opened import Axis, Opened
 from .formats.segy_header import trace_header_bytes
@@ -12,43 +13,87 @@ from .options import ReadOptions
 from .traces import Traces
 
 _LINES = ("iline", "xline")
-# SU keeps the floats d2 and f2 in these bytes, and those read as far larger integers.
-_LARGEST_LINE = 1 << 24
-
-
-def are_swapped(headers: Array) -> bool:
-    """Tell whether bytes 181-200 are in the other byte order, as SU's ``segyread`` leaves them."""
-    lines = np.stack([header_word(headers, key) for key in _LINES])
-    # Round floats also end in zero bytes, but their first byte is one of a few, and they do not vary.
-    floats = (np.abs(lines.view(np.float32)) > 1e-4) & (np.abs(lines.view(np.float32)) < 1e6) | (lines == 0)
-    constant = (lines == lines[:, :1]).all()
-    return bool(lines.all() and not (lines & 0xFFFF).any() and not (constant and floats.all()))
+# The bytes at which interpretation systems keep line numbers, the most usual first.
+_USUAL_BYTES = ("9", "21", "17", "5", "221", "25", "181", "185", "189", "193", "197", "1", "13")
+_FEWEST_TRACES = 3  # in a line
 
 
 def line_numbers(headers: Array) -> tuple[Ints, Ints] | None:
-    """Return the inline and crossline numbers, put right if ``segyread`` swapped them, or None if unset."""
+    """Return the line numbers in bytes 189 and 193, put right if SU's ``segyread`` swapped them.
+
+    Parameters
+    ----------
+    headers
+        The headers of some traces.
+
+    Returns
+    -------
+    tuple of numpy.ndarray, or None
+        The inline and the crossline of each trace, or None if those bytes hold no line numbers.
+    """
     lines = np.stack([header_word(headers, key) for key in _LINES])
+    if not lines.any():
+        return None
     lines = (lines.byteswap() if are_swapped(headers) else lines).astype(np.int64)
-    return (lines[0], lines[1]) if 0 < np.abs(lines).max() < _LARGEST_LINE else None
+    return (lines[0], lines[1]) if np.abs(lines).max() < LARGEST_LINE else None
+
+
+def word_at(headers: Array, byte: str) -> Ints:
+    """Return the four-byte integer that SEG-Y would have at a byte."""
+    at = int(byte) - 1
+    if at < 208:
+        return header_bytes(headers)[:, at : at + 4].view(np.int32)[:, 0].astype(np.int64)
+    halves = header_bytes(headers)[:, at : at + 4].view(np.int16)  # SU has two-byte words here
+    return halves.astype(">i2").view(">i4")[:, 0].astype(np.int64)
+
+
+def find_lines(headers: Array) -> tuple[str, str] | None:
+    """Look for the line numbers of a stacked cube at the other bytes where they are often kept.
+
+    Parameters
+    ----------
+    headers
+        The headers of the first traces: at least a line, and a little of the next.
+
+    Returns
+    -------
+    tuple of str, or None
+        Values for ``iline=`` and ``xline=``: the first byte of the word that steps from line to line, and
+        of the one that runs along each line and then starts again. None if there are no such words, or if
+        the offsets vary, as in shot gathers.
+    """
+    if len(headers) < 2 * _FEWEST_TRACES or np.ptp(headers["offset"]):
+        return None
+    words = {byte: word_at(headers, byte) for byte in _USUAL_BYTES}
+    moves = {byte: np.diff(word) for byte, word in words.items() if np.abs(word).max() < LARGEST_LINE}
+    found = []
+    for slow, across in moves.items():
+        turns = across != 0
+        if not 0 < _FEWEST_TRACES * turns.sum() < len(headers) or np.ptp(np.sign(across[turns])):
+            continue
+        for fast, along in moves.items():
+            way = np.sign(along[~turns])
+            if way.all() and not np.ptp(way) and (along[turns] * way[0] <= 0).mean() > 0.5:
+                found.append((np.abs(across[turns]).min() + np.abs(along[~turns]).min(), slow, fast))
+    # Coordinates may make a grid too, but with longer steps.
+    return min(found, key=lambda each: (each[2] == "13", each[0]))[1:] if found else None
 
 
 def remap(traces: Traces, opened: Opened, options: ReadOptions) -> Traces:
     """Return the traces with the words that ``iline=`` and ``xline=`` name copied into bytes 189 and 193."""
     # A word at any byte has the file's order, whatever SU keeps there.
-    order = opened.order
+    order = opened.order if opened.format == "segy" else "big"
     raw = (trace_header_bytes if opened.format == "segy" else header_bytes)(traces.headers, order)
-    headers = copy_headers(traces.headers)
+    headers, context = copy_headers(traces.headers), traces.context
     for name in _LINES:
         if key := getattr(options, name):
             kind, at = header_key(key)
-            words = np.ascontiguousarray(raw[:, at : at + kind.itemsize]).view(ordered(kind.name, order))[
-                :, 0
-            ]
-            if opened.format == "su" and at >= 180 and kind == np.int32 and not (words & 0xFFFF).any():
-                words = words.byteswap()
+            words = np.ascontiguousarray(raw[:, at : at + kind.itemsize]).view(ordered(kind.name, order))
             with np.errstate(invalid="ignore"):
-                header_word(headers, name)[:] = words
-    return traces.replace(headers=headers)
+                header_word(headers, name)[:] = words[:, 0]
+            if context.words == "segyread" and (kind, at) == header_key(name):
+                context = context._replace(words="su")  # the way to ask that they stay put right
+    return traces.replace(headers=headers, context=context)
 
 
 class Grid:

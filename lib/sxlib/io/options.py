@@ -33,6 +33,19 @@ class ReadOptions:
     maxsamples, maxheader, maxunzip
         Limits on the samples of a trace, the bytes of a file's header text, and the bytes that
         come out of a gzip file.
+    format, sampleformat, ns
+        The format, the kind of sample and the samples in a trace, where the file's own are wrong.
+    feet
+        Whether lengths are in feet, where the file does not say or is wrong.
+    salvage
+        Skip damaged traces of SU and SEG-Y, and warn of how many were lost.
+    tfile
+        The file that holds the trace headers of RSF input: Madagascar's table of them, SU or SEG-Y.
+    stations, nc
+        For code that works on multicomponent stations, of `nc` components if that is known: where RSF has
+        an axis of components, make them adjacent traces and name them in ``trid``.
+    complex
+        Let SU's complex traces through, as pairs of samples.
     """
 
     timed: bool = True
@@ -44,6 +57,15 @@ class ReadOptions:
     maxsamples: int = MAXSAMPLES
     maxheader: int = MAXHEADER
     maxunzip: int = MAXUNZIP
+    format: str | None = None
+    sampleformat: str | None = None
+    ns: int | None = None
+    feet: bool | None = None
+    salvage: bool = False
+    tfile: str | None = None
+    stations: bool = False
+    nc: int | None = None
+    complex: bool = False
 
     def check_samples(self, name: str, ns: int) -> None:
         """Refuse a file that claims too many samples in a trace."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from sxlib.errors import DataError, UsageError
 
+from .coordinates import origin_of
 from .formats.detect import open_stream
 from .formats.layout import Layout
 from .formats.memory import open_memory
@@ -75,6 +76,7 @@ class Source:
         self.count = 0
         self.spans: list[tuple[int, Layout | None, str | None]] = []
         self._defer = defer
+        self._origin: tuple[float, float] | None = None
         self._shots: set[int] = set()
         self.damage: DataError | None = None
         for key in filter(None, (self.options.iline, self.options.xline)):
@@ -119,6 +121,10 @@ class Source:
                 from .lines import remap
 
                 block = remap(block, opened, self.options)
+            self._origin = self._origin or origin_of(block.headers)
+            feet = block.context.feet if self.options.feet is None else self.options.feet
+            context = block.context._replace(file=len(self.spans) - 1, feet=feet, origin=self._origin)
+            block = block.replace(context=context)
             self.count += len(block)
             if before:
                 block = block.replace(numbers=block.numbers + before)
@@ -161,6 +167,19 @@ class Source:
 
 
 def read(files: Input | Sequence[Input], options: ReadOptions | None = None) -> Traces:
-    """Return all the traces of one or more files, in any format that sx reads."""
+    """Read one or more files whole, in any format that sx reads.
+
+    Parameters
+    ----------
+    files
+        Paths, folders, `Traces` or ObsPy streams, read in order.
+    options
+        How to read them.
+
+    Returns
+    -------
+    Traces
+        All the traces, which must have one length and one sample interval.
+    """
     with Source(files, options) as source:
         return Traces.join(list(source))

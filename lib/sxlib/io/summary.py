@@ -8,9 +8,10 @@ import numpy as np
 from sxlib.arrays import Array, Bools
 
 from .formats.opened import Axis, Opened
-from .headers import DEAD, HEADER, copy_headers, header_bytes, header_key, header_word
+from .headers import DEAD, HEADER, header_bytes, header_key
 from .identity import identity, instant
-from .lines import Grid, are_swapped, line_numbers
+from .lines import Grid, line_numbers
+from .timeaxis import holds_axis
 from .traces import Traces
 
 _LISTED = 20
@@ -49,7 +50,6 @@ class Summary:
         self._sum = self._squares = 0.0
         self._fldr = None
         self._first: Traces | None = None
-        self._swapped = False
         self._words = _SU_WORDS
         self._grid = Grid()
         self._ranges = {name: _Range() for name in ("amplitude", "axis", "i2", "u2", "i4", "f4")}
@@ -61,8 +61,12 @@ class Summary:
     def add(self, traces: Traces) -> None:
         """Take note of the next traces."""
         if self._first is None:
-            self._first, self._swapped = traces[:1], are_swapped(traces.headers)
-            if self._opened.format == "segy" or line_numbers(traces.headers) is not None:
+            self._first = traces[:1]
+            if (
+                traces.context.words != "su"
+                or line_numbers(traces.headers)
+                or not holds_axis(traces.headers).all()
+            ):
                 self._words = _COMMON_WORDS + _SEGY_WORDS
         self._count += len(traces)
         self._add_headers(traces)
@@ -82,10 +86,6 @@ class Summary:
         self._gathers += np.count_nonzero(fldr[1:] != fldr[:-1]) + (fldr[0] != self._fldr)
         self._fldr = fldr[-1]
         self._ranges["axis"].add(np.stack(np.broadcast_arrays(traces.ns, traces.dt, traces.start), axis=1))
-        if self._swapped:
-            headers = copy_headers(headers)
-            for key in _SEGY_WORDS:
-                header_word(headers, key).byteswap(inplace=True)
         with np.errstate(invalid="ignore"):
             for kind in ("i2", "u2", "i4", "f4"):  # every word at once, in each reading
                 self._ranges[kind].add(header_bytes(headers).view(kind))

@@ -1,17 +1,23 @@
-"""The time axis in SU headers: 16-bit words, and ``d1`` and ``f1`` for what those cannot hold.
+"""The time axis in SU headers: 16-bit words, and two floats for what those cannot hold.
 
-SEG-Y keeps coordinates in the bytes of ``d1`` and ``f1``, and SU leaves stale values there. So
-they are believed only where they round to the 16-bit word, or where that word could not hold them.
+The floats are ``d1`` and ``f1``. SEG-Y keeps CDP coordinates in those bytes, and then the floats go to
+bytes 233-240, which neither format assigns. They are believed only where they round to the 16-bit
+words, or where those cannot hold the axis: in depth sections, spectra and very slow records.
 """
 
 import numpy as np
 
 from sxlib.arrays import Array, Bools, Floats
 
+from .headers import CHANNEL_SIGNATURE, DEPTH, SPECTRA, TIME_SCALAR
+
 MOST_SAMPLES = 65535
+#: Bytes 233-240, in ``unass``.
+SPARE = slice(10, 14)
 
 _LONGEST_DT = 65535  # microseconds
 _DELAYS = (-32768, 32767)  # milliseconds
+_LEAST, _MOST = 1e-12, 1e6  # of an interval that only a float states
 
 
 def _decimal(values: Array) -> Floats:
@@ -20,58 +26,107 @@ def _decimal(values: Array) -> Floats:
     return np.repeat([float(str(value)) for value in values[heads]], np.diff(heads, append=len(values)))
 
 
-def _foreign(headers: Array) -> Bools:
-    """Tell where ``d1`` holds something other than the sample interval, such as SEG-Y's CDP X."""
-    whole = headers["dt"].astype(float)
-    with np.errstate(invalid="ignore"):
-        exact = headers["d1"].astype(float) * 1e6
-        return ~((exact == 0) | np.where(whole > 0, np.abs(exact - whole) < 1, exact > 1e-6))
+def _untimed(headers: Array) -> Bools:
+    trid = headers["trid"]
+    return (trid == DEPTH) | ((trid >= SPECTRA[0]) & (trid <= SPECTRA[-1]))
 
 
-def intervals(headers: Array) -> Floats:
-    """Return each trace's sample interval in seconds, or 0."""
-    whole, d1 = headers["dt"].astype(float), headers["d1"]
-    dt = whole / 1e6
-    if not d1.view(np.int32).any():
-        return dt
-    with np.errstate(invalid="ignore"):
-        exact = d1.astype(float) * 1e6
-        gap = np.abs(exact - whole)
-        believed = (exact > 1e-6) & np.where(whole > 0, (gap < 1) & (gap > 2e-7 * whole), exact < 1e12)
-    if believed.any():
-        dt[believed] = _decimal(d1[believed])
-    return dt
+@np.errstate(invalid="ignore", over="ignore")
+def _is_interval(headers: Array, step: Array, untimed: Bools | bool = False) -> Bools:
+    whole = headers["dt"]
+    rounds = np.abs(step.astype(float) * 1e6 - whole) < 1
+    return (step > _LEAST) & np.where((whole == 0) | untimed, step < _MOST, rounds)
 
 
-def starts(headers: Array) -> Floats:
-    """Return the time of each trace's first sample in seconds."""
-    whole, f1 = headers["delrt"].astype(float), headers["f1"]
-    start = whole / 1e3
-    if not f1.view(np.int32).any():
-        return start
-    with np.errstate(invalid="ignore"):
-        exact = f1.astype(float) * 1e3
-        believed = (
-            (np.abs(exact) > 1e-6) & (np.abs(exact) < 1e12) & (np.abs(np.clip(exact, *_DELAYS) - whole) < 1)
-        )
-    believed &= ~_foreign(headers)  # a northing in centimetres can read as a fraction of a millisecond
-    if believed.any():
-        start[believed] = _decimal(f1[believed])
-    return start
+@np.errstate(invalid="ignore", over="ignore")
+def _is_start(headers: Array, first: Array) -> Bools:
+    rounds = np.abs(np.clip(first.astype(float) * 1e3, *_DELAYS) - headers["delrt"]) < 1
+    return rounds & (np.abs(first) < 1e9) & ((np.abs(first) > 1e-9) | (first == 0))
 
 
-def stamp_time_axis(headers: Array, ns: int, dt: float, start: Floats) -> None:
-    """Write a time axis into headers, touching only the words that say otherwise."""
+@np.errstate(invalid="ignore", over="ignore")
+def holds_axis(headers: Array) -> Bools:
+    """Tell where bytes 181-188 are empty or hold ``d1`` and ``f1``, and so are not CDP coordinates."""
+    d1, f1, whole = headers["d1"], headers["f1"], headers["dt"]
+    empty = d1.view(np.int32) == 0
+    fits = _is_interval(headers, d1, _untimed(headers))
+    # One coordinate in a run of them may read as the interval, but the ones beside it do not.
+    typed = (d1 > _LEAST) & (d1 < _MOST) & (d1.astype(float).round(6).astype(np.float32) == d1)
+    foreign, alike = ~(empty | fits | typed), whole[1:] == whole[:-1]
+    fits[1:] &= ~(foreign[:-1] & alike)
+    fits[:-1] &= ~(foreign[1:] & alike)
+    exact = d1 == (whole / 1e6).astype(np.float32)
+    stale = typed & (d1 == d1[:1]).all()
+    alone = (f1.view(np.int32) == 0) | ((np.abs(f1) > 1e-9) & (np.abs(f1) < 1e9))
+    return np.where(empty, alone, fits | exact | stale)
+
+
+def _spare(headers: Array) -> tuple[Array, Array]:
+    floats = headers["unass"][:, SPARE].astype(">i2").view(">f4").astype(np.float32)
+    return floats[:, 0], floats[:, 1]
+
+
+def spare_holds_axis(headers: Array) -> Bools:
+    """Tell where bytes 233-240 hold the interval and the start."""
+    step, first = _spare(headers)
+    named = headers["unass"][:, TIME_SCALAR] == CHANNEL_SIGNATURE
+    return _is_interval(headers, step) & _is_start(headers, first) & ~named
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def time_axis(headers: Array) -> tuple[Floats, Floats]:
+    """Return each trace's sample interval (0 if it has none) and the time of its first sample, in seconds."""
+    dt, start = headers["dt"] / 1e6, headers["delrt"] / 1e3
+
+    def believe(axis: Floats, floats: Array, where: Bools) -> None:
+        if (where := where & (np.abs(floats - axis) > 2e-7 * np.abs(axis))).any():
+            axis[where] = _decimal(floats[where])
+
+    d1, f1 = headers["d1"], headers["f1"]
+    if d1.view(np.int32).any() or f1.view(np.int32).any():
+        held, untimed = holds_axis(headers), _untimed(headers)
+        stepped = held & _is_interval(headers, d1, untimed)
+        only = stepped & (untimed | ((dt == 0) & (start == 0))) & (np.abs(f1) < 1e9)
+        believe(start, f1, only | ((stepped | (held & (d1 == 0))) & (f1 != 0) & _is_start(headers, f1)))
+        believe(dt, d1, stepped)
+    if headers["unass"][:, SPARE].any() and (held := spare_holds_axis(headers)).any():
+        dt[held], start[held] = (_decimal(floats[held]) for floats in _spare(headers))
+    return dt, start
+
+
+def stamp_whole_words(headers: Array, ns: int, dt: float, start: Floats) -> None:
+    """Write the nearest that ``ns``, ``dt`` and ``delrt`` can hold. An interval that is too long is 0."""
+    whole = round(dt * 1e6)
     headers["ns"] = min(ns, MOST_SAMPLES)
-    wrong = np.abs(intervals(headers) - dt) > 2e-7 * dt
-    if wrong.any():
-        whole = round(dt * 1e6)
-        headers["dt"][wrong] = whole if whole <= _LONGEST_DT else 0
-        headers["d1"][np.abs(intervals(headers) - dt) > 2e-7 * dt] = dt
-    slack = 1e-9 + 1e-7 * np.abs(start)
-    wrong = np.abs(starts(headers) - start) > slack
-    if wrong.any():
-        headers["delrt"][wrong] = np.clip(np.rint(start[wrong] * 1e3), *_DELAYS)
-        wrong = np.abs(starts(headers) - start) > slack
-        headers["f1"][wrong] = start[wrong]
-        headers["d1"][wrong & _foreign(headers)] = dt
+    headers["dt"] = whole if whole <= _LONGEST_DT else 0
+    headers["delrt"] = np.clip(np.rint(start * 1e3), *_DELAYS)
+
+
+def _wrong(headers: Array, dt: float, start: Floats) -> tuple[Bools, Bools]:
+    intervals, starts = time_axis(headers)
+    return np.abs(intervals - dt) > 2e-7 * dt, np.abs(starts - start) > 1e-9 + 2e-7 * np.abs(start)
+
+
+def stamp_time_axis(headers: Array, ns: int, dt: float, start: Floats) -> bool:
+    """Write a time axis into the headers that say otherwise. Tell whether it replaced bytes 233-240."""
+    headers["ns"] = min(ns, MOST_SAMPLES)
+    rows = np.logical_or(*_wrong(headers, dt, start))
+    if not rows.any():
+        return False
+    free, part, start = holds_axis(headers)[rows], headers[rows], start[rows]
+    spare, stated = part["unass"][:, SPARE], {key: free & (part[key] != 0) for key in ("d1", "f1")}
+    spare[spare_holds_axis(part)] = 0
+    stamp_whole_words(part, ns, dt, start)
+    part["dt"][_untimed(part)] = 0
+    bare = free & (part["dt"] == 0)  # SU then goes by d1 and f1
+    part["delrt"][bare & (_untimed(part) | (np.abs(start) * 1e3 > _DELAYS[1]))] = 0
+    part["d1"][stated["d1"] | bare] = dt
+    part["f1"][stated["f1"] | bare] = start[stated["f1"] | bare]
+    step, first = _wrong(part, dt, start)
+    part["d1"][step & free] = dt
+    part["f1"][first & free] = start[first & free]
+    moved = (step | first) & ~free
+    replaced = bool(spare[moved].any())
+    spare[moved] = np.stack(np.broadcast_arrays(dt, start[moved]), axis=1).astype(">f4").view(">i2")
+    headers[rows] = part
+    return replaced

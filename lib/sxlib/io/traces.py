@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,29 @@ from .headers import HEADER, HEADER_BYTES, copy_headers, header_bytes, header_wo
 from .timeaxis import stamp_time_axis
 
 _PER_TRACE = ("samples", "start", "numbers", "ids", "epoch")
+_SU_FLOATS = {"d1", "f1", "d2", "f2", "ungpow", "unscale"}
+
+
+class Context(NamedTuple):
+    """What trace headers do not say about themselves.
+
+    Attributes
+    ----------
+    file
+        Which file of the input the traces came from, counted from 0.
+    words
+        Whose words are in bytes 181-240: "segy", straight from a SEG-Y file; "segyread", SEG-Y's words
+        that came with their bytes reversed and go out so; or "su", where only the values can tell.
+    feet
+        Lengths are in feet.
+    origin
+        Where coordinates are angles: the longitude and latitude, in degrees, that local metres start from.
+    """
+
+    file: int = 0
+    words: Literal["su", "segy", "segyread"] = "su"
+    feet: bool = False
+    origin: tuple[float, float] | None = None
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -36,6 +59,8 @@ class Traces:
         Position of each trace in the input, from 1.
     ids, epoch
         Where the format has them: each trace's channel id, and its time zero in nanoseconds since 1970 UTC.
+    context
+        The units and the meaning of the headers, which readers note and writers go by.
     """
 
     samples: Floats
@@ -45,6 +70,7 @@ class Traces:
     numbers: Ints
     ids: Array | None = None
     epoch: Ints | None = None
+    context: Context = Context()
 
     @classmethod
     def new(
@@ -82,7 +108,7 @@ class Traces:
             for name, arrays in columns.items()
         }
         headers = np.concatenate([header_bytes(part.headers) for part in parts]).view(HEADER).reshape(-1)
-        return Traces(headers=headers, dt=first.dt, **joined)
+        return Traces(headers=headers, dt=first.dt, context=first.context, **joined)
 
     def __len__(self) -> int:
         return len(self.headers)
@@ -95,7 +121,7 @@ class Traces:
             n: a if a is None else np.ascontiguousarray(a[which]) for n, a in arrays.items()
         }
         headers = np.ascontiguousarray(self.headers.view(f"V{HEADER_BYTES}")[which]).view(HEADER)
-        return Traces(headers=headers, dt=self.dt, **chosen)
+        return Traces(headers=headers, dt=self.dt, context=self.context, **chosen)
 
     @property
     def ns(self) -> int:
@@ -119,7 +145,10 @@ class Traces:
         headers = copy_headers(self.headers)
         for key, values in words.items():
             header_word(headers, key)[:] = values
-        return dataclasses.replace(self, headers=headers)
+        context = self.context
+        if context.words == "segy" and not _SU_FLOATS.isdisjoint(words):
+            context = context._replace(words="su")
+        return dataclasses.replace(self, headers=headers, context=context)
 
     def expand(self, samples: Floats) -> Traces:
         """Return several traces for each of these, from samples shaped (traces, several, samples)."""

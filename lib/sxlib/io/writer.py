@@ -8,12 +8,15 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from sxlib.arrays import Array
 from sxlib.errors import UsageError
 from sxlib.files import create
 
-from .formats.sink import Writer, segments
-from .headers import copy_headers, header_bytes
-from .timeaxis import MOST_SAMPLES, stamp_time_axis
+from .dialects import segywrite_headers, swap
+from .formats.opened import Axis, Opened
+from .formats.sink import Writer, segments, su_headers
+from .headers import header_bytes
+from .timeaxis import MOST_SAMPLES
 from .traces import Traces
 
 if TYPE_CHECKING:
@@ -31,16 +34,25 @@ class SuWriter(Writer):
         self._recount = recount
         self._warn = warn
 
+    def _headers(self, traces: Traces) -> Array:
+        headers = su_headers(traces, self._recount, self._warn)
+        if traces.context.words == "segyread":
+            swap(headers)
+        return headers
+
     def write(self, traces: Traces) -> None:
         if not len(traces):
             return
         if traces.ns > MOST_SAMPLES:
             traces, self._recount = segments(traces, MOST_SAMPLES, "SU", self._warn), True
-        headers = copy_headers(traces.headers)
-        stamp_time_axis(headers, traces.ns, traces.dt, traces.start)
-        if self._recount:
-            headers["ntr"] = 0
-        self._put_records(header_bytes(headers, self._order), traces.samples, self._order)
+        self._put_records(header_bytes(self._headers(traces), self._order), traces.samples, self._order)
+
+
+class _SegywriteWriter(SuWriter):
+    """SU whose bytes 181-240 are as SU's ``segywrite`` expects them."""
+
+    def _headers(self, traces: Traces) -> Array:
+        return segywrite_headers(traces, self._warn)
 
 
 def output_order(source: Source | None, endian: str | None) -> str:
@@ -64,36 +76,69 @@ def open_writer(
     per_trace: float | None = 1,
     warn: Callable[[str], None] = warnings.warn,
     program: str = "sxlib",
+    like: Opened | None = None,
+    label: str | None = None,
+    axis: Axis | None = None,
 ) -> Writer:
-    """Return a writer on a binary file.
+    """Start to write traces.
 
     Parameters
     ----------
+    file
+        A binary file or pipe.
+    source
+        The input that the output answers, whose file headers and axes it keeps.
     to
-        "su", "segy", "rsf" or "npy". By default RSF answers RSF, and SU all else.
+        "su", "segy", "rsf", "npy", or "segywrite" for SU on its way to that program. By default the
+        format of `like`; else RSF answers RSF, and SU all else.
+    endian
+        "big" or "little".
     per_trace
         How many traces will be written for each one of `source`, or None if that is not known.
+    warn
+        Called with what the format cannot hold.
     program
-        The name to leave in RSF's history.
+        The name to leave in the history of RSF and SEG-Y.
+    like
+        The ``opened`` of a `Source` whose file headers are kept in place of those of `source`.
+    label
+        What the samples are, if they are no longer amplitudes, with any unit in brackets: "Dip (ms/m)".
+    axis
+        What the several traces that are written for each one stand for.
+
+    Returns
+    -------
+    Writer
+        A context manager with the method ``write(traces)``.
     """
-    opened = source.opened if source else None
-    to = to or ("rsf" if opened and opened.format == "rsf" else "su")
-    if to == "su":
-        return SuWriter(file, output_order(source, endian), per_trace != 1, warn)
+    opened = like or (source.opened if source else None)
+    to = to or format_for(source, like)
+    if to in ("su", "segywrite"):
+        kind = SuWriter if to == "su" else _SegywriteWriter
+        return kind(file, output_order(source, endian), per_trace != 1, warn)
     if to == "segy":
         from .formats.segy_writer import SegyWriter
 
-        return SegyWriter(file, endian or "big", opened, warn)
+        # A mere conversion gives the text header back as it came.
+        history = None if program in ("sxlib", "sxconvert") and not like else program
+        return SegyWriter(file, endian or "big", opened, warn, history, per_trace)
     from .formats.array_writers import NpyWriter, RsfWriter
 
     if to == "npy":
-        return NpyWriter(file, endian or sys.byteorder, source, per_trace, warn)
+        return NpyWriter(file, endian or sys.byteorder, source, opened, per_trace, axis, warn)
     if to != "rsf":
         raise UsageError(f"to={to} is not a format that is written; use su, segy, rsf or npy")
     order = endian or (opened.order if opened and opened.format == "rsf" else sys.byteorder)
-    writer = RsfWriter(file, order, source, per_trace, warn)
-    writer.program = program
+    writer = RsfWriter(file, order, source, opened, per_trace, axis, warn)
+    writer.program, writer.label = program, label
     return writer
+
+
+def format_for(source: Source | None, like: Opened | None = None) -> str:
+    """Return the format of the output when none is asked for."""
+    if like:
+        return like.format if like.format in ("segy", "rsf") else "su"
+    return "rsf" if source and source.opened.format == "rsf" else "su"
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
@@ -102,6 +147,16 @@ def format_of(path: str | os.PathLike[str]) -> str:
 
 
 def write(path: str | os.PathLike[str], traces: Traces, endian: str | None = None) -> None:
-    """Save traces as SEG-Y (``.sgy``, ``.segy``), RSF (``.rsf``) or an array (``.npy``), and else as SU."""
+    """Save traces in a file.
+
+    Parameters
+    ----------
+    path
+        Its ending chooses SEG-Y (``.sgy``, ``.segy``), RSF (``.rsf``) or an array (``.npy``); else SU.
+    traces
+        The traces.
+    endian
+        "big" or "little".
+    """
     with create(path) as file, open_writer(file, to=format_of(path), endian=endian) as writer:
         writer.write(traces)

@@ -6,7 +6,7 @@ from .components import (
     station_gathers as station_gathers,
     stations as stations,
 )
-from .cutters import blocks as blocks, gathers as gathers
+from .cutters import blocks as blocks, gather_key as gather_key, gathers as gathers
 from .recording import Recording as Recording, Tile as Tile, Tiling as Tiling
 from .records import Mark as Mark, Record as Record
 from .runner import default_threads as default_threads, run as run

@@ -52,6 +52,11 @@ def slabs(
         Traces to the inline; 0 or 1 makes the stream a 2-D line.
     samples
         About how many samples a slab owns. It owns whole lines of a cube, and no fewer than the halo.
+
+    Yields
+    ------
+    Slab
+        Its own traces, and those of its halo.
     """
     if min(halo) < 0 or (n2 or 0) < 0:
         raise UsageError("the halo or n2 is negative; give counts of traces")

@@ -13,12 +13,12 @@ import numpy as np
 
 from sxlib import __version__
 from sxlib.errors import DataError
-from sxlib.io.headers import AMPLITUDE_SPECTRUM
+from sxlib.io.headers import DEPTH, SPECTRA
 from sxlib.io.lines import Grid, line_numbers
 from sxlib.io.traces import Traces
 
 from .layout import ordered
-from .opened import BLOCK_BYTES, Axis
+from .opened import BLOCK_BYTES, Axis, Opened
 from .rsf import END, MOST_AXES, TIME_UNITS
 from .sink import Writer, check_sampling
 
@@ -33,6 +33,10 @@ def _can_rewrite(file: Any) -> bool:
         if fcntl.fcntl(file.fileno(), fcntl.F_GETFL) & os.O_APPEND:
             return False
     return bool(file.seekable())
+
+
+def _quoted(text: str) -> str:
+    return '"' + text[:60].replace('"', "") + '"'
 
 
 def _regrouped(axes: tuple[Axis, ...], count: int, per_trace: float | None) -> tuple[Axis, ...]:
@@ -53,13 +57,16 @@ class _ArrayWriter(Writer):
     """Sizes come first. A file gets them at the end; a pipe waits on disk unless they are known."""
 
     format = ""
+    keeps_headers = False
 
     def __init__(
         self,
         file: Any,
         order: str,
         source: Source | None,
+        opened: Opened | None,
         per_trace: float | None,
+        axis: Axis | None,
         warn: Callable[[str], None],
     ) -> None:
         super().__init__(file)
@@ -67,7 +74,10 @@ class _ArrayWriter(Writer):
         self._source = source
         self._per_trace = per_trace
         self._warn = warn
-        self._given = source.opened.axes if source else ()
+        self._axis = axis
+        self._several = round(per_trace or 1) if axis else 1
+        self._opened = opened
+        self._given = opened.axes if opened else ()
         self._grid = Grid()
         self._first: Traces | None = None
         self._count = self._promised = self._size = 0
@@ -79,10 +89,18 @@ class _ArrayWriter(Writer):
         raise NotImplementedError
 
     def _axes(self, first: Traces, count: int) -> tuple[Axis, ...]:
+        several = self._several
+        if several > 1 and count % several == 0 and len(self._given) < MOST_AXES:
+            inner = (self._axis or Axis(0))._replace(n=several)
+            return inner, *self._places(first, count // several, 1)
+        return self._places(first, count, self._per_trace)
+
+    def _places(self, first: Traces, count: int, per_trace: float | None) -> tuple[Axis, ...]:
+        """Return the axes along which the traces lie."""
         if self._given:
-            return _regrouped(self._given[1:], count, self._per_trace)
+            return _regrouped(self._given[1:], count, per_trace)
         step, origin = (float(str(first.headers[key][0])) for key in ("d2", "f2"))
-        spaced = 1e-9 < abs(step) < 1e9 and abs(origin) < 1e12 and self._per_trace == 1
+        spaced = 1e-9 < abs(step) < 1e9 and abs(origin) < 1e12 and per_trace == 1
         return self._grid.axes() or (Axis(count, origin, step) if spaced else Axis(count, 1, 1, "Trace"),)
 
     def _begin(self, traces: Traces) -> None:
@@ -90,7 +108,7 @@ class _ArrayWriter(Writer):
         expected = self._source.expected if self._source else None
         if expected and self._per_trace and (self._given or line_numbers(traces.headers) is None):
             self._promised = round(expected * self._per_trace)
-        self._size = -(-(len(self._header(first, self._axes(first, 1), 0)) + _ROOM) // 64) * 64
+        self._size = -(-(len(self._header(first, self._axes(first, self._several), 0)) + _ROOM) // 64) * 64
         if _can_rewrite(self._file):
             self._place = self._file.tell()
         elif not self._promised:
@@ -110,7 +128,7 @@ class _ArrayWriter(Writer):
         if np.abs(traces.start - self._first.start[0]).max() > 0.01 * traces.dt:
             self._warn(f"start times differ, which {self.format} cannot record; see sxconvert tmin=")
         if not self._given:
-            self._grid.add(traces.headers)
+            self._grid.add(traces.headers[-self._count % self._several :: self._several])
         self._count += len(traces)
         samples = np.ascontiguousarray(traces.samples, self._kind).view(np.uint8)
         (self._spool.write if self._spool else self._put)(samples)
@@ -158,11 +176,14 @@ class RsfWriter(_ArrayWriter):
 
     format = "RSF"
     program = "sxlib"
+    label: str | None = None
 
     def _header(self, first: Traces, axes: tuple[Axis, ...], size: int) -> bytes:
         time = self._given[0] if self._given else Axis(0, label="Time", unit="s")
-        if first.headers["trid"][0] == AMPLITUDE_SPECTRUM:
+        if (trid := first.headers["trid"][0]) in SPECTRA and time.unit.lower() != "hz":
             time = time._replace(label="Frequency", unit="Hz")
+        elif trid == DEPTH and not self._given:
+            time = time._replace(label="Depth", unit="ft" if first.context.feet else "m")
         seconds = TIME_UNITS.get(time.unit, 1.0)
         time = time._replace(n=first.ns, origin=first.start[0] / seconds, step=first.dt / seconds)
         lines = []
@@ -173,10 +194,13 @@ class RsfWriter(_ArrayWriter):
                 lines += [f"o{k}={axis.origin:.12g}"] + [f"d{k}={axis.step:.12g}"] * bool(axis.step)
             for key, text, old in (("label", axis.label, before.label), ("unit", axis.unit, before.unit)):
                 if text != old:
-                    lines.append(f'{key}{k}="{text[:60].replace(chr(34), "")}"')
+                    lines.append(f"{key}{k}={_quoted(text)}")
         lines += [f"n{k}=1" for k in range(len(axes) + 2, len(self._given) + 1)]
+        if self.label:
+            label, _, unit = self.label.removesuffix(")").partition(" (")
+            lines += [f"label={_quoted(label)}", f"unit={_quoted(unit)}"]
         form = "native" if self._kind.isnative else "xdr"
         lines += [f'data_format="{form}_float"', "esize=4", 'in="stdin"']
-        history = self._source.opened.header.rstrip() + b"\n\n" if self._source and self._given else b""
+        history = self._opened.header.rstrip() + b"\n\n" if self._opened and self._given else b""
         entry = f"{__version__}\t{self.program}\n\n" + "".join(f"\t{line}\n" for line in lines)
         return (history + os.fsencode(entry)).ljust(size - len(END) - 1) + b"\n" + END

@@ -1,18 +1,16 @@
 """Traces that come from, or stay in, the memory of a Python program."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from sxlib.io.headers import copy_headers
 from sxlib.io.options import ReadOptions
-from sxlib.io.timeaxis import stamp_time_axis
 from sxlib.io.traces import Traces
 
 from .opened import BLOCK_BYTES, Opened
-from .sink import Writer
+from .sink import Writer, su_headers
 
 
 def _blocks(traces: Traces) -> Iterator[Traces]:
@@ -33,18 +31,15 @@ def open_memory(given: Any, options: ReadOptions) -> Opened:
 class MemoryWriter(Writer):
     """Keeps the traces in `blocks`, as they would be read back from SU. `recount` zeroes ``ntr``."""
 
-    def __init__(self, recount: bool) -> None:
+    def __init__(self, recount: bool, warn: Callable[[str], None]) -> None:
         super().__init__(io.BytesIO())
         self.blocks: list[Traces] = []
-        self._recount, self._count = recount, 0
+        self._recount, self._warn, self._count = recount, warn, 0
 
     def write(self, traces: Traces) -> None:
         if not len(traces):
             return
-        headers = copy_headers(traces.headers)
-        stamp_time_axis(headers, traces.ns, traces.dt, traces.start)
-        if self._recount:
-            headers["ntr"] = 0
+        headers = su_headers(traces, self._recount, self._warn)
         numbers = self._count + np.arange(1, len(traces) + 1)
         self.blocks.append(
             traces.replace(np.array(traces.samples, np.float32), headers=headers, numbers=numbers)

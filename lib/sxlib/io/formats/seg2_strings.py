@@ -10,6 +10,7 @@ import numpy as np
 
 from sxlib.arrays import Floats
 from sxlib.io import headers
+from sxlib.io.coordinates import signed_distances
 from sxlib.io.plumbing.bytestream import integer
 from sxlib.io.traces import Traces
 
@@ -149,5 +150,5 @@ class Record:
         )
         headers.set_scaled(traces.headers, selev=source[:, 2], gelev=receiver[:, 2])
         both = [bool(s and r) for s, r in zip(*stated, strict=True)]
-        traces.headers["offset"] = np.rint(headers.signed_distances(traces.headers)) * both
+        traces.headers["offset"] = np.rint(signed_distances(traces.headers)) * both
         traces.headers["counit"] = source.any() or receiver.any()

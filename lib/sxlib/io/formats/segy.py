@@ -6,11 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from sxlib.errors import DataError
+from sxlib.io.header_times import time_units
 from sxlib.io.headers import HEADER_BYTES
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream, integer
-from sxlib.io.timeaxis import stamp_time_axis
-from sxlib.io.traces import Traces
+from sxlib.io.timeaxis import stamp_whole_words
+from sxlib.io.traces import Context, Traces
 
 from .layout import Layout
 from .opened import Opened
@@ -23,7 +24,6 @@ from .segy_header import (
     decode_text,
     is_text,
     read_trace_headers,
-    time_units,
 )
 
 _LABEL_BYTES = 128
@@ -67,7 +67,7 @@ def open_segy(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
     stream.skip(label)
     head = stream.read(FILE_HEADER_BYTES).tobytes()
     binary = BinaryHeader.parse(head, order)
-    _skip_texts(stream, binary, options)
+    texts = _extended_texts(stream, binary, options)
     if binary.first_trace:
         options.check_header(stream.name, binary.first_trace - FILE_HEADER_BYTES)
         stream.skip(label + binary.first_trace - stream.offset)
@@ -81,23 +81,24 @@ def open_segy(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
     count = None if size is None else max(size - layout.offset - trailer, 0) // layout.stride
     blocks = _blocks(stream, binary, layout, trailer, options)
     text = decode_text(head[:TEXT_BYTES])
-    return Opened("segy", order, blocks, count, layout=layout, path=stream.path, header=head, text=text)
+    return Opened(
+        "segy", order, blocks, count, layout=layout, path=stream.path, header=head + texts, text=text
+    )
 
 
-def _skip_texts(stream: ByteStream, binary: BinaryHeader, options: ReadOptions) -> None:
-    """Pass the extended text headers. Old files have rubbish for their count, so look at what follows."""
+def _extended_texts(stream: ByteStream, binary: BinaryHeader, options: ReadOptions) -> bytes:
+    """Read the extended text headers. Old files have rubbish for their count, so look at what follows."""
     ahead = stream.peek(HEADER_BYTES)
     textual = ahead.startswith((b"((", "((".encode("cp037"))) or is_text(ahead)
     if not textual and (not binary.revision or integer(ahead, NS_BYTE, 2, binary.order) == binary.ns):
-        return
-    if binary.texts > 0:
+        return b""
+    if binary.texts != -1:
         options.check_header(stream.name, binary.texts * TEXT_BYTES)
-        stream.skip(binary.texts * TEXT_BYTES)
-    size = 0
-    while binary.texts == -1:
-        block = stream.read(TEXT_BYTES).tobytes()
-        size += len(block)
-        options.check_header(stream.name, size)
+        return stream.read(max(binary.texts, 0) * TEXT_BYTES).tobytes()
+    blocks = []
+    while True:
+        blocks.append(block := stream.read(TEXT_BYTES).tobytes())
+        options.check_header(stream.name, len(blocks) * TEXT_BYTES)
         if len(block) < TEXT_BYTES:
             raise DataError(
                 f"{stream.name}: its text headers have no ((SEG: EndText)); check that it was copied whole"
@@ -105,7 +106,7 @@ def _skip_texts(stream: ByteStream, binary: BinaryHeader, options: ReadOptions) 
         if any(
             re.search(r"(?i)\(\(\s*(seg\s*:)?\s*end\s*text", block.decode(c)) for c in ("latin-1", "cp037")
         ):
-            return
+            return b"".join(blocks)
 
 
 def _layout(stream: ByteStream, binary: BinaryHeader, options: ReadOptions) -> Layout:
@@ -173,14 +174,15 @@ def _blocks(
     # Revision 0 leaves the bytes of the time scalar free, and a counter in them is not one.
     following = stream.peek(HEADER_BYTES, first.stride) or head
     scaled = binary.revision or len({integer(h, _SCALAR_BYTE, 2, order) for h in (head, following)}) == 1
+    context = Context(words="segy", feet=binary.feet)
     done, varying = 0, stated and not binary.fixed
     for layout, records in read_records(stream, first, options, stated=varying, blank=True, trailer=trailer):
         headers = read_trace_headers(records[:, :HEADER_BYTES], order)
         times, over = time_units(headers) if scaled else (1, 1)
         start = headers["delrt"].astype(float) * times / (over * 1e3)
         samples = layout.samples(records, options.borrow)
-        traces = Traces(samples, headers, dt, start, np.arange(len(headers)) + done + 1)
+        traces = Traces(samples, headers, dt, start, np.arange(len(headers)) + done + 1, context=context)
         for block in by_interval(traces, headers["dt"] / 1e6) if own_dt else [traces]:
-            stamp_time_axis(block.headers, block.ns, block.dt, block.start)
+            stamp_whole_words(block.headers, block.ns, block.dt, block.start)
             done, dt = done + len(block), block.dt
             yield block

@@ -4,23 +4,19 @@ import math
 import struct
 from typing import NamedTuple
 
-import numpy as np
-
-from sxlib.arrays import Array, Floats
+from sxlib.arrays import Array
 from sxlib.io.headers import HEADER_BYTES, header_bytes, headers_from
 from sxlib.io.plumbing.bytestream import integer
 
 TEXT_BYTES = 3200
 FILE_HEADER_BYTES = 3600
+_LATEST_REVISION = 2
 
 #: `Layout` kinds by sample format code.
 KINDS = {
     1: "ibm", 2: "int32", 3: "int16", 4: "gain", 5: "float32", 6: "float64", 7: "int24", 8: "int8",
     9: "int64", 10: "uint32", 11: "uint16", 12: "uint64", 15: "uint24", 16: "uint8",
 }  # fmt: skip
-
-#: Index in ``unass`` of byte 215, which scales the times of a trace header.
-TIME_SCALAR = 1
 
 # From byte 201 on, SEG-Y's words are not the sizes of SU's.
 _TAIL = slice(200, HEADER_BYTES)
@@ -46,6 +42,7 @@ class BinaryHeader(NamedTuple):
     extensions: int
     first_trace: int
     trailers: int
+    feet: bool
 
     @classmethod
     def parse(cls, head: bytes, order: str) -> "BinaryHeader":
@@ -56,6 +53,8 @@ class BinaryHeader(NamedTuple):
 
         # Two bytes by the standard, but often written as one word in either order.
         major, minor = head[3500:3502] if head[3500] else (head[3501], 0)
+        if major > _LATEST_REVISION:  # old files have rubbish here, but not revision 2's constant
+            major = _LATEST_REVISION * (word(3297, 4) == 0x01020304)
         second = major >= 2
         dt = word(3217)
         (exact,) = struct.unpack_from(">d" if order == "big" else "<d", head, 3272)
@@ -75,6 +74,7 @@ class BinaryHeader(NamedTuple):
             extensions=extensions * second,
             first_trace=word(3521, 8) * second,
             trailers=word(3529, 4, signed=True) * second,
+            feet=word(3255) == 2,
         )
 
 
@@ -84,11 +84,15 @@ def is_text(block: bytes) -> bool:
     return min(len(live.translate(None, known)) for known in (_ASCII, _EBCDIC)) <= 0.05 * len(live)
 
 
+def encoding_of(block: bytes) -> str:
+    """Return Python's name for the encoding of a text header: EBCDIC or ASCII."""
+    odd_ascii, odd_ebcdic = (len(block.translate(None, known)) for known in (_ASCII, _EBCDIC))
+    return "cp037" if (odd_ebcdic, block.count(b" ")) < (odd_ascii, block.count(b"@")) else "latin-1"
+
+
 def decode_text(block: bytes) -> str:
     """Return a text header as lines, from EBCDIC or ASCII."""
-    odd_ascii, odd_ebcdic = (len(block.translate(None, known)) for known in (_ASCII, _EBCDIC))
-    ebcdic = (odd_ebcdic, block.count(b" ")) < (odd_ascii, block.count(b"@"))
-    text = block.decode("cp037" if ebcdic else "latin-1")
+    text = block.decode(encoding_of(block))
     cards = (
         "".join(c if c.isprintable() else " " for c in text[i : i + 80]) for i in range(0, len(text), 80)
     )
@@ -112,11 +116,3 @@ def trace_header_bytes(headers: Array, order: str) -> Array:
         raw = raw.copy()
         raw[:, _TAIL] = header_bytes(headers, "big")[:, _TAIL][:, _SWAP_TAIL]
     return raw
-
-
-def time_units(headers: Array) -> tuple[Floats, Floats]:
-    """Return what multiplies and what divides each header's times. A scalar must be a power of ten."""
-    scalar = headers["unass"][:, TIME_SCALAR].astype(float)
-    size = np.abs(scalar)
-    scalar[(size != 10) & (size != 100) & (size != 1000) & (size != 10000)] = 1
-    return np.maximum(scalar, 1), np.maximum(-scalar, 1)

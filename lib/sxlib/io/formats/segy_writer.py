@@ -1,93 +1,112 @@
 """Write SEG-Y with IEEE samples, to a file or a pipe."""
 
+import re
 import struct
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from sxlib import __version__
-from sxlib.arrays import Array, Floats
-from sxlib.io.headers import copy_headers, header_word
-from sxlib.io.lines import are_swapped
-from sxlib.io.timeaxis import MOST_SAMPLES, stamp_time_axis
+from sxlib.io.dialects import segy_headers
+from sxlib.io.header_times import time_units
+from sxlib.io.timeaxis import MOST_SAMPLES
 from sxlib.io.traces import Traces
 
 from .opened import Opened
-from .segy_header import FILE_HEADER_BYTES, TEXT_BYTES, TIME_SCALAR, time_units, trace_header_bytes
+from .segy_header import FILE_HEADER_BYTES, TEXT_BYTES, BinaryHeader, encoding_of, trace_header_bytes
 from .sink import Writer, check_sampling, segments
 
-_IEEE = 5
+_IEEE, _FEET = 5, 2
 # Some readers take the count of samples as signed, and round lengths give start times that 16 bits can hold.
 _SEGMENT, _ROUND = 32000, 1000
-_SCALED_TIMES = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute")
-_SCALARS = (-10000, -1000, -100, -10, 1, 10, 100, 1000, 10000)
 _REVISION_0_WORDS = "3i24h"  # bytes 3201-3260
+_CARD = 80
 
 
 class SegyWriter(Writer):
-    """Revision 1, which every reader knows.
+    """The file headers of SEG-Y input are kept, with `history` added. New ones are revision 1."""
 
-    The text header of SEG-Y input is kept, with the binary header's words about the survey.
-    """
-
-    def __init__(self, file: Any, order: str, opened: Opened | None, warn: Callable[[str], None]) -> None:
+    def __init__(
+        self,
+        file: Any,
+        order: str,
+        opened: Opened | None,
+        warn: Callable[[str], None],
+        history: str | None = None,
+        per_trace: float | None = 1,
+    ) -> None:
         super().__init__(file)
         self._order = order
-        self._opened = opened
+        self._given = opened if opened and opened.format == "segy" else None
         self._warn = warn
+        self._history = history
+        self._same_count = per_trace == 1 and bool(opened and opened.count)
         self._sampling: tuple[int, float] | None = None
-        self._unswap = False
 
     def write(self, traces: Traces) -> None:
         if not len(traces):
             return
         if traces.ns > MOST_SAMPLES:
-            traces = segments(traces, _SEGMENT, "SEG-Y", self._warn, _ROUND)
+            traces, self._same_count = segments(traces, _SEGMENT, "SEG-Y", self._warn, _ROUND), False
+        headers = segy_headers(traces, self._warn)
         if self._sampling is None:
             self._sampling = traces.ns, traces.dt
-            self._put(self._file_header(traces))
-            self._unswap = bool(self._opened and self._opened.format == "su" and are_swapped(traces.headers))
-            if self._unswap:
-                self._warn("bytes 181-200 are byte-swapped, as segyread leaves them; they are put right")
+            times, over = time_units(headers)
+            self._put(self._file_header(traces, scaled=bool((times != over).any())))
         check_sampling("SEG-Y", traces, *self._sampling)
-        headers = copy_headers(traces.headers)
-        for key in ("cdpx", "cdpy", "iline", "xline", "sp") if self._unswap else ():
-            header_word(headers, key).byteswap(inplace=True)
-        stamp_time_axis(headers, traces.ns, traces.dt, traces.start)
-        if not _scale_delays(headers, traces.start):
-            self._warn("SEG-Y cannot hold the start time of some traces; they have the nearest that it can")
         self._put_records(trace_header_bytes(headers, self._order), traces.samples, self._order)
 
-    def _file_header(self, traces: Traces) -> bytes:
-        mark = ">" if self._order == "big" else "<"
-        head = bytearray(FILE_HEADER_BYTES)
-        if self._opened and self._opened.format == "segy":
-            head[:TEXT_BYTES] = self._opened.header[:TEXT_BYTES]
-            theirs = ">" if self._opened.order == "big" else "<"
-            words = struct.unpack_from(theirs + _REVISION_0_WORDS, self._opened.header, TEXT_BYTES)
-            struct.pack_into(mark + _REVISION_0_WORDS, head, TEXT_BYTES, *words)
-        else:
-            head[:TEXT_BYTES] = _text_header(traces)
+    def _file_header(self, traces: Traces, scaled: bool) -> bytes:
+        mark, given = ">" if self._order == "big" else "<", self._given
+        head = bytearray(given.header if given else _text_header(traces).ljust(FILE_HEADER_BYTES, b"\0"))
+        revision = BinaryHeader.parse(given.header, given.order).revision if given else 0
+        kept = bool(given and given.order == self._order and (revision or not any(head[3500:3502])))
+        if given and not kept:  # only the oldest words are known well enough to be swapped
+            theirs = ">" if given.order == "big" else "<"
+            old = struct.unpack_from(theirs + _REVISION_0_WORDS, head, TEXT_BYTES)
+            head[TEXT_BYTES:FILE_HEADER_BYTES] = struct.pack(mark + _REVISION_0_WORDS + "340x", *old)
+        if given and self._history:
+            head[:TEXT_BYTES] = self._with_history(given.header[:TEXT_BYTES])
         micro = traces.dt * 1e6
         whole = round(micro) if round(micro) <= 0xFFFF else 0
         exact = abs(micro - whole) < 1e-6
         if not exact:
             self._warn(f"SEG-Y's usual word cannot hold dt of {traces.dt:g} s; other software may misread it")
-        for byte, kind, value in (
-            (3217, "H", whole),
-            (3221, "H", traces.ns),
-            (3225, "h", _IEEE),
-            (3273, "d", 0.0 if exact else micro),
-            (3297, "i", 0x01020304 if mark == "<" else 0),
-            (3501, "h", 0x0100),
-            (3503, "h", 1),
-        ):
+        texts = (len(head) - FILE_HEADER_BYTES) // TEXT_BYTES
+        words = [(3217, "H", whole), (3221, "H", traces.ns), (3225, "h", _IEEE), (3505, "h", texts)]
+        if kept and revision == 2:  # its own words about the layout, where they are in use
+            words += [(3269, "i", traces.ns * any(head[3268:3272])), (3507, "i", 0), (3529, "i", 0)]
+            words += [(3521, "Q", len(head) * any(head[3520:3528]))] + [(3513, "Q", 0)] * (
+                not self._same_count
+            )
+        elif not kept or (not revision and (scaled or texts)):
+            words += [(3501, "h", 0x0100), (3503, "h", 1)]
+        if not exact or (given and BinaryHeader.parse(bytes(head), self._order).exact_dt):
+            words.append((3273, "d", micro))
+        words += [(3297, "i", 0x01020304)] * (mark == "<" and not kept) + [
+            (3255, "h", _FEET)
+        ] * traces.context.feet
+        for byte, kind, value in words:
             struct.pack_into(mark + kind, head, byte - 1, value)
         return bytes(head)
 
+    def _with_history(self, block: bytes) -> bytes:
+        """Write a line in the first blank card after the text, or else wherever there is most room."""
+        encoding, line = encoding_of(block), f"PROCESSED BY {self._history} (SX {__version__})".upper()
+        text = block.decode(encoding)
+        cards = [text[at : at + _CARD].rstrip(" \0\r\n") for at in range(0, TEXT_BYTES, _CARD)]
+        blank = [bool(re.fullmatch(r"(?i)(C ?\d*)?", card)) for card in cards]
+        last = max((n for n in range(38) if not blank[n]), default=-1)  # cards 39 and 40 close the header
+        n = min(range(len(cards)), key=lambda n: (not blank[n], n <= last, len(cards[n]) * (not blank[n])))
+        card = f"{cards[n] or f'C{n + 1:2}':3} {line}"
+        if len(card) > _CARD:
+            self._warn("the text header is full, so no line of history is added")
+            return block
+        return block[: n * _CARD] + card.encode(encoding) + block[n * _CARD + len(card) :]
+
 
 def _text_header(traces: Traces) -> bytes:
+    from segyio.tools import create_text_header
+
     cards = {
         1: f"WRITTEN BY SX {__version__}",
         2: f"SAMPLES PER TRACE {traces.ns}, INTERVAL {traces.dt:.9g} S, FIRST AT {traces.start[0]:.9g} S",
@@ -96,32 +115,5 @@ def _text_header(traces: Traces) -> bytes:
         39: "SEG Y REV1",
         40: "END TEXTUAL HEADER",
     }
-    return "".join(f"C{n:2} {cards.get(n, '')}".upper().ljust(80)[:80] for n in range(1, 41)).encode("cp037")
-
-
-def _scale_delays(headers: Array, start: Floats) -> bool:
-    """State start times with the scalar of byte 215, and tell whether they are all exact.
-
-    The scalar changes only where the start needs it, and then the other times are rescaled with it.
-    """
-    scalars = headers["unass"][:, TIME_SCALAR]
-    if not scalars.any() and np.array_equal(headers["delrt"] / 1e3, start):
-        return True
-    times, over = time_units(headers)
-    milliseconds = np.array([start * 1e3, *(headers[key] * times / over for key in _SCALED_TIMES)])
-    todo = np.ones(len(headers), bool)
-    for exact, choices in ((True, (None, 1, *_SCALARS[3::-1], *_SCALARS[5:])), (False, _SCALARS)):
-        for scalar in choices:
-            stored = milliseconds * (
-                over / times if scalar is None else -scalar if scalar < 0 else 1 / scalar
-            )
-            whole = np.rint(stored.clip(-32768, 32767))
-            fits = todo & (np.abs(stored - whole) <= (1e-3 if exact else 0.5)).all(axis=0)
-            for key, row in zip(("delrt", *_SCALED_TIMES), whole, strict=True):
-                headers[key][fits] = row[fits]
-            if scalar is not None:
-                scalars[fits] = scalar
-            todo &= ~fits
-            if not todo.any():
-                return exact
-    return False
+    text: str = create_text_header({n: card.upper()[: _CARD - 4] for n, card in cards.items()})
+    return text.encode("cp037")

@@ -11,9 +11,10 @@ import numpy as np
 
 from sxlib.arrays import Array
 from sxlib.errors import DataError
-from sxlib.io.headers import HEADER_BYTES
+from sxlib.io.dialects import counts_traces
+from sxlib.io.headers import HEADER_BYTES, copy_headers
 from sxlib.io.plumbing.bytestream import widen_pipe
-from sxlib.io.timeaxis import MOST_SAMPLES
+from sxlib.io.timeaxis import MOST_SAMPLES, stamp_time_axis
 from sxlib.io.traces import Traces
 
 from .layout import ordered
@@ -35,6 +36,9 @@ def _as_stored(headers: Array, samples: Array, order: str) -> Array | None:
 
 class Writer:
     """Takes blocks of traces. Use it as a context manager: some formats have work to do at the end."""
+
+    #: Whether trace headers, and so the picks in them, reach the output.
+    keeps_headers = True
 
     def __init__(self, file: Any) -> None:
         self._file = file
@@ -73,6 +77,16 @@ class Writer:
 
     def __exit__(self, *details: Any) -> None:
         self._file.flush()
+
+
+def su_headers(traces: Traces, recount: bool, warn: Callable[[str], None]) -> Array:
+    """Return new headers that state the traces' time axis. `recount` zeroes ``ntr``."""
+    headers = copy_headers(traces.headers)
+    if stamp_time_axis(headers, traces.ns, traces.dt, traces.start):
+        warn("in SU the exact time axis takes the place of header bytes 233-240; to=segy keeps both")
+    if recount:
+        headers["ntr"][counts_traces(traces)] = 0
+    return headers
 
 
 def segments(

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sxlib.io.headers import HEADER_BYTES, headers_from
+from sxlib.io.dialects import are_swapped, swap
+from sxlib.io.headers import HEADER_BYTES, header_bytes, headers_from
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream, integer
-from sxlib.io.timeaxis import intervals, starts
-from sxlib.io.traces import Traces
+from sxlib.io.timeaxis import time_axis
+from sxlib.io.traces import Context, Traces
 
 from .layout import Layout, ordered
 from .opened import Opened
@@ -67,11 +68,19 @@ def open_su(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
 
 
 def _blocks(stream: ByteStream, first: Layout, options: ReadOptions) -> Iterator[Traces]:
-    done, dt = 0, 0.0
+    done, dt, swapped = 0, 0.0, None
     for layout, records in read_records(stream, first, options, stated=True):
         headers = headers_from(records[:, :HEADER_BYTES], layout.order)
+        if swapped is None and header_bytes(headers)[:, 180:].any():
+            swapped = are_swapped(headers)
+        if swapped:
+            swap(headers)
+        intervals, starts = time_axis(headers)
         numbers = np.arange(done + 1, done + 1 + len(headers))
-        traces = Traces(layout.samples(records, options.borrow), headers, dt, starts(headers), numbers)
-        for block in by_interval(traces, intervals(headers)):
+        context = Context(words="segyread" if swapped else "su")
+        traces = Traces(
+            layout.samples(records, options.borrow), headers, dt, starts, numbers, context=context
+        )
+        for block in by_interval(traces, intervals):
             done, dt = done + len(block), block.dt
             yield block

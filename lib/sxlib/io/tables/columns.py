@@ -109,6 +109,8 @@ def read_table(
 
     Parameters
     ----------
+    path
+        The file.
     columns
         Each column's name and its other spellings. Case, spaces and punctuation do not count. A unit
         in the heading, as in ``time (ms)`` or ``x_ft``, converts the values to seconds or metres.
@@ -119,6 +121,11 @@ def read_table(
         ``[("amplitude",), ("time", "amplitude")]``.
     text
         Columns that hold strings. The rest are float64, with NaN for an empty cell.
+
+    Returns
+    -------
+    TextTable
+        The columns that were found, by name.
     """
     path = os.fspath(path)
     known = {_key(word): (name, rank) for name in columns for rank, word in enumerate((name, *columns[name]))}

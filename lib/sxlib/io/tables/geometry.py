@@ -6,7 +6,9 @@ import numpy as np
 
 from sxlib.arrays import Array, Ints
 from sxlib.errors import DataError
-from sxlib.io.headers import copy_headers, header_key, header_word, scaled, set_scaled, signed_distances
+from sxlib.io.coordinates import FOOT, signed_distances
+from sxlib.io.headers import copy_headers, header_key, header_word, scaled, set_scaled
+from sxlib.io.timeaxis import holds_axis
 from sxlib.io.traces import Traces
 
 from .columns import read_table
@@ -93,11 +95,8 @@ class Geometry:
                 "remove one, or add a column that tells them apart"
             )
 
-    def apply(self, traces: Traces, midpoints: bool, warn: Callable[[str], None]) -> Traces:
-        """Return the traces with their rows' values, and offsets to match.
-
-        `midpoints` says that bytes 181-188 hold SEG-Y's CDP coordinates, which share ``scalco``.
-        """
+    def apply(self, traces: Traces, warn: Callable[[str], None]) -> Traces:
+        """Return the traces with their rows' values, in the traces' own unit, and offsets to match."""
         keys = [traces.numbers if key == "trace" else traces.headers[key] for key in self._keys]
         codes = _codes(keys)
         rows = np.searchsorted(self._codes, codes).clip(max=len(self._codes) - 1)
@@ -111,8 +110,13 @@ class Geometry:
         if not found.any():
             return traces
         values = {name: column[rows[found]] for name, column in self._values.items()}
+        if traces.context.feet:
+            lengths = values.keys() & {*_COORDINATES, *_ELEVATIONS, "offset"}
+            values |= {name: values[name] / FOOT for name in lengths}
         part = traces[found].headers
         if coordinates := {name: values.pop(name) for name in _COORDINATES if name in values}:
+            # CDP coordinates share scalco, so they must be stated anew with it.
+            midpoints = traces.context.words == "segy" or not holds_axis(part).all()
             kept = {key: scaled(part, key) for key in ("cdpx", "cdpy") if midpoints}
             set_scaled(part, **kept | coordinates)
             if not coordinates.keys() <= {"cdpx", "cdpy"}:

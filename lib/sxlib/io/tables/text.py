@@ -31,7 +31,18 @@ def _wide_encoding(head: bytes) -> str | None:
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows' Western encoding."""
+    """Return the text of a file in UTF-8, UTF-16, UTF-32 or Windows' Western encoding.
+
+    Parameters
+    ----------
+    path
+        The file.
+
+    Returns
+    -------
+    str
+        Its text.
+    """
     with open(path, "rb") as file:
         content = file.read(_SAMPLE_BYTES)
         encoding = _wide_encoding(content)
