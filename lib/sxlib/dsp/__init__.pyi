@@ -5,6 +5,7 @@ from .dither import add_white_noise as add_white_noise
 from .eps import edge_preserving_smooth as edge_preserving_smooth
 from .filters import bandpass as bandpass, fast_length as fast_length
 from .fractal import divider_dimension as divider_dimension, variogram_dimension as variogram_dimension
+from .glitches import remove_glitches as remove_glitches
 from .hilbert import analytic_signal as analytic_signal, hilbert_transform as hilbert_transform
 from .medians import median as median, running_median as running_median
 from .paths import best_path as best_path, refine_path as refine_path
