@@ -10,15 +10,12 @@ from sxlib.jit import kernel
 
 from .eigenvalue import LANES, STRIDE, Solver, largest_share, place, scratch
 from .sums import moving_sums, whole_vectors
-from .unrolled import unrolled_solver
+from .unrolled import ORDER, largest_share_of_nine
 from .windows import COUNT, LENGTH, PARTS, WIDTH, Windows, blended, locate, nearest
 
-_UNROLLED = 9  # the usual 3 x 3 traces; other orders are not worth a compilation each
 
-
-@functools.cache
 def _solver(order: int) -> Solver:
-    return unrolled_solver(order) if order == _UNROLLED else largest_share
+    return largest_share_of_nine if order == ORDER else largest_share
 
 
 @functools.cache
@@ -73,7 +70,7 @@ def scan(windows: Windows, nodes: Floats) -> tuple[Floats, Floats]:
 
 def _uniform(windows: Windows, dip: Floats) -> Floats:
     out, traces = np.empty(windows.shape, np.float32), windows.neighbours.shape[1]
-    if traces > max(_UNROLLED, windows.layout[LENGTH]):  # the matrix of `evaluate` is then smaller
+    if traces > max(ORDER, windows.layout[LENGTH]):  # the matrix of `evaluate` is then smaller
         return evaluate(windows, np.arange(out.size), dip[:, None].repeat(out.size, 1)).reshape(out.shape)
     space = np.empty(traces, np.int64), windows.lines(2), *scratch(traces)
     _along_one_dip(_solver(traces))(*windows, dip.copy(), *space, out)

@@ -29,7 +29,7 @@ _TOLERANCE = np.float32(3e-6)
 
 def scratch(order: int) -> tuple[Floats, Floats]:
     """Return room for a batch of matrices, and the work space that a `Solver` needs for them."""
-    rows = order * (order + 1) // 2, 2 * order + 7
+    rows = order * (order + 3) // 2, 2 * order + 7
     return np.zeros(rows[0] * STRIDE, np.float32), np.zeros(rows[1] * STRIDE, np.float32)
 
 
