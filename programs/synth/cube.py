@@ -11,16 +11,11 @@ a mask that is 1 beside a fault or inside the channel. inlines=1 makes a 2-D lin
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
-from sxlib import cli, io, plot, synth
+from sxlib import cli, synth
 from sxlib.cli import parameter
-from sxlib.errors import UsageError
-
-_MOST_LINE_SAMPLES = 1 << 25
 
 
 @dataclass(frozen=True)
@@ -41,30 +36,11 @@ class Parameters:
     noise: float = parameter(0.2, "RMS of the noise over that of the layers", least=0, most=1e6)
     seed: int = parameter(0, "seed of the layers, the faults and the noise", least=0)
     attr: Literal["amplitude", "p", "q", "faults", "channel"] = parameter("amplitude", "what to write")
-
-
-def one_inline(model: synth.CubeModel, attr: str, inline: int) -> io.Traces:
-    if attr in ("p", "q"):
-        samples = model.dips(inline)["pq".index(attr)]
-    else:
-        makers = {"amplitude": model.amplitude, "faults": model.fault_mask, "channel": model.channel_mask}
-        samples = makers[attr](inline).astype("float32", copy=False)
-    first, crosslines = inline * len(samples) + 1, range(1, len(samples) + 1)
-    traces = io.Traces.new(samples, model.dt, first=first, iline=inline + 1, xline=crosslines)
-    return traces.with_words(cdp=traces.numbers)
+    horizon: str | None = parameter(None, "CSV table of the times of the channel's layer", file="out")
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    if p.crosslines * p.ns > _MOST_LINE_SAMPLES:
-        raise UsageError(f"an inline would have over {_MOST_LINE_SAMPLES} samples; lower crosslines= or ns=")
-    given = {field.name: getattr(p, field.name) for field in dataclasses.fields(synth.CubeModel)[1:]}
-    model = synth.CubeModel((p.inlines, p.crosslines, p.ns), **given)
-    writer, preview = job.output(), plot.Preview() if job.common.plot else None
-    for inline, traces in job.map(partial(one_inline, model, p.attr), range(p.inlines)):
-        writer.write(traces)
-        if preview and inline == p.inlines // 2:
-            preview.add(traces)
-    if preview and job.common.plot:
-        style = {"label": p.attr.capitalize(), "signed": p.attr in ("amplitude", "p", "q")}
-        panel = preview.panel(f"Inline {p.inlines // 2 + 1}", xlabel="Crossline", **style)
-        plot.save_panels(job.common.plot, [panel])
+    from sxlib.jobs.synth import cube
+
+    model = cli.matching(synth.CubeModel, p, shape=(p.inlines, p.crosslines, p.ns))
+    cube.run(job, model, p.attr, p.horizon)

@@ -74,7 +74,7 @@ def test_no_dip_equals_madagascar(method):
 @pytest.mark.parametrize(
     "choices",
     [{"method": method} for method in METHODS if method != "c3"]
-    + [{"search": search} for search in ("square", "polar", "simplex", "lm")]
+    + [{"search": search} for search in ("hex", "square", "polar", "simplex", "lm")]
     + [{"method": "c3.5", "search": "simplex"}, {"analytic": True}, {"traces": (3, 5)}],
     ids=str,
 )
@@ -98,7 +98,7 @@ def test_a_bare_grid_returns_its_nodes_and_no_search_passes_maxdip():
     bare = Settings("c2", search="square", maxdip=8, dipstep=2, refine=False)
     found = measure_coherence(plane(0.6, -1.4), DT, bare, samples=slice(60, 66))
     assert set(found.p.ravel()) == {2} and set(found.q.ravel()) == {-6}
-    for search in ("hex", "simplex", "lm"):
+    for search in ("auto", "hex", "simplex", "lm"):
         found = measure_coherence(plane(0.9, 0), DT, Settings(search=search, maxdip=2), samples=slice(60, 66))
         np.testing.assert_allclose(found.p, 2, atol=0.05)
 
@@ -157,10 +157,31 @@ def test_steering_finds_faults_among_steep_layers():
     assert average_precision(steered, faults) > average_precision(flat, faults) + 0.15
 
 
-def test_c36_and_multi_darken_faults_that_the_dip_search_hides():
+def test_c36_and_multi_show_faults_that_the_dip_search_hides():
     *found, faults = slices(["c3.7", "c3.6", "multi"], throw=10, lean=0.05, noise=0.3)
+    saturated, smoothed, multi = (average_precision(values, faults) for values in found)
+    assert smoothed > saturated + 0.1 and multi > saturated + 0.02
     saturated, smoothed, multi = (values[~faults].mean() - values[faults].mean() for values in found)
     assert smoothed > 1.3 * saturated and multi > 1.1 * saturated
+
+
+def test_multi_finds_steep_faults_better_than_c2_and_c3_as_the_thesis_claims():
+    *found, faults = slices(["c2", "c3", "multi"], throw=10, lean=0.05, noise=0.3)
+    c2, c3, multi = (average_precision(values, faults) for values in found)
+    assert multi > max(c2, c3) + 0.02
+
+
+@pytest.mark.parametrize(
+    "model", [{"dip": (6, -4), "noise": 0.5}, {"frequency": 45, "dip": (8, 3)}, {"noise": 0}]
+)
+def test_the_quick_search_is_as_accurate_as_the_refined_grid(model):
+    made = CubeModel((16, 16, 64), channel=False, faults=1, seed=11, **model)
+    cube, faults, dips = (whole(part, 16) for part in (made.amplitude, made.fault_mask, made.dips))
+    quick, grid = (
+        np.hypot(found.p - dips[:, 0], found.q - dips[:, 1])[~faults] / 4
+        for found in (measure_coherence(cube, DT, Settings(search=search)) for search in ("auto", "hex"))
+    )
+    assert np.median(quick) < np.median(grid) + 0.005 and np.mean(quick > 1) <= np.mean(grid > 1)
 
 
 def test_multi_is_repeatable_by_seed():

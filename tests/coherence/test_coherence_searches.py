@@ -33,12 +33,12 @@ def test_climbs_reach_the_top_of_a_tilted_hill(climb):
 
 
 def test_the_front_holds_exactly_the_undominated():
-    herd = np.random.default_rng(0).random((200, 4))
-    herd[:, 0] = np.arange(200)
+    pool = np.random.default_rng(0).random((200, 4))
+    pool[:, 0] = np.arange(200)
     front, size, state = np.zeros((genetic.MOST_FRONT, 4)), 0, np.ones(1, np.int64)
-    for individual in herd:
+    for individual in pool:
         size = genetic.admit(front, size, individual, state)
-    beaten = (herd[:, None, 1:] > herd[None, :, 1:]).all(axis=2).any(axis=0)
+    beaten = (pool[:, None, 1:] > pool[None, :, 1:]).all(axis=2).any(axis=0)
     assert sorted(front[:size, 0]) == np.flatnonzero(~beaten).tolist()
 
 

@@ -2,16 +2,15 @@ import dataclasses
 
 import numpy as np
 import pytest
-from support import data, sx
-from sxlib.programs.sxcoh import Parameters
+from support import agree, data, sx
 
+import sxlib
 from benchmarks.topics._coherence import plane, whole
 from sxlib import io, stream
-from sxlib.coherence import measure_coherence
+from sxlib.coherence import measure_coherence, measure_curvature, measure_faults
 from sxlib.errors import SxError
 from sxlib.io.headers import header_bytes
-from sxlib.jobs.coh.picture import Picture
-from sxlib.jobs.coh.plan import compute, make_plan
+from sxlib.jobs.coh import plan
 from sxlib.synth import CubeModel
 
 MODEL = CubeModel((10, 9, 48))
@@ -24,24 +23,11 @@ def survey(cube=CUBE, dt=0.004, **words):
 
 
 @pytest.fixture
-def run(tmp_path):
-    """Do in this process what sxcoh does, in the thinnest slabs."""
-
-    def run(traces, /, picture=None, **parameters):
-        io.write(tmp_path / "in.su", traces)
-        with io.Source(tmp_path / "in.su") as source:
-            p = Parameters(**parameters)
-            plan = make_plan(p, source)
-            kept = Picture(plan, source, p.slice)
-            results = []
-            for slab in stream.slabs(source, plan.settings.halo, p.n2, samples=1):
-                results.append(compute(plan, slab))
-                kept.add(slab, results[-1])
-        if picture:
-            kept.save(str(picture))
-        return io.Traces.join(results)
-
-    return run
+def run(monkeypatch):
+    """Call sxcoh with the thinnest slabs."""
+    monkeypatch.setattr(plan, "_SLAB_SAMPLES", 1)
+    monkeypatch.setattr(plan, "_FAULT_SAMPLES", 1)
+    return lambda traces, /, **parameters: sxlib.sxcoh(traces, threads=1, **parameters).traces
 
 
 @pytest.mark.parametrize("method", ["c1", "c2", "c3", "c3.6", "c3.7", "multi"])
@@ -104,6 +90,42 @@ def test_defaults_stretch_for_oversampled_data(run):
     np.testing.assert_allclose(result.samples, 6, atol=0.1)
 
 
+def test_the_array_functions_choose_the_defaults_of_the_command(run):
+    cube = whole(CubeModel((6, 7, 300), dt=0.001, dip=(6, -2)).amplitude, 6)
+    for attr, expected in [
+        ("coherence", measure_coherence(cube, 0.001).coherence),
+        ("fault", measure_faults(cube, 0.001).likelihood),
+        ("kneg", measure_curvature(cube, 0.001).negative),
+    ]:
+        np.testing.assert_allclose(
+            run(survey(cube, 0.001), attr=attr).samples, expected.reshape(42, -1), atol=1e-4
+        )
+
+
+def test_the_functions_agree_with_the_commands(tmp_path):
+    io.write(tmp_path / "in.su", survey())
+    agree("sxcoh", tmp_path / "in.su", cwd=tmp_path, attr="fault", verbose=1)
+    agree("sxsynth", cwd=tmp_path, tables=["horizon"], mode="cube", inlines=5, crosslines=6, ns=40)
+
+
+@pytest.mark.parametrize("order", ["inline", "crossline", "line"])
+def test_faults_and_curvature_have_no_seams_on_a_ragged_cube(run, order):
+    shape = {"inline": (84, 14), "crossline": (14, 84), "line": (1, 150)}[order]
+    cube = whole(CubeModel((*shape, 48), dip=(1, 0.5), faults=6).amplitude, shape[0])
+    i, j = np.indices(shape)
+    present = (np.random.default_rng(0).random(shape) > 0.05) & (i + j > 8) | (order == "line")
+    rows = np.flatnonzero(present)
+    rows = rows[np.argsort(j.ravel()[rows], kind="stable")] if order == "crossline" else rows
+    cube *= present[..., None]
+    for attr, expected in [
+        ("fault", measure_faults(cube, 0.004).likelihood),
+        ("kpos", measure_curvature(cube, 0.004).positive),
+    ]:
+        np.testing.assert_allclose(
+            run(survey(cube)[rows], attr=attr).samples, expected.reshape(-1, 48)[rows], atol=1e-4
+        )
+
+
 @pytest.mark.parametrize(
     "choices",
     [
@@ -112,6 +134,9 @@ def test_defaults_stretch_for_oversampled_data(run):
         {"method": "c3", "attr": "dip"},
         {"traces": (3, 3, 3)},
         {"slice": 9.0},
+        {"attr": "kpos", "dipradius": 0},
+        {"attr": "kneg", "maxdip": 0},
+        {"attr": "fault", "faultheight": 160},
     ],
     ids=str,
 )
@@ -129,13 +154,14 @@ def test_an_unsorted_cube_is_told_how_to_sort():
 @pytest.mark.parametrize(
     ("choices", "titles"),
     [
-        ({"slice": 0.1}, ["Coherence (c3.7) at 0.1 s", "Inline 110"]),
+        ({"slice": 0.1}, ["Coherence (c3.7) at 0.1 s", "Input, inline 108"]),
         ({"attr": "azimuth", "tmin": 0.12, "tmax": 0.12}, ["Azimuth (c3.7) at 0.12 s"]),
+        ({"attr": "thin"}, ["Thinned fault likelihood at"]),
         ({"n2": 0, "attr": "p"}, ["p (ms per trace)"]),
     ],
 )
 def test_the_picture_shows_what_was_asked(run, tmp_path, choices, titles):
-    run(survey()[1:], tmp_path / "qc.svg", **choices)
+    run(survey()[1:], plot=tmp_path / "qc.svg", **choices)
     assert all(title in (tmp_path / "qc.svg").read_text() for title in titles)
 
 

@@ -6,7 +6,7 @@ from support import sx
 from sxlib import io, plot
 from sxlib.errors import DataError, UsageError
 from sxlib.io.formats.opened import Axis
-from sxlib.plot import overlay, selection
+from sxlib.plot import maps, overlay, selection
 from tests.io.samples import cube, noise
 
 NO_DISPLAY = {"DISPLAY": "", "WAYLAND_DISPLAY": "", "MPLBACKEND": ""}
@@ -96,16 +96,16 @@ def test_lines_of_a_cube():
 def test_time_slices_put_each_sample_in_its_place():
     traces = cube()
     truth = traces.samples[:, 5].reshape(3, 4).T.copy()
-    (panel,) = fed(selection.TimeSlices([0.021]), traces[1:]).panels("a")
+    (panel,) = fed(maps.TimeSlices([0.021]), traces[1:]).panels("a")
     truth[0, 0] = np.nan
     np.testing.assert_array_equal(panel.values, truth)
     assert (panel.title, panel.start, panel.dt, list(panel.x)) == ("a, 0.02 s", 10, 2, [5, 6, 7, 8])
     with pytest.raises(UsageError, match="outside the traces"):
-        fed(selection.TimeSlices([5]), traces).panels("a")
+        fed(maps.TimeSlices([5]), traces).panels("a")
     bare = io.Traces.new(traces.samples, 0.004)
-    assert fed(selection.TimeSlices([0], n2=4), bare).panels("a")[0].values.shape == (4, 3)
+    assert fed(maps.TimeSlices([0], n2=4), bare).panels("a")[0].values.shape == (4, 3)
     with pytest.raises(DataError, match="iline="):
-        fed(selection.TimeSlices([0]), bare).panels("a")
+        fed(maps.TimeSlices([0]), bare).panels("a")
 
 
 def test_picks_land_on_their_traces(tmp_path):

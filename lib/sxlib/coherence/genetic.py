@@ -15,7 +15,7 @@ BITS = 10
 MEMORY, POPULATION = 20, 3
 MOST_FRONT = 100
 #: The rows of scratch that `pareto_front` needs.
-HERD = MEMORY + 2 * POPULATION
+POOL_ROWS = MEMORY + 2 * POPULATION
 
 _FIXED = 6  # members of the memory that never change
 _CYCLE = 4  # generations to nominal convergence
@@ -74,7 +74,7 @@ def admit(front: Floats, size: int, candidate: Floats, state: Ints) -> int:
 
 
 @kernel
-def _bear(site: Site, limits: Floats, genome: int, child: Floats) -> None:
+def _evaluate(site: Site, limits: Floats, genome: int, child: Floats) -> None:
     p, q = decode(float(genome), limits)
     child[0] = genome
     semblances(site, p, q, child[1:])
@@ -96,29 +96,29 @@ def _breed(site: Site, limits: Floats, parents: Floats, children: Floats, state:
     for i in range(1, len(children)):
         swapped = ((1 << _draw(state, 2 * BITS + 1)) - 1) ^ ((1 << _draw(state, 2 * BITS + 1)) - 1)
         genome = _tournament(parents, state) & ~swapped | _tournament(parents, state) & swapped
-        _bear(site, limits, genome ^ 1 << _draw(state, 2 * BITS), children[i])
+        _evaluate(site, limits, genome ^ 1 << _draw(state, 2 * BITS), children[i])
     for i in range(len(parents)):
         _copy(children[i], parents[i])
 
 
 @kernel
 def pareto_front(
-    site: Site, limits: Floats, first: int, generations: int, state: Ints, herd: Floats, front: Floats
+    site: Site, limits: Floats, first: int, generations: int, state: Ints, pool: Floats, front: Floats
 ) -> int:
     """Fill `front` with the non-dominated individuals found, and return how many there are.
 
-    The memory starts at random but for the genome `first`. `herd` is scratch.
+    The memory starts at random but for the genome `first`. `pool` is scratch.
     """
-    memory, parents = herd[:MEMORY], herd[MEMORY : MEMORY + POPULATION]
+    memory, parents = pool[:MEMORY], pool[MEMORY : MEMORY + POPULATION]
     for i in range(MEMORY):
-        _bear(site, limits, _draw(state, 1 << 2 * BITS) if i else first, memory[i])
+        _evaluate(site, limits, _draw(state, 1 << 2 * BITS) if i else first, memory[i])
     _copy(memory[0], front[0])
     size = len(front[:1])
     for cycle, done in enumerate(range(0, generations, _CYCLE)):
         for i in range(POPULATION):
             _copy(memory[_draw(state, MEMORY)], parents[i])
         for _ in range(min(_CYCLE, generations - done)):
-            _breed(site, limits, parents, herd[MEMORY + POPULATION :], state)
+            _breed(site, limits, parents, pool[MEMORY + POPULATION :], state)
         for i in range(POPULATION):
             size = admit(front, size, parents[i], state)
             rival = memory[_FIXED + _draw(state, MEMORY - _FIXED)]

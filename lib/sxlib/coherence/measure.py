@@ -7,14 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sxlib import dsp
 from sxlib.arrays import ArrayLike, Bools, Floats, Ints
 from sxlib.errors import UsageError
 
-from . import correlation, eigenstructure, multi, semblance
-from .searches import best_dips
+from . import eigenstructure, multi, semblance
+from .dips import FLAT, along_best_dips, layer_dips, seen, steered
 from .settings import Settings, Sizes
-from .windows import Volume, Windows, as_cube
+from .windows import Volume, as_cube
 
 
 @dataclass(frozen=True)
@@ -61,12 +60,19 @@ def measure_coherence(
         gets zeros and is left out of its neighbours' windows. NaN and infinity count as zero.
     dt
         Sample interval in seconds.
+    settings
+        The method and its window. What they leave open is chosen from the data, as `sxcoh` does.
     samples
         The run of samples to compute and return; the others still fill the windows.
     where
         Which traces to compute; the others get zeros.
     keys
         A whole number for each trace that, with the seed, sets its random choices; by default its index.
+
+    Returns
+    -------
+    Coherence
+        Arrays of the cube's shape, for the samples wanted: coherence, and dips in ms per trace.
 
     Notes
     -----
@@ -84,10 +90,8 @@ def measure_coherence(
     >>> print(f"{found.coherence[4, 50]:.3f} along {found.p[4, 50]:.1f} ms per trace")
     1.000 along 2.0 ms per trace
     """
-    settings, data = settings or Settings(), as_cube(cube)
-    sizes, wanted = settings.sampled(dt, data.shape), sample_range(samples, data.shape[2])
+    data, settings, sizes, wanted, chosen = prepared(cube, dt, settings or Settings(), samples, where)
     grid = np.shape(cube)[:-1]
-    chosen = np.broadcast_to(True if where is None else np.asarray(where, bool), grid).reshape(data.shape[:2])
     volume = Volume(data, settings.analytic)
     if not any(sizes.limits) and settings.method != "c1":
         values = _flat(volume, chosen, wanted, settings, sizes)
@@ -96,14 +100,25 @@ def measure_coherence(
     if settings.method == "c1":
         sizes = dataclasses.replace(sizes, reach=(min(sizes.reach[0], 1), min(sizes.reach[1], 1)))
     if settings.method == "c3.6":
-        found = _along_smoothed_dips(volume, chosen, wanted, settings, sizes, data.shape[2])
+        found = _along_layers(volume, chosen, wanted, settings, sizes)
     elif settings.method == "multi":
         numbers = np.arange(chosen.size) if keys is None else np.broadcast_to(keys, grid).ravel()
         found = _along_consensus(volume, chosen, wanted, settings, sizes, numbers)
     else:
-        found = _along_best_dips(volume, chosen, wanted, settings, sizes)
+        found = along_best_dips(volume, chosen, wanted, settings, sizes)
     found[1:] *= 1e3 * dt
     return Coherence(*found.reshape(3, *grid, -1))
+
+
+def prepared(
+    cube: ArrayLike, dt: float, settings: Settings, samples: slice, where: ArrayLike | None
+) -> tuple[Floats, Settings, Sizes, range, Bools]:
+    """Return a cube, the settings that suit it, their sizes, and the samples and traces wanted."""
+    data = as_cube(cube)
+    settings = settings.suited(data.reshape(-1, data.shape[2]), dt)
+    chosen = np.broadcast_to(True if where is None else np.asarray(where, bool), np.shape(cube)[:-1])
+    wanted = sample_range(samples, data.shape[2])
+    return data, settings, settings.sampled(dt, data.shape), wanted, chosen.reshape(data.shape[:2])
 
 
 def sample_range(samples: slice, ns: int) -> range:
@@ -118,54 +133,15 @@ def _flat(volume: Volume, where: Bools, samples: range, settings: Settings, size
     scan = semblance.scan if settings.method == "c2" else eigenstructure.scan
     values = np.zeros((where.size, len(samples)), np.float32)
     for rows, windows in volume.tiles(where, samples, sizes):
-        values[rows] = scan(windows, np.zeros((2, 1), np.float32))[0]
+        values[rows] = scan(windows, FLAT)[0]
     return values
 
 
-def _along_best_dips(
-    volume: Volume, where: Bools, samples: range, settings: Settings, sizes: Sizes
-) -> Floats:
-    """Return coherence, p and q as (3, traces, samples), the dips in samples per trace."""
-    found = np.zeros((3, where.size, len(samples)), np.float32)
+def _along_layers(volume: Volume, where: Bools, samples: range, settings: Settings, sizes: Sizes) -> Floats:
+    dips = layer_dips(volume, where, samples, settings, sizes)
+    found = np.zeros((3, *dips.shape[1:]), np.float32)
     for rows, windows in volume.tiles(where, samples, sizes):
-        if settings.method == "c1":
-            values, dips = correlation.correlate(windows, sizes)
-        else:
-            measure = eigenstructure if settings.method == "c3.5" else semblance
-            values, dips = best_dips(measure, windows, settings, sizes)
-        found[0, rows] = _steered(windows, dips) if settings.method == "c3.7" else values
-        found[1:, rows] = _seen(windows, dips)
-    return found
-
-
-def _steered(windows: Windows, dips: Floats) -> Floats:
-    return eigenstructure.evaluate(windows, np.arange(dips[0].size), dips.reshape(2, -1)).reshape(
-        windows.shape
-    )
-
-
-def _seen(windows: Windows, dips: Floats) -> Floats:
-    """Return the dips, with zero along an axis on which the window has no second trace."""
-    spans = ((windows.offsets[:, None] != 0) & (windows.neighbours > 0)).any(axis=2)
-    return np.where(spans[..., None], dips, 0)
-
-
-def _along_smoothed_dips(
-    volume: Volume, where: Bools, samples: range, settings: Settings, sizes: Sizes, ns: int
-) -> Floats:
-    """Average the semblance's dips, each weighted by its semblance squared, and steer by the averages."""
-    wider = range(max(samples.start - sizes.half, 0), min(samples.stop + sizes.half, ns))
-    near = dsp.box_smooth(dsp.box_smooth(where, settings.smooth, 0), settings.smooth, 1) > 0
-    fields = _along_best_dips(volume, near, wider, settings, sizes).reshape(3, *where.shape, -1)
-    fields[0] **= 2
-    fields[1:] *= fields[0]
-    for axis, radius in enumerate((settings.smooth, settings.smooth, sizes.half), 1):
-        fields = dsp.box_smooth(fields, radius, axis)
-    fields = fields[..., samples.start - wider.start :][..., : len(samples)].reshape(3, where.size, -1)
-    found = np.zeros(fields.shape, np.float32)
-    for rows, windows in volume.tiles(where, samples, sizes):
-        dips = fields[1:, rows] / np.maximum(fields[0, rows], 1e-20)
-        found[0, rows], found[1:, rows] = _steered(windows, dips), dips
+        found[0, rows], found[1:, rows] = steered(windows, dips[:, rows]), dips[:, rows]
     return found
 
 
@@ -173,13 +149,13 @@ def _along_consensus(
     volume: Volume, where: Bools, samples: range, settings: Settings, sizes: Sizes, keys: Ints
 ) -> Floats:
     """Steer the central window by the centroid of nine, and weight it by sigma (eq. 7.20)."""
-    found = _along_best_dips(volume, where, samples, settings, sizes)
+    found = along_best_dips(volume, where, samples, settings, sizes)
     keys = multi.scramble(multi.scramble(keys) ^ np.uint64(settings.seed % 2**64))
     spans = dataclasses.replace(sizes, reach=(2 * sizes.reach[0], 2 * sizes.reach[1]))
     for rows, span in volume.tiles(where, samples, spans):
         points = keys[rows, None] + np.array(samples, np.uint64)
         sigma, dips = multi.consensus(span, sizes, found[1:, rows], settings.generations, points)
-        found[0, rows], found[1:, rows] = sigma, np.where(sigma > 0, _seen(span, dips), 0)
+        found[0, rows], found[1:, rows] = sigma, np.where(sigma > 0, seen(span, dips), 0)
     for rows, windows in volume.tiles(where, samples, sizes):
-        found[0, rows] *= _steered(windows, found[1:, rows])
+        found[0, rows] *= steered(windows, found[1:, rows])
     return found

@@ -11,7 +11,7 @@ import numpy as np
 from sxlib.arrays import Floats, Ints
 from sxlib.jit import kernel
 
-from .genetic import HERD, MOST_FRONT, decode, encode, pareto_front
+from .genetic import MOST_FRONT, POOL_ROWS, decode, encode, pareto_front
 from .nine_windows import Site, live_counts, members, semblances
 from .settings import Sizes
 from .windows import COUNT, Windows
@@ -115,12 +115,12 @@ def _search(
     found: Floats,
 ) -> None:
     """`found` comes in with the dips to start from, and leaves with the centroids' dips and sigma."""
-    herd, front = work[:HERD], work[HERD:]
+    pool, front = work[:POOL_ROWS], work[POOL_ROWS:]
     for n in range(len(found)):
         centre, sample = divmod(begin + n, layout[COUNT])
         site = (bank, neighbours[centre], offsets, layout, sample, windows, live[centre], starts, blends)
         first = encode(found[n, 0], found[n, 1], bounds)
-        size = pareto_front(site, bounds, first, generations, states[n:], herd, front)
+        size = pareto_front(site, bounds, first, generations, states[n:], pool, front)
         sigma, closest = centroid(front[:size], vectors[0], vectors[1])
         p, q = decode(front[closest, 0], bounds)
         if size > 1:
@@ -141,7 +141,7 @@ def consensus(
     found[:, :2] = start.reshape(2, -1).T
     bounds = np.array([*sizes.limits, min(sizes.steps)])
     starts, blends = (np.zeros(span.offsets.shape, kind) for kind in (np.int64, np.float32))
-    work, vectors = np.zeros((HERD + MOST_FRONT, 1 + len(windows))), np.zeros((4, len(windows)))
+    work, vectors = np.zeros((POOL_ROWS + MOST_FRONT, 1 + len(windows))), np.zeros((4, len(windows)))
     states = (scramble(keys.ravel()) % np.uint64(2147483646) + np.uint64(1)).astype(np.int64)
     batch = max(1, 50_000 // generations)  # short calls, so that an interrupt is heard
     for begin in range(0, len(found), batch):

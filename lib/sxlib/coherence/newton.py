@@ -46,8 +46,8 @@ def _slopes(bank: Floats, starts: Ints, table: Floats, width: int, length: int) 
 
 
 @kernel
-def _spread(traces: Ints, offsets: Floats) -> tuple[int, float, float, float]:
-    """Return the number of live traces, and the inverse of their offsets' scatter matrix: pp, pq, qq."""
+def spread(traces: Ints, offsets: Floats) -> tuple[int, float, float, float, float, float]:
+    """Return the count of live traces, their mean offsets, and the inverse scatter matrix: pp, pq, qq."""
     live, x, y, xx, xy, yy = 0, 0.0, 0.0, 0.0, 0.0, 0.0
     for j in range(len(traces)):
         if traces[j] > 0:
@@ -55,7 +55,7 @@ def _spread(traces: Ints, offsets: Floats) -> tuple[int, float, float, float]:
             live, x, y, xx, xy, yy = live + 1, x + a, y + b, xx + a * a, xy + a * b, yy + b * b
     xx, xy, yy = xx - x * x / live + 1e-3, xy - x * y / live, yy - y * y / live + 1e-3
     determinant = xx * yy - xy * xy
-    return live, yy / determinant, -xy / determinant, xx / determinant
+    return live, x / live, y / live, yy / determinant, -xy / determinant, xx / determinant
 
 
 @kernel
@@ -72,7 +72,7 @@ def _climb(
 ) -> None:
     limit_p, limit_q, stride = bounds[0], bounds[1], bounds[2]
     for centre in range(len(neighbours)):
-        live, pp, pq, qq = _spread(neighbours[centre], offsets)
+        live, _, _, pp, pq, qq = spread(neighbours[centre], offsets)
         for sample in range(layout[COUNT]):
             p, q = float(dips[0, centre, sample]), float(dips[1, centre, sample])
             best, next_p, next_q = 0.0, p, q

@@ -27,7 +27,7 @@ def best_dips(
         climb = simplex if settings.search == "simplex" else marquardt
         values, dips = climb(objective, np.zeros((2, np.prod(windows.shape)), np.float32), sizes)
     else:
-        nodes = dip_grid(settings.search, sizes)
+        nodes = dip_grid("hex" if settings.search == "auto" else settings.search, sizes)
         values, winners = measure.scan(windows, nodes)
         dips = nodes.take(winners.astype(np.intp), axis=1)
         if settings.refine and measure is semblance:

@@ -43,6 +43,11 @@ def steered_stack(
     traces
         The window in inlines and crosslines; both odd.
 
+    Returns
+    -------
+    numpy.ndarray
+        The stack, in the cube's unit, for the samples wanted.
+
     Examples
     --------
     >>> steered_stack(np.eye(3, 8, 2), 0.004, p=4.0, q=0.0)[1].round(3).tolist()
@@ -77,7 +82,18 @@ def steered_phase(
     traces: tuple[int, int] = (3, 3),
     samples: slice = slice(None),
 ) -> Floats:
-    """Return the instantaneous phase, in degrees, of the `steered_stack` of the analytic traces."""
+    """Return the instantaneous phase, in degrees, of the `steered_stack` of the analytic traces.
+
+    Parameters
+    ----------
+    cube, dt, p, q, traces, samples
+        As for `steered_stack`.
+
+    Returns
+    -------
+    numpy.ndarray
+        Degrees from -180 to 180, for the samples wanted.
+    """
     real = steered_stack(cube, dt, p, q, traces, samples)
     turned = quadrature(as_cube(cube)).reshape(np.shape(cube))
     return np.degrees(np.arctan2(steered_stack(turned, dt, p, q, traces, samples), real))

@@ -27,7 +27,7 @@ SPARE = 32
 ROWS, WIDTH, LEAD, PARTS, LENGTH, COUNT = range(6)
 
 _TAPS = 12
-_TILE_SAMPLES = 1 << 17
+_TILE_SAMPLES, _TILE_LINES = 1 << 17, 8
 # Samples are scaled to about _LEVEL and kept within a range whose squares float32 can sum.
 _LEVEL, _LARGEST, _FAINTEST = 2.0**10, 2.0**50, 2.0**-40
 
@@ -174,6 +174,7 @@ class Volume:
     """
 
     def __init__(self, cube: Floats, analytic: bool = False) -> None:
+        self.ns = cube.shape[2]
         self._parts = 2 if analytic else 1
         values = np.stack([cube, quadrature(cube)], axis=-1) if analytic else cube
         self._traces = values.reshape(cube.shape[0] * cube.shape[1], -1)
@@ -185,15 +186,16 @@ class Volume:
         exponent = math.frexp(ranked[len(ranked) // 2])[1] if len(ranked) else 0
         self.scale = _LEVEL * 2.0 ** -max(exponent, -110)
 
+    def widened(self, samples: range, margin: int) -> range:
+        """Return a run of samples with a margin above and below, as far as the traces go."""
+        return range(max(samples.start - margin, 0), min(samples.stop + margin, self.ns))
+
     def tiles(self, where: Bools, samples: range, sizes: Sizes) -> Iterator[tuple[Ints, Windows]]:
         """Yield the windows around the live traces of `where`, a few at a time, with their flat indices."""
         (inlines, crosslines), parts = sizes.reach, self._parts
         y, x = np.mgrid[-inlines : inlines + 1, -crosslines : crosslines + 1].reshape(2, -1)
         steered = any(sizes.limits)
-        steepest = (sizes.limits[0] + sizes.steps[0]) * crosslines + (
-            sizes.limits[1] + sizes.steps[1]
-        ) * inlines
-        lead = math.ceil(steepest) + 1 if steered else 0  # a search may probe a step past its limits
+        lead = sizes.lead
         width = (len(samples) + 2 * (sizes.half + lead)) * parts + SPARE
         rows = PHASES + 1 if steered else 1
         layout = np.array([rows, width, lead * parts, parts, (2 * sizes.half + 1) * parts, len(samples)])
@@ -201,6 +203,9 @@ class Volume:
         numbers = np.arange(1, self.live.size + 1).reshape(self.live.shape) * self.live
         numbered = np.pad(numbers, [(inlines, inlines), (crosslines, crosslines)])
         i, j = np.nonzero(where & self.live)
+        if steered:  # square tiles have the fewest neighbours to interpolate
+            order = np.lexsort([j, i // _TILE_LINES])
+            i, j = i[order], j[order]
         size = max(1, _TILE_SAMPLES // (width * (3 if steered else 1)))
         for begin in range(0, len(i), size):
             tile = slice(begin, begin + size)

@@ -151,7 +151,15 @@ def check_display() -> None:
 
 
 def show_panels(panels: Sequence[Panel | Graph], columns: int = 4) -> None:
-    """Show panels in a window, until it is closed."""
+    """Show panels in a window, until it is closed.
+
+    Parameters
+    ----------
+    panels
+        What to draw, row by row.
+    columns
+        The most panels in a row.
+    """
     from matplotlib import pyplot
 
     rows, columns, size = _grid(len(panels), columns)
@@ -163,7 +171,13 @@ def show_panels(panels: Sequence[Panel | Graph], columns: int = 4) -> None:
 
 
 def check_colormap(name: str) -> None:
-    """Raise a `UsageError` unless matplotlib knows a colour map."""
+    """Raise a `UsageError` unless matplotlib knows a colour map.
+
+    Parameters
+    ----------
+    name
+        Such as "gray" or "viridis".
+    """
     import matplotlib
 
     if name not in matplotlib.colormaps:

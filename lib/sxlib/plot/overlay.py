@@ -1,4 +1,4 @@
-"""Picks to draw over a section, from tables and from trace headers."""
+"""What is drawn over a section: picks from tables and trace headers, and another file."""
 
 import dataclasses
 import os
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sxlib.arrays import Floats, Ints
-from sxlib.errors import DataError
+from sxlib.errors import DataError, UsageError
 from sxlib.io.headers import header_word
 from sxlib.io.tables.columns import read_table
 from sxlib.io.traces import Traces
@@ -77,3 +77,14 @@ def with_picks(panel: Panel, traces: Traces, tables: Sequence[PickTable], key: s
         Marks(x[rows], times, name, COLORS[i % len(COLORS)]) for i, (name, (rows, times)) in enumerate(sets)
     ]
     return dataclasses.replace(panel, marks=marks)
+
+
+def with_layer(name: str, panel: Panel, layer: Panel) -> Panel:
+    """Return a panel with another, from the file `name`, laid over it."""
+    if panel.sideways or layer.sideways:
+        raise UsageError("over= does not draw on seismograms; give key=tracl for an ordinary section")
+    if panel.x is None or layer.x is None or panel.xlabel != layer.xlabel:
+        if len(layer.values) != len(panel.values):
+            raise DataError(f"{name} does not have the traces of {panel.title}; give files of one geometry")
+        layer = dataclasses.replace(layer, x=panel.x)
+    return dataclasses.replace(panel, layer=dataclasses.replace(layer, label=name))

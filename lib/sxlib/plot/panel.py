@@ -50,6 +50,8 @@ class Panel:
         What to label each trace with, in place of `x`.
     sideways
         Run time along the page, as seismograms are drawn. Marks are still (trace, time).
+    layer
+        An image to lay over this one, in the same coordinates. Its usual values are transparent.
     """
 
     values: Floats
@@ -69,6 +71,7 @@ class Panel:
     percentile: float = 99
     names: Sequence[str] | None = None
     sideways: bool = False
+    layer: Panel | None = None
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,22 @@ class Graph:
 
 
 def color_limits(values: Floats, signed: bool = True, percentile: float = 99) -> tuple[float, float]:
-    """Return the ends of a colour scale that holds this percentile of the live values."""
+    """Return the ends of a colour scale that holds this percentile of the live values.
+
+    Parameters
+    ----------
+    values
+        Any array. NaN and infinity are left out, and so are the zeros of `signed` values.
+    signed
+        Make the scale symmetric about zero.
+    percentile
+        From 0 to 100.
+
+    Returns
+    -------
+    tuple of float
+        The low and the high end, in the values' unit.
+    """
     values = np.ravel(values)[:: 1 if percentile == 100 else (values.size >> 20) | 1]
     live = values[np.isfinite(values) & (values != 0)] if signed else values[np.isfinite(values)]
     if not live.size:
@@ -95,14 +113,25 @@ def color_limits(values: Floats, signed: bool = True, percentile: float = 99) ->
 
 
 def draw(axes: Axes, panel: Panel | Graph) -> None:
-    """Draw a panel, with its labels, colour bar and marks."""
+    """Draw a panel, with its labels, colour bar and marks.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    panel
+        What to draw.
+    """
     sideways = isinstance(panel, Panel) and panel.sideways
     if isinstance(panel, Panel):
         _draw_traces(axes, panel)
+        if panel.layer:
+            _draw_layer(axes, panel.layer)
     else:
         axes.set(xlabel=panel.xlabel, ylabel=panel.ylabel, xmargin=0)
         axes.grid(color="0.9")
-    axes.set_title(_printable(panel.title), wrap=True)
+    # To wrap a text, matplotlib measures it as mathematics if it has two $, whatever it was told.
+    axes.set_title(_printable(panel.title), wrap=panel.title.count("$") < 2)
     lines = []
     for marks in panel.marks:
         tick = {"marker": "|", "ms": 24} if sideways else {"marker": "_", "ms": 6}
@@ -120,6 +149,15 @@ def _printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
 
 
+def _edges(panel: Panel) -> tuple[Floats, float, tuple[float, float], tuple[float, float]]:
+    """Return the traces' positions and spacing, and the panel's edges across them and along them."""
+    count, ns = np.shape(panel.values)
+    x = np.arange(1.0, count + 1) if panel.x is None else np.asarray(panel.x, float)
+    step = (x[-1] - x[0]) / (count - 1) if x[-1] != x[0] else 1.0
+    along = panel.start - panel.dt / 2, panel.start + (ns - 0.5) * panel.dt
+    return x, step, (x[0] - step / 2, x[-1] + step / 2), along
+
+
 def _draw_traces(axes: Axes, panel: Panel) -> None:
     with np.errstate(invalid="ignore"):
         values = np.asarray(panel.values, float)
@@ -128,11 +166,8 @@ def _draw_traces(axes: Axes, panel: Panel) -> None:
         scale = np.abs(live).max(axis=1) if panel.percentile == 100 else np.sqrt(np.mean(live**2, axis=1))
         values = values / np.where(scale > 0, scale, 1)[:, None]
     count, ns = values.shape
-    x = np.arange(1.0, count + 1) if panel.x is None else np.asarray(panel.x, float)
-    step = (x[-1] - x[0]) / (count - 1) if x[-1] != x[0] else 1.0
+    x, step, across, along = _edges(panel)
     low, high = panel.limits or color_limits(values, panel.signed, panel.percentile)
-    along = panel.start - panel.dt / 2, panel.start + (ns - 0.5) * panel.dt
-    across = x[0] - step / 2, x[-1] + step / 2
     if panel.style == "wiggle" or (panel.style == "auto" and panel.signed and count <= _MOST_WIGGLES):
         swings, places = _extremes(np.clip(finite(values) / max(abs(low), abs(high)), -1, 1))
         _wiggles(axes, x, panel.start + panel.dt * places, swings * step, panel.sideways)
@@ -160,6 +195,39 @@ def _draw_traces(axes: Axes, panel: Panel) -> None:
         axis.set_ticks(x[ticks], [_printable(panel.names[i]) for i in ticks])
     elif not (x % 1).any():
         axis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+
+
+def _draw_layer(axes: Axes, layer: Panel) -> None:
+    """Draw an image that is clear at the end of its scale where most values are, or at zero if signed."""
+    from matplotlib import colormaps, colors
+
+    low, high = layer.limits or color_limits(layer.values, layer.signed, layer.percentile)
+    live = layer.values[np.isfinite(layer.values)]
+    strength = np.linspace(0, 1, 256)
+    if layer.signed:
+        strength = np.abs(low + strength * (high - low)) / max(abs(low), abs(high))
+    elif live.size and np.median(live) > (low + high) / 2:
+        strength = strength[::-1]
+    name = layer.colormap or ("RdBu_r" if layer.signed else "autumn_r")
+    table = colormaps[name](strength if not (layer.colormap or layer.signed) else np.linspace(0, 1, 256))
+    table[:, 3] = np.clip(2 * strength - 0.4, 0, 0.9)
+    _, _, across, along = _edges(layer)
+    shown = layer.values[:, :: 1 + layer.values.shape[1] // _MOST_ROWS].T
+    if not layer.signed and strength[0]:
+        shown = np.where(shown == 0, np.nan, shown)  # the coherence of a dead trace or a mute
+    limits = axes.get_xlim(), axes.get_ylim()
+    image = axes.imshow(
+        shown,
+        colors.ListedColormap(table),
+        aspect="auto",
+        vmin=low,
+        vmax=high,
+        extent=(*across, *along[::-1]),
+    )
+    axes.set(xlim=limits[0], ylim=limits[1])
+    axes.figure.colorbar(
+        image, ax=axes, label=_printable(layer.label), aspect=40, pad=0.03, location="bottom"
+    )
 
 
 def _extremes(values: Floats) -> tuple[Floats, Floats]:

@@ -1,23 +1,17 @@
 """Choose what to draw from a stream of any length, in bounded memory."""
 
 import itertools
-from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from sxlib.arrays import Array, Floats, Ints
 from sxlib.errors import DataError, UsageError
 from sxlib.io.lines import line_numbers
 from sxlib.io.traces import Traces
 
-from .panel import Panel
 from .preview import Preview
-from .views import is_signed
 
-_MOST_CELLS = 1500  # along each side of a time slice
 _KEPT_LINES = 4
-_NO_LINES = "the traces have no inline and crossline numbers; name their header words with iline= and xline="
+NO_LINES = "the traces have no inline and crossline numbers; name their header words with iline= and xline="
 
 
 class Thinned(Preview):
@@ -117,7 +111,7 @@ class Chosen(Thinned):
     @property
     def traces(self) -> Traces:
         if not self._range:
-            raise DataError(_NO_LINES)
+            raise DataError(NO_LINES)
         if not self._parts:
             low, high = self._range
             raise UsageError(f"{self._word}={self._value} is not in the input; it runs from {low} to {high}")
@@ -125,68 +119,3 @@ class Chosen(Thinned):
 
     def titled(self, title: str) -> str:
         return super().titled(f"{title}, {self._word} {self._value}")
-
-
-class TimeSlices:
-    """The samples of a cube nearest some times. `n2` is the length of a line, where headers do not tell."""
-
-    def __init__(self, times: Sequence[float], n2: int | None = None) -> None:
-        self._times, self._n2 = np.array(times), n2
-        self._places: list[Ints] = []
-        self._values: list[Floats] = []
-        self._inside = np.zeros(len(times), bool)
-        self._first: Traces | None = None
-
-    def add(self, traces: Traces) -> None:
-        """Take note of the next traces."""
-        self._first = self._first or traces[0]
-        if not traces.dt:
-            raise DataError("the traces have no sample interval; set one with sxconvert dt=SECONDS")
-        places = (
-            np.add(np.divmod(traces.numbers - 1, self._n2), 1) if self._n2 else line_numbers(traces.headers)
-        )
-        if places is None:
-            return
-        with np.errstate(over="ignore"):
-            index = np.rint((self._times - traces.start[:, None]) / traces.dt)
-        inside = (index >= 0) & (index < traces.ns)
-        self._inside |= inside.any(axis=0)
-        values = np.take_along_axis(traces.samples, np.where(inside, index, 0).astype(int), axis=1)
-        self._places.append(np.array(places, np.int32))
-        self._values.append(np.where(inside, values, np.nan))
-
-    def panels(self, title: str, **options: Any) -> list[Panel]:
-        """Return one map for each time."""
-        if not (self._places and self._first):
-            raise DataError(f"{_NO_LINES}, or give n2=")
-        first = self._first
-        if not self._inside.all():
-            raise UsageError(
-                f"time={self._times[self._inside.argmin()]:g} is outside the traces; "
-                f"they run from {first.start[0]:g} to {first.times()[-1]:g} s"
-            )
-        (rows, inlines), (columns, crosslines) = map(_cells, np.concatenate(self._places, axis=1))
-        panels = []
-        for time, values in zip(self._times, np.concatenate(self._values).T, strict=True):
-            grid = np.full((len(crosslines), len(inlines)), np.nan, np.float32)
-            grid[columns, rows] = values
-            nearest = first.start[0] + first.dt * np.rint((time - first.start[0]) / first.dt)
-            signed = is_signed(grid)
-            chosen: dict[str, Any] = {"signed": signed, "label": "Amplitude" if signed else "Value"}
-            chosen |= {name: value for name, value in options.items() if value is not None}
-            step = float(inlines[1] - inlines[0]) if len(inlines) > 1 else 1.0
-            name = f"{title}, {nearest:.6g} s"
-            panels.append(
-                Panel(
-                    grid, step, inlines[0], name, x=crosslines, xlabel="Crossline", ylabel="Inline", **chosen
-                )
-            )
-        return panels
-
-
-def _cells(numbers: Array) -> tuple[Ints, Ints]:
-    """Return the cell of each line number on an even axis of bounded length, and that axis."""
-    low, span = int(numbers.min()), int(np.ptp(numbers))
-    step = int(np.gcd.reduce(numbers - low)) or 1
-    step *= 1 + span // step // _MOST_CELLS
-    return (numbers - low) // step, np.arange(low, low + span + 1, step)

@@ -67,9 +67,23 @@ def _needs_balance(values: Floats) -> bool:
 def section(
     traces: Traces, title: str = "", key: str | None = None, axes: tuple[Axis, ...] = (), **options: Any
 ) -> Panel:
-    """Return a `Panel` of traces, labelled by the header word `key` or by the `axes` of their grid.
+    """Make a panel of traces, with its axes and scale chosen from the data.
 
-    What `options` leave open, or give as None, is chosen from the data.
+    Parameters
+    ----------
+    traces, title
+        What to draw, and the words above it.
+    key
+        The header word that labels the traces; by default the offset, line or CDP, if in order.
+    axes
+        The axes of the grid that the traces came from, which label them if there is no `key`.
+    **options
+        Fields of the `Panel`. Those left out, or None, are chosen from the data.
+
+    Returns
+    -------
+    Panel
+        With time in seconds.
     """
     values, start = aligned(traces)
     across, xlabel = _across(traces, key, axes)
@@ -117,7 +131,20 @@ def _mean_spectrum(traces: Traces) -> tuple[Floats, Floats]:
 
 
 def spectra(sets: Mapping[str, Traces], title: str = "Mean spectrum") -> Graph:
-    """Return a `Graph` of the mean amplitude spectrum of each named set of traces."""
+    """Make a graph of mean amplitude spectra.
+
+    Parameters
+    ----------
+    sets
+        The traces of each curve, by its name.
+    title
+        The words above the graph.
+
+    Returns
+    -------
+    Graph
+        Decibels below each curve's peak, against frequency in Hz.
+    """
     curves = [
         Marks(*_mean_spectrum(traces), name, COLORS[i % len(COLORS)], line=True)
         for i, (name, traces) in enumerate(sets.items())

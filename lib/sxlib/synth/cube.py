@@ -109,6 +109,13 @@ class CubeModel:
         near = np.abs(self._age(inline) - self.shape[2] // 2) * self.dt * self.frequency <= 0.5
         return near & self._across_channel(inline)[:, None]
 
+    def horizon(self, inline: int) -> Floats:
+        """Return the time in seconds of the channel's layer on each trace; NaN where a fault cuts it out."""
+        late = self._age(inline) - self.shape[2] // 2
+        sample = np.abs(late).argmin(axis=1)
+        nearest = late[np.arange(len(late)), sample]
+        return np.where(np.abs(nearest) <= 0.5, (sample - nearest) * self.dt, np.nan)
+
     @functools.cached_property
     def _column(self) -> Floats:
         """The layers' response over a power of two samples, after which it repeats; then its first again."""

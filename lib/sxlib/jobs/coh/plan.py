@@ -5,22 +5,38 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sxlib import coherence, dsp, io, stream
+from sxlib import coherence, io, stream
 from sxlib.arrays import Floats, Ints
+from sxlib.coherence.faults import fault_halo
+from sxlib.coherence.settings import judged_traces
 from sxlib.errors import DataError, UsageError
 from sxlib.io.headers import DEAD
 
-if TYPE_CHECKING:
-    from sxlib.programs.sxcoh import Parameters
+#: What each attribute is called, with its unit.
+LABELS = {
+    "coherence": "Coherence",
+    "p": "p (ms per trace)",
+    "q": "q (ms per trace)",
+    "dip": "Dip (ms per trace)",
+    "azimuth": "Azimuth (degrees)",
+    "stack": "Amplitude",
+    "phase": "Phase (degrees)",
+    "fault": "Fault likelihood",
+    "thin": "Thinned fault likelihood",
+    "strike": "Fault strike (degrees)",
+    "faultdip": "Fault dip (degrees)",
+    "kpos": "Most positive curvature (ms per trace^2)",
+    "kneg": "Most negative curvature (ms per trace^2)",
+}
+_FAULTS = {"fault": "likelihood", "thin": "thin", "strike": "strike", "faultdip": "dip"}
+_CURVATURES = {"kpos": "positive", "kneg": "negative"}
 
-_PERIOD = 7  # samples; the default window and dips are stretched for data with a multiple of this
 _MOST_STAGGER = 4  # trace lengths between the start times within one slab
 # Input samples to a slab: enough that its halo costs little, few enough that threads share the work.
-_SLAB_SAMPLES, _MULTI_POINTS = 1 << 19, 2000
+_SLAB_SAMPLES, _FAULT_SAMPLES, _MULTI_POINTS = 1 << 19, 1 << 21, 2000
 
 
 @dataclass(frozen=True)
@@ -38,50 +54,54 @@ class Plan:
     cropped: bool
     slab_samples: int
 
+    @property
+    def halo(self) -> tuple[int, int]:
+        """How many inlines and crosslines to each side a trace needs."""
+        return fault_halo(self.settings, self.dt) if self.attr in _FAULTS else self.settings.halo
+
+    @property
+    def title(self) -> str:
+        """The attribute's name, with its method if there is a choice."""
+        if self.attr in _FAULTS | _CURVATURES:
+            return LABELS[self.attr].partition(" (")[0]
+        return f"{self.attr.capitalize()} ({self.settings.method})"
+
     def __str__(self) -> str:
         chosen = self.settings
         sizes = chosen.sampled(self.dt, (2, 2, 1 << 30))
         text = "{} on {} x {} traces x {} samples".format(chosen.method, *chosen.traces, 2 * sizes.half + 1)
+        if self.attr in _FAULTS:
+            size = f"{chosen.faultlength} traces x {chosen.faultheight:g} s"
+            text = f"fault planes of {size} that lean up to {chosen.lean:.3g} traces per sample; {text}"
         if not any(sizes.limits):
             return f"{text}, with no dip"
         limit, step = (1e3 * self.dt * max(pair) for pair in (sizes.limits, sizes.steps))
         return f"{text}; dips to {limit:.4g} ms per trace in steps of at most {step:.3g}"
 
 
-def make_plan(p: Parameters, source: io.Source) -> Plan:
-    """Check the parameters against the input, and fill in those left to it."""
+def make_plan(
+    source: io.Source, settings: coherence.Settings, attr: str, tmin: float | None, tmax: float | None
+) -> Plan:
+    """Check the settings against the input, and fill in those left to it."""
     first = source.first
-    given = {field.name: getattr(p, field.name) for field in dataclasses.fields(coherence.Settings)}
-    given["traces"] = p.traces * 2 if len(p.traces) == 1 else p.traces
-    if p.window is None or p.maxdip is None:
-        unit = first.dt * _oversampling(source)
-        if p.window is None:
-            given["window"] = 10 * unit
-        if p.maxdip is None and unit > first.dt:
-            given["maxdip"], given["dipstep"] = 3e3 * unit, p.dipstep or 2e3 * unit / max(*p.traces, 3)
-    settings = coherence.Settings(**given)
+    if attr in _FAULTS | _CURVATURES:
+        settings = dataclasses.replace(settings, method="c3.6")
+    settings = settings.suited(source.peek(judged_traces(first.ns)).samples, first.dt)
     sizes = settings.sampled(first.dt, (2, 2, first.ns))
-    if p.attr in ("p", "q", "dip", "azimuth") and not any(sizes.limits):
-        raise UsageError(f"attr={p.attr} needs a dip search; use a method other than c3, and maxdip= above 0")
-    samples = _wanted(p, first)
-    size = _SLAB_SAMPLES
-    if p.method == "multi":
+    if attr in ("p", "q", "dip", "azimuth", *_CURVATURES) and not any(sizes.limits):
+        raise UsageError(f"attr={attr} needs a dip search; use a method other than c3, and maxdip= above 0")
+    samples = _wanted(first, tmin, tmax)
+    size = _FAULT_SAMPLES if attr in _FAULTS else _SLAB_SAMPLES
+    if settings.method == "multi":
         size = min(size, _MULTI_POINTS * first.ns // len(samples))
-    cropped = p.tmin is not None or p.tmax is not None
-    return Plan(settings, p.attr, first.dt, float(first.start[0]), samples, cropped, size)
+    cropped = tmin is not None or tmax is not None
+    return Plan(settings, attr, first.dt, float(first.start[0]), samples, cropped, size)
 
 
-def _oversampling(source: io.Source) -> int:
-    first = source.first
-    traces = source.peek(max(1, min(200, (1 << 16) // first.ns)))
-    period = 1 / (dsp.dominant_frequency(traces.samples, first.dt) * first.dt)
-    return max(1, min(int(period / _PERIOD), first.ns // 40, 50))
-
-
-def _wanted(p: Parameters, first: io.Traces) -> range:
+def _wanted(first: io.Traces, tmin: float | None, tmax: float | None) -> range:
     """Return the samples from the one nearest to tmin= to the one nearest to tmax=."""
     start, end = float(first.start[0]), float(first.times()[-1])
-    low, high = -math.inf if p.tmin is None else p.tmin, math.inf if p.tmax is None else p.tmax
+    low, high = -math.inf if tmin is None else tmin, math.inf if tmax is None else tmax
     if low > high:
         raise UsageError(f"tmin={low:g} is after tmax={high:g}; exchange them")
     if low > end + first.dt / 2 or high < start - first.dt / 2:
@@ -100,21 +120,29 @@ def compute(plan: Plan, slab: stream.Slab) -> io.Traces:
     cube = slab.spread(_staggered(held.samples, shifts + early, held.ns + early))
     cube[tuple(slab.cells[:, held.headers["trid"] == DEAD])] = 0
     wanted = slice(plan.samples.start + early, plan.samples.stop + early) if plan.cropped else slice(None)
-    keys = slab.spread((slab.numbers[0] << 32) + slab.numbers[1])
-    settings = plan.settings
-    if plan.attr != "coherence" and settings.method == "c3.7":  # its dips are the semblance's
-        settings = dataclasses.replace(settings, method="c2")
-    found = coherence.measure_coherence(cube, plan.dt, settings, samples=wanted, where=slab.own, keys=keys)
-    if plan.attr in ("stack", "phase"):
-        steer = coherence.steered_stack if plan.attr == "stack" else coherence.steered_phase
-        values = slab.take(steer(cube, plan.dt, found.p, found.q, plan.settings.traces, wanted))
-    else:
-        values = slab.take(getattr(found, plan.attr))
+    values = slab.take(_attribute(plan, slab, cube, wanted))
     if plan.cropped:
         return own.replace(values, start=np.full(len(own), plan.origin + plan.samples.start * plan.dt))
     if shifts.any():
         values = np.take_along_axis(values, shifts[slab.owned, None] + np.arange(held.ns), axis=1)
     return own.replace(values)
+
+
+def _attribute(plan: Plan, slab: stream.Slab, cube: Floats, wanted: slice) -> Floats:
+    attr, dt, settings = plan.attr, plan.dt, plan.settings
+    if attr in _FAULTS:
+        return getattr(
+            coherence.measure_faults(cube, dt, settings, samples=wanted, where=slab.own), _FAULTS[attr]
+        )
+    if attr in _CURVATURES:
+        bends = coherence.measure_curvature(cube, dt, settings, samples=wanted, where=slab.own)
+        return getattr(bends, _CURVATURES[attr])
+    keys = slab.spread((slab.numbers[0] << 32) + slab.numbers[1])
+    found = coherence.measure_coherence(cube, dt, settings, samples=wanted, where=slab.own, keys=keys)
+    if attr in ("stack", "phase"):
+        steer = coherence.steered_stack if attr == "stack" else coherence.steered_phase
+        return steer(cube, dt, found.p, found.q, settings.traces, wanted)
+    return getattr(found, attr)
 
 
 def _shifts(plan: Plan, held: io.Traces) -> Ints:
