@@ -12,6 +12,7 @@ import numpy as np
 
 from sxlib.arrays import Array, Bools, Floats, Ints
 from sxlib.errors import DataError
+from sxlib.io.traces import Traces
 
 from .columns import read_table
 from .sgt import SensorPicks
@@ -30,6 +31,7 @@ _SPELLINGS = {
     "status": (),
     "confidence": (),
     "residual": (),
+    "reciprocal": (),
 }
 
 
@@ -75,6 +77,8 @@ class PickTable:
     ----------
     columns
         The values in the file, by name.
+    has_status
+        Whether the file has that column.
     others
         The names of the columns that were not read.
     """
@@ -84,7 +88,7 @@ class PickTable:
         self._sensors = SensorPicks(self.path) if self.path.lower().endswith(".sgt") else None
         self.others: list[str] = []
         self.columns = self._sensors.columns if self._sensors else _own_table(self.path) or self._any_table()
-        count = len(self.columns["time"])
+        count, self.has_status = len(self.columns["time"]), "status" in self.columns
         status = self.columns.setdefault("status", np.full(count, MANUAL, object))
         status[status == ""] = MANUAL
         self._used = np.zeros(count, bool)
@@ -129,10 +133,11 @@ class PickTable:
             return np.asarray(numbers, np.int64)
         return (words["fldr"].astype(np.int64) << 32) + words["tracf"].astype(np.int64)
 
-    def at(self, numbers: Ints, headers: Array) -> Picks:
-        """Return the picks of some traces, given their positions in the input (from 1) and their headers."""
+    def at(self, numbers: Ints, traces: Traces | Array) -> Picks:
+        """Return the picks of some traces or their headers, given their positions in the input, from 1."""
+        headers = traces.headers if isinstance(traces, Traces) else traces
         if self._sensors:
-            row = self._sensors.rows(headers)
+            row = self._sensors.rows(traces)
         else:
             keys = self._key(numbers, headers)
             place = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
