@@ -56,7 +56,10 @@ def run(p: Parameters, job: cli.Job) -> None:
     from sxlib import statics
     from sxlib.jobs.statics import survey
 
-    settings, files = cli.matching(statics.Settings, p), survey.Outputs(p.stations, p.shots, p.residuals, p.report)
+    settings, files = (
+        cli.matching(statics.Settings, p),
+        survey.Outputs(p.stations, p.shots, p.residuals, p.report),
+    )
     survey.run(job, settings, p.picks, p.key, p.pickkey, files)
 
 

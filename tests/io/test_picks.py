@@ -6,7 +6,7 @@ import pytest
 from sxlib import io
 from sxlib.errors import DataError
 from sxlib.io.tables.picks import PickTable
-from sxlib.io.tables.sgt import ends, sensor_block
+from sxlib.io.tables.sgt import sensor_block
 
 NAN = np.nan
 FOUR = io.Traces.new(np.zeros((4, 2)), 0.001, fldr=7, tracf=[1, 2, 3, 4], sx=-5, gx=[0, 10, 20, 30])
@@ -85,7 +85,7 @@ def test_a_file_saved_by_pygimli_is_matched_by_position(tmp_path):
 )
 def test_our_sensors_are_found_again(tmp_path, x, y, z, names):
     traces = FOUR.with_words(sx=2 * x[0] - x[1] - 1, sy=2 * y[0] - y[1], gx=x, gy=y, gelev=z)
-    source, receivers = ends(traces.headers)
+    source, receivers = io.positions(traces)
     head, number = sensor_block(np.vstack([source[:1], receivers]))
     assert head.splitlines()[1] == names
     rows = "".join(f"{number[0]} {number[i]} 0.0{i}\n" for i in (4, 1, 2))

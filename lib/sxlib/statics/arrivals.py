@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from sxlib.arrays import Bools, Floats, Ints
 
@@ -110,18 +111,23 @@ class Arrivals:
             both = sure & (deep_fold >= _LEAST_FOLD)
             if self.heads[0].near < self.heads[index].near < self.limits.far and both.sum() >= _LEAST_FOLD:
                 wanted = (fold < _LEAST_FOLD) & (deep_fold > 2 * fold)
-                terms = np.c_[deeper.delay, survey.points[:, 2]]
-                terms -= terms[both].mean(axis=0)
-                change = delay[both] - deeper.delay[both]
-                # Two stations' worth of damping leaves the delays equal where nothing shows otherwise.
-                damping = 2 * np.diag([deeper.scatter**2, (deeper.scatter / deeper.slowness.mean()) ** 2])
-                slopes = np.linalg.solve(terms[both].T @ terms[both] + damping, terms[both].T @ change)
-                level = np.median(change - terms[both] @ slopes)
-                delay[wanted], fold[wanted] = (
-                    (deeper.delay + terms @ slopes + level)[wanted],
-                    deep_fold[wanted],
-                )
+                delay[wanted] = _related(survey.points, delay, deeper, both)[wanted]
+                fold[wanted] = deep_fold[wanted]
         return delay, fold > 0
+
+
+def _related(points: Floats, delay: Floats, deeper: Refractor, known: Bools) -> Floats:
+    """Predict delays from those of a deeper refractor and from elevation, to match where they are `known`."""
+    terms = np.c_[deeper.delay, points[:, 2]]
+    terms -= terms[known].mean(axis=0)
+    change = (delay - deeper.delay)[known]
+    # Two stations' worth of damping keeps the two delays parallel where nothing shows otherwise.
+    damping = 2 * np.diag([deeper.scatter**2, (deeper.scatter / deeper.slowness.mean()) ** 2])
+    slopes = np.linalg.solve(terms[known].T @ terms[known] + damping, terms[known].T @ change)
+    left = change - terms[known] @ slopes
+    distance, nearest = KDTree(points[known, :2]).query(points[:, :2], _LEAST_FOLD)
+    local = np.median(left[nearest] - np.median(left), axis=1) * np.exp(-distance[:, 0] / deeper.grid.step)
+    return deeper.delay + terms @ slopes + np.median(left) + local
 
 
 def _fit_direct(direct: Branch, survey: Survey, time: Floats, sigma: Floats) -> Branch:

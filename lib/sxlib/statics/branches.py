@@ -18,6 +18,7 @@ _FULL_BIN = 50  # picks; beyond this the earth's variation limits a median, and 
 _MOST_LINES = 5
 _GOOD_FIT = 0.003  # of the latest time: an RMS misfit of the curve that needs no more lines
 _CONTRAST = 1.25  # least ratio of velocities that makes a new layer
+_SHORT = 1.2  # least ratio of the last branch's farthest offset to its nearest
 _DIRECT_INTERCEPT = 0.3  # of its mean time: the largest intercept of a direct wave
 
 
@@ -89,6 +90,13 @@ def _simplify(pieces: list[Floats], spread: Floats) -> bool:
     """Join or drop one piece that is no layer, if there is one. `spread` has rows of offset and residual."""
     lines = [_line(piece)[0] for piece in pieces]
     ratios = [a.slowness / b.slowness if b.slowness > 0 else 0 for a, b in itertools.pairwise(lines)]
+    if len(lines) > 2:
+        # Only the ends of the survey reach its longest offsets, and their own delays bend the curve there.
+        last, inside = lines[-1], spread[:, 0] >= lines[-2].near
+        gap = abs(lines[-2].times(last.far) - last.times(last.far))
+        if last.far < _SHORT * last.near or gap < 2 * scatter(spread[inside, 1]):
+            pieces[-2:] = [np.vstack(pieces[-2:]) if last.far >= _SHORT * last.near else pieces[-2]]
+            return True
     if ratios and min(ratios) < _CONTRAST:
         at = int(np.argmin(ratios))
         lost = 0 < at == len(ratios) - 1 and ratios[at] < 1 / _CONTRAST  # far picks on a later event
@@ -114,7 +122,8 @@ def find_branches(survey: Survey, time: Floats) -> tuple[Branch | None, list[Bra
         pass
     lines = [_line(piece)[0] for piece in pieces]
     edges = [np.clip(a.crossover(b), a.near, b.far) for a, b in itertools.pairwise(lines)]
-    edges = [0.0, *np.maximum.accumulate(edges), np.inf if lines[-1].far == curve[-1, 0] else lines[-1].far]
+    whole = _SHORT**2 * lines[-1].far > curve[-1, 0]
+    edges = [0.0, *np.maximum.accumulate(edges), np.inf if whole else lines[-1].far]
     lines = [line._replace(near=edges[i], far=edges[i + 1]) for i, line in enumerate(lines)]
     nearest = pieces[0][1:]
     if len(lines) > 1 and (lines[1].times(nearest[0, 0]) - nearest[0, 1]) < 0.1 * nearest[0, 1]:

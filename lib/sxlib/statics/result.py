@@ -38,14 +38,14 @@ class Statics:
         A pick less the pick that has its source and receiver exchanged; NaN where there is none.
     offsets
         The least and the greatest offset of the picks from the refractor.
+    branches
+        The least offset and the velocity of each head wave that the picks show.
     v1, v2
         The velocity of the weathering, NaN if it is not known, and the median velocity of the refractor.
     lag
         The time of the direct wave at zero offset, which should be zero; NaN if it is not known.
     replacement, datum
         The velocity and the elevation that the statics are for.
-    shallowest
-        False if the picks show a shallower refractor too, which then counts as part of the weathering.
     """
 
     points: Floats
@@ -64,12 +64,12 @@ class Statics:
     outlier: Bools
     mismatch: Floats
     offsets: tuple[float, float]
+    branches: list[tuple[float, float]]
     v1: float
     v2: float
     lag: float
     replacement: float
     datum: float
-    shallowest: bool
 
     @property
     def thickness(self) -> Floats:

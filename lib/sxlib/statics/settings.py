@@ -48,8 +48,8 @@ class Settings:
             )
 
 
-def choose_waves(survey: Survey, time: Floats, settings: Settings) -> tuple[Arrivals, bool]:
-    """Return the waves to fit, and whether the first head wave is from the shallowest refractor."""
+def choose_waves(survey: Survey, time: Floats, settings: Settings) -> Arrivals:
+    """Return the waves to fit. The statics come from the shallowest refractor that enough picks show."""
 
     def usable(branches: list[Branch]) -> list[Branch]:
         return [each for each in branches if overlaps(survey[within(each, survey.offsets)])]
@@ -81,4 +81,4 @@ def choose_waves(survey: Survey, time: Floats, settings: Settings) -> tuple[Arri
         )
     if settings.minoffset is None and settings.maxoffset is None:
         fit.sort(key=lambda head: min(head.far, survey.offsets.max()) - head.near < _WIDE * survey.interval)
-    return Arrivals(direct, fit, limits, settings.radius), not found or fit[0].near < found[0].far
+    return Arrivals(direct, fit, limits, settings.radius)

@@ -14,7 +14,7 @@ _LEAST_PICKS = 8  # to place a shot by
 _MOST_PICKS = 150  # of a shot that the search uses
 _MOST_SUSPECTS = 100
 _SUSPECT = 0.08  # share of a shot's picks, beyond the survey's, that are outliers
-_STEPS = 10  # on each side of the centre of a search, each of which covers two steps of the last
+_STEPS = 10  # on each side of the centre of a search, each of which covers four steps of the last
 _LEAST_TRIGGER = 0.001  # s: the resolution of the header words
 _NEAR = 2.0  # receiver intervals: from farther away, receivers say little of a shot's delay
 
@@ -62,7 +62,7 @@ def _move(model: Arrivals, survey: Survey, rows: Ints, time: Floats, limit: Floa
     while reach * slowness > limit.min() / OUTLIER:
         moves, width = best + reach * pattern, limit / OUTLIER + slowness * reach / _STEPS
         best = moves[np.log1p((misfits(moves)[0] / width) ** 2).sum(axis=1).argmin()]
-        reach *= 2 / _STEPS
+        reach *= 4 / _STEPS
     residuals, shifts = misfits(np.array([[0, 0], best]))
     before, after = (np.abs(residuals) > limit).sum(axis=1)
     # Picks that skip a cycle on one flank fit a moved shot too, but only with a shift as large as the move.

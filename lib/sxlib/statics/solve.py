@@ -97,7 +97,7 @@ def solve_statics(
     sigmas = _relative(one_each(sigma, len(times))[picked])
     some = np.random.default_rng(0).random(len(picked)) < _MOST_PICKS / len(picked)
     sample = picked[some]
-    model, shallowest = choose_waves(stated[sample], times[sample], settings)
+    model = choose_waves(stated[sample], times[sample], settings)
     buried = np.zeros(len(stated.points))
     top = 1 / settings.v1 if settings.v1 else model.direct.slowness if model.direct else 0.0
     per_metre = np.sqrt(max(top**2 - model.heads[0].slowness ** 2, 0))
@@ -147,10 +147,10 @@ def solve_statics(
         outlier=outlier,
         mismatch=mismatch,
         offsets=(float(used.min()), float(used.max())),
+        branches=sorted((float(head.near), float(1 / head.slowness)) for head in model.heads),
         v1=float(v1),
         lag=float(model.direct.intercept) if model.direct else np.nan,
         v2=usual,
         replacement=settings.replacement or usual,
         datum=datum,
-        shallowest=shallowest,
     )

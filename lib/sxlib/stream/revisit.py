@@ -36,16 +36,20 @@ class Revisit(contextlib.ExitStack):
         place = self._place(block)
         self._blocks.append((self._file.seek(0, 2), place))
         self._starts.append(self._starts[-1] + len(block))
-        samples = np.empty((len(block), 1)) if place else block.samples
+        samples = np.zeros((len(block), 1)) if place else block.samples
         pickle.dump(block.replace(samples), self._file, pickle.HIGHEST_PROTOCOL)
 
     def _place(self, block: Traces) -> Place | None:
-        before, layout, path = next(span for span in reversed(self._source.spans) if span[0] <= self._starts[-1])
+        before, layout, path = next(
+            span for span in reversed(self._source.spans) if span[0] <= self._starts[-1]
+        )
         if layout is None or path is None or layout.ns != block.ns:
             return None
         first = self._starts[-1] - before
         with contextlib.suppress(OSError, ValueError):
-            if np.array_equal(layout.read(path, first + len(block) - 1, 1), block[-1].samples, equal_nan=True):
+            if np.array_equal(
+                layout.read(path, first + len(block) - 1, 1), block[-1].samples, equal_nan=True
+            ):
                 return layout, path, first
         return None
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from sxlib.arrays import Array, Floats, Ints
 from sxlib.errors import DataError
-from sxlib.io.headers import scaled
+from sxlib.io.coordinates import positions
+from sxlib.io.traces import Traces
 
 from .text import read_text
 
@@ -63,13 +64,7 @@ def sensor_block(points: Floats) -> tuple[str, Ints]:
     return "\n".join([head, "#x y z" if line is None else "#x y", *rows, ""]), np.argsort(order) + 1
 
 
-def ends(headers: Array) -> tuple[Floats, Floats]:
-    """Return the x, y and elevation in metres of each trace's source, and of its receiver."""
-    source, receiver = (
-        np.stack([scaled(headers, end + word) for word in ("x", "y", "elev")], axis=1) for end in "sg"
-    )
-    source[:, 2] -= scaled(headers, "sdepth")
-    return source, receiver
+ends = positions
 
 
 def _block(path: str, lines: Iterator[tuple[int, str]], what: str, names: list[str]) -> dict[str, Floats]:
@@ -151,11 +146,11 @@ class SensorPicks:
             readings[True] = profile
         self._ends = {key: [_End(known, pairs, end) for end in (0, 1)] for key, known in readings.items()}
 
-    def rows(self, headers: Array) -> Ints:
+    def rows(self, traces: Traces | Array) -> Ints:
         """Return the row of each trace, or -1. Shots repeated at one place share the first rows for it."""
         found = list[Ints]()
         for on_line in sorted(self._ends):
-            points = list(ends(headers))
+            points = list(positions(traces))
             if on_line and found and straight_line(np.vstack(points)) is None:
                 break
             if on_line:

@@ -43,7 +43,9 @@ def _picks(axes: Axes, found: Statics, survey: Survey) -> None:
     axes.legend(markerscale=3)
 
 
-def _colored(axes: Axes, x: Floats, y: Floats, values: Floats, label: str, limit: float | None = None) -> None:
+def _colored(
+    axes: Axes, x: Floats, y: Floats, values: Floats, label: str, limit: float | None = None
+) -> None:
     style: dict = {"cmap": "coolwarm", "vmin": -limit, "vmax": limit} if limit else {}
     size = float(np.clip(20_000 / len(x), 2, 30))
     dots = axes.scatter(x, y, size, values, marker="s", linewidths=0, rasterized=True, **style)
@@ -51,7 +53,10 @@ def _colored(axes: Axes, x: Floats, y: Floats, values: Floats, label: str, limit
 
 
 def _mark_bad_shots(axes: Axes, found: Statics, x: Floats, y: Floats) -> None:
-    for bad, marker, label in ((found.trigger != 0, "o", "Trigger delay"), (found.move.any(axis=1), "s", "Moved")):
+    for bad, marker, label in (
+        (found.trigger != 0, "o", "Trigger delay"),
+        (found.move.any(axis=1), "s", "Moved"),
+    ):
         if len(shots := np.flatnonzero(bad)):
             axes.plot(x[shots], y[shots], marker, ms=10, mfc="none", color=_RED, label=label)
     if axes.get_legend_handles_labels()[0]:

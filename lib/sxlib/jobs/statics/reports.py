@@ -36,7 +36,11 @@ def write_shots(job: cli.Job, path: str | None, found: Statics, traces: dict[str
     names = ("shot", "trace", "x", "y", "picks", "outliers", "residual", "reciprocal", "trigger", "dx", "dy")
     if not (table := job.table("shots", names, path)):
         return
-    first, picked, paired = found.first[: found.shots], np.isfinite(found.residual), np.isfinite(found.mismatch)
+    first, picked, paired = (
+        found.first[: found.shots],
+        np.isfinite(found.residual),
+        np.isfinite(found.mismatch),
+    )
     table.write_columns(
         traces["shot"][first],
         traces["trace"][first],
@@ -80,7 +84,9 @@ def summary(found: Statics) -> str:
         "residual": _rms(found.residual[found.refracted]),
         "reciprocal": _rms(found.mismatch),
     }
-    return json.dumps({k: round(v, 6) if np.isfinite(v) else None for k, v in values.items()}, indent=1) + "\n"
+    return (
+        json.dumps({k: round(v, 6) if np.isfinite(v) else None for k, v in values.items()}, indent=1) + "\n"
+    )
 
 
 def _listed(items: list[str]) -> str:
@@ -90,11 +96,17 @@ def _listed(items: list[str]) -> str:
 def tell(job: cli.Job, found: Statics, key: str, shots: Array) -> None:
     """Say what was chosen, and warn of all that makes the statics doubtful. `shots` has each one's `key`."""
     job.note(
-        f"the refractor is at {found.v2:.0f} m/s from offset {found.offsets[0]:.4g} to {found.offsets[1]:.4g} m; "
+        f"the refractor is at {found.v2:.0f} m/s "
+        f"from offset {found.offsets[0]:.4g} to {found.offsets[1]:.4g} m; "
         f"v1={found.v1:.0f} datum={found.datum:.2f} replacement={found.replacement:.0f}; "
         f"RMS residual {1e3 * _rms(found.residual[found.refracted]):.2f} ms"
     )
-    if late := [f"{key} {shots[i]} by {1e3 * found.trigger[i]:+.1f} ms" for i in np.flatnonzero(found.trigger)]:
+    if len(found.branches) > 1:
+        listed = ", ".join(f"{velocity:.0f} m/s from {near:.3g} m" for near, velocity in found.branches)
+        job.note(f"the head waves are {listed}; minoffset= and maxoffset= choose among them")
+    if late := [
+        f"{key} {shots[i]} by {1e3 * found.trigger[i]:+.1f} ms" for i in np.flatnonzero(found.trigger)
+    ]:
         job.warn(
             f"some shots have a trigger delay, or picks on another cycle: {_listed(late)}; "
             "their statics remove it, so check their picks"
@@ -103,7 +115,9 @@ def tell(job: cli.Job, found: Statics, key: str, shots: Array) -> None:
         f"{key} {shots[i]} by {found.move[i, 0]:+.1f} m in x and {found.move[i, 1]:+.1f} m in y"
         for i in np.flatnonzero(found.move.any(axis=1))
     ]:
-        job.warn(f"some shots fit only if their position is moved: {_listed(moved)}; correct their coordinates")
+        job.warn(
+            f"some shots fit only if their position is moved: {_listed(moved)}; correct their coordinates"
+        )
     if (share := found.outlier.sum() / np.isfinite(found.residual).sum()) > _MANY_OUTLIERS:
         job.warn(
             f"{found.outlier.sum()} picks ({share:.0%}) do not fit and were left out; "
@@ -120,8 +134,6 @@ def tell(job: cli.Job, found: Statics, key: str, shots: Array) -> None:
         job.warn("no direct arrivals show the weathering's velocity, so no statics are written; give v1=")
     elif abs(found.lag) > _LARGE_LAG * np.median(found.delay) + 0.001:
         job.warn(
-            f"the direct wave starts at {1e3 * found.lag:.1f} ms and not at 0, so all thicknesses are unsure; "
+            f"the direct wave starts at {1e3 * found.lag:.1f} ms and not at 0, so thicknesses are unsure; "
             "check the time of the shot, and pick onsets"
         )
-    elif not found.shallowest:
-        job.note("a shallower refractor counts as part of the weathering")

@@ -92,6 +92,9 @@ def run(
     table, source = PickTable(picks) if picks else None, job.read()
     writer, kept = job.output(source), job.enter_context(Revisit(source))
 
+    if not (writer.keeps_headers or files.stations):
+        job.warn("this output format has no trace headers, so the statics are lost; give stations=, or to=su")
+
     def first_pass() -> Iterable[dict[str, Array]]:
         for block in job.blocks(source):
             kept.keep(block)

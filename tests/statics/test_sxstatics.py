@@ -1,0 +1,108 @@
+"""sxstatics, from traces to header words and tables."""
+
+import numpy as np
+import pytest
+from support import agree, peer, sx
+
+import sxlib
+from sxlib import io
+from sxlib.errors import DataError
+
+HILLS = {"topography": 4, "weathering": 3, "peaknoise": 0}
+
+
+def picked(**model):
+    made = sxlib.sxsynth(**{"shots": 16, "roll": 4, "traces": 48, "ns": 8} | HILLS | model)
+    return made, io.with_picks(made.traces, made.times["time"])
+
+
+@pytest.fixture(scope="module")
+def line():
+    return picked()
+
+
+def test_the_function_and_the_command_agree_and_a_pipe_gives_the_same(line, tmp_path):
+    io.write(tmp_path / "line.su", line[1])
+    tables = ["stations", "shots", "residuals", "report"]
+    result = agree("sxstatics", tmp_path / "line.su", cwd=tmp_path, tables=tables, datum=-30)
+    piped = sx("sxstatics datum=-30", line[1]).traces
+    assert piped.headers.tobytes() == result.traces.headers.tobytes() and piped.headers["tstat"].all()
+    assert piped.with_words(sstat=0, gstat=0, tstat=0).headers.tobytes() == line[1].headers.tobytes()
+    assert result.stations.dtype.names == ("kind", "x", "y", "elevation", "delay", "thickness", "static")
+
+
+@pytest.mark.parametrize("model", [{}, {"traces": 96}, {"lines": 4, "dy": 50}], ids=["line", "two", "patch"])
+def test_the_stations_of_the_model_are_found(model):
+    made, traces = picked(**model)
+    result = sxlib.sxstatics(traces)
+    found, true = (np.sort(table, order=["kind", "x", "y"]) for table in (result.stations, made.stations))
+    np.testing.assert_allclose(found["elevation"], true["elevation"])
+    assert np.sqrt(np.mean((found["delay"] - true["delay"]) ** 2)) < 0.0005
+    assert np.sqrt(np.mean((found["thickness"] - true["thickness"]) ** 2)) < 0.5
+    assert result.figure().axes
+
+
+@pytest.mark.parametrize("shifter", ["sustatic", "numpy"])
+def test_a_reflection_is_smooth_and_at_its_time_below_the_datum(shifter):
+    model = {"velocity": [800, 2400, 3600], "thickness": [15, 600], "wavelet": "ricker", "dx": 5}
+    traces = sxlib.sxstatics(picked(ns=700, dt=0.001, **model)[1], datum=-40).traces
+    if shifter == "sustatic":
+        peer("sustatic")
+        shifted = sx("sustatic hdrs=1", traces).traces.samples
+    else:
+        shifted = np.array(
+            [np.pad(x[n:], (0, n)) for x, n in zip(traces.samples, traces.headers["tstat"], strict=True)]
+        )
+    expected = np.hypot(2 * (615 - 40), io.offsets(traces)) / 2400
+    before, after = (0.4 + 0.001 * x[:, 400:].argmax(axis=1) - expected for x in (traces.samples, shifted))
+    assert before.std() > 0.003 and np.sqrt(np.mean(after**2)) < 0.001
+
+
+def test_outliers_become_doubtful_but_a_reviewed_pick_stays_manual(line, tmp_path):
+    made, traces = line
+    picks = made.times[["trace", "time"]].copy()
+    picks["time"][[100, 300]] += 0.03
+    rows = sxlib.sxstatics(made.traces, picks=picks).residuals
+    assert rows["trace"][rows["status"] == "doubtful"].tolist() == [101, 301]
+    np.testing.assert_allclose(rows["residual"][[100, 300]], 0.03, atol=0.001)
+    rows["status"][:] = "ok"
+    rows["status"][[100, 500]] = "manual", "doubtful"
+    rows["time"][500] = 9
+    again = sxlib.sxstatics(traces, picks=rows)
+    assert again.residuals["status"][[100, 300, 500]].tolist() == ["manual", "doubtful", "doubtful"]
+    assert again.report["picks"] == len(rows) - 1
+
+
+def test_a_late_shot_is_named_and_its_static_removes_the_delay(line):
+    made, traces = line
+    late = sxlib.sxstatics(io.with_picks(traces, made.times["time"] + 0.012 * (traces.headers["fldr"] == 7)))
+    assert "fldr 7 by +1" in late.warnings[0] and late.shots["trigger"][6] == pytest.approx(0.012, abs=0.001)
+    change = late.stations["static"] - sxlib.sxstatics(traces).stations["static"]
+    assert change[6] == pytest.approx(0.012, abs=0.001) and np.abs(np.delete(change, 6)).max() < 0.0005
+
+
+def test_without_a_weathering_velocity_the_headers_stay_as_they_were(line):
+    far = line[1][np.abs(line[1].headers["offset"]) > 100]
+    result = sxlib.sxstatics(far)
+    assert "give v1=" in result.warnings[-1] and not result.traces.headers["tstat"].any()
+    assert result.report["v1"] is None and result.figure().axes
+    assert sxlib.sxstatics(far, v1=800).traces.headers["tstat"].all()
+
+
+def test_an_auxiliary_trace_without_a_position_gets_no_static(line):
+    headers = line[1].headers
+    extra = headers["tracf"] == 1
+    words = {"sx": headers["sx"] + 10**8, "gx": (headers["gx"] + 10**8) * ~extra}
+    result = sxlib.sxstatics(line[1].with_words(**words))
+    assert (
+        "16 traces" in result.warnings[0] and (result.traces.headers["tstat"] == 0).tolist() == extra.tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [({"gx": 0}, "no receiver coordinates"), ({"sx": 0}, "same coordinates"), ({"unscale": 0}, "no picks")],
+)
+def test_what_is_missing_is_named(line, words, cause):
+    with pytest.raises(DataError, match=cause):
+        sxlib.sxstatics(line[1].with_words(**words))
