@@ -8,14 +8,10 @@ that straddles a step is never the most uniform, so noise goes and steps stay. F
 the window go with the noise: it suits impedance, velocity and attributes better than wiggles.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from functools import partial
 
-from sxlib import cli, dsp, io, stream
+from sxlib import cli
 from sxlib.cli import parameter
-from sxlib.errors import UsageError
 
 
 @dataclass(frozen=True)
@@ -27,32 +23,10 @@ class Parameters:
     n2: int | None = parameter(None, "traces to an inline of a cube", least=1, auto="from the headers")
 
 
-def _length(p: Parameters, traces: io.Traces) -> int:
-    return max(1, round(min(p.window / traces.dt, traces.ns)))
-
-
-def smooth_traces(p: Parameters, traces: io.Traces) -> io.Traces:
-    return traces.replace(dsp.edge_preserving_smooth(traces.samples, _length(p, traces)))
-
-
-def smooth_slab(p: Parameters, slab: stream.Slab) -> io.Traces:
-    window = (*p.traces, _length(p, slab.held))
-    return slab.traces.replace(slab.take(dsp.edge_preserving_smooth(slab.cube(float("nan")), window)))
-
-
 def run(p: Parameters, job: cli.Job) -> None:
-    if len(p.traces) > 2:
-        raise UsageError("traces= has too many values; give one for a line, or inlines,crosslines for a cube")
-    source = job.read()
-    length = _length(p, source.first)
-    job.note(f"the window is {length} samples")
-    if max(p.traces) == 1:
-        if length == 1:
-            job.warn(f"window={p.window:g} is one sample, so nothing is smoothed")
-        job.filter(partial(smooth_traces, p), source)
-    else:
-        inlines, crosslines = (1, *p.traces)[-2:]
-        job.filter(partial(smooth_slab, p), source, stream.slabs(source, (inlines - 1, crosslines - 1), p.n2))
+    from sxlib.jobs.eps import smooth
+
+    smooth(job, p.window, p.traces, p.n2)
 
 
 def main() -> None:

@@ -16,15 +16,12 @@ from typing import Literal
 
 from sxlib import cli, dsp, io
 from sxlib.cli import parameter
-from sxlib.errors import UsageError
-
-_SAMPLES = 100  # in the window of Sabbione (2012)
 
 
 @dataclass(frozen=True)
 class Parameters:
     method: Literal["variogram", "divider", "compass"] = parameter("variogram", "how to measure")
-    window: float | None = parameter(None, "window length", unit="s", above=0, auto=f"{_SAMPLES} samples")
+    window: float | None = parameter(None, "window length", unit="s", above=0, auto="100 samples")
     lags: int | None = parameter(
         None, "lags, or openings, of 1 to this many samples", least=2, auto="4 for the variogram, else 10"
     )
@@ -36,15 +33,8 @@ class Parameters:
 
 
 def measure(p: Parameters, traces: io.Traces) -> io.Traces:
-    length = round(min(p.window / traces.dt if p.window else _SAMPLES, traces.ns))
-    if p.window and length < 3:
-        raise UsageError(f"window={p.window:g} is under three samples; give at least {3 * traces.dt:g} s")
-    lags = p.lags or max(2, min(4 if p.method == "variogram" else 10, length // 2))
-    samples = traces.samples
-    if p.snr:
-        samples = dsp.add_white_noise(samples, p.snr, [(p.seed, n) for n in traces.numbers.tolist()])
-    dimension = getattr(dsp, f"{p.method}_dimension")
-    return traces.replace(dimension(samples, length, lags, p.align == "centre"))
+    numbers = traces.numbers.tolist()
+    return traces.replace(dsp.fractal_dimension(traces.samples, traces.dt, numbers=numbers, **vars(p)))
 
 
 def run(p: Parameters, job: cli.Job) -> None:

@@ -3,10 +3,10 @@ import itertools
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
-from support import sx
+from support import agree, sx
 
 from sxlib.dsp import edge_preserving_smooth
-from sxlib.io import Traces
+from sxlib.io import Traces, write
 
 
 def by_definition(values, window):
@@ -53,3 +53,9 @@ def test_the_program_smooths_a_cube_as_the_library_does(words, window):
         result.samples.reshape(cube.shape), edge_preserving_smooth(cube, window), atol=1e-6
     )
     assert result.headers.tobytes() == traces.headers.tobytes()
+
+
+@pytest.mark.parametrize("traces", [1, 3])
+def test_the_function_and_the_command_agree(tmp_path, traces):
+    write(tmp_path / "in.su", Traces.new(np.random.default_rng(3).normal(size=(9, 40)), 0.004))
+    agree("sxeps", tmp_path / "in.su", cwd=tmp_path, traces=traces)

@@ -1,6 +1,7 @@
 from .absorption import attenuate as attenuate, remove_dispersion as remove_dispersion
 from .compass import compass_dimension as compass_dimension
 from .derivatives import derivative as derivative
+from .dimension import fractal_dimension as fractal_dimension
 from .dither import add_white_noise as add_white_noise
 from .eps import edge_preserving_smooth as edge_preserving_smooth
 from .filters import bandpass as bandpass, fast_length as fast_length

@@ -98,6 +98,11 @@ def attenuate(
     loss, dispersion
         Whether to apply each half of the effect. A causal medium has both.
 
+    Returns
+    -------
+    ndarray
+        The attenuated traces, as float64.
+
     Notes
     -----
     With ``g = arctan(1 / Q) / pi``, a spike at time t gets the spectrum::
@@ -135,7 +140,25 @@ def attenuate(
 def remove_dispersion(
     traces: ArrayLike, dt: float, q: float, start: ArrayLike = 0.0, reference: float | None = None
 ) -> Floats:
-    """Undo the dispersion of `attenuate`, whose parameters these are, and leave the loss.
+    """Undo the dispersion of `attenuate`, and leave the loss.
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    dt
+        Sample interval in seconds.
+    q
+        Quality factor, at least 1.
+    start
+        Time of the first sample in seconds, for all traces or for each.
+    reference
+        The frequency in Hz that keeps its time; by default the Nyquist frequency.
+
+    Returns
+    -------
+    ndarray
+        The corrected traces, as float64.
 
     Notes
     -----

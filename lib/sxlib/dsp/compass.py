@@ -7,20 +7,27 @@ from sxlib.jit import kernel
 
 from .fractal import fitted_window
 
+# The lower quartile of a trace's steps, in samples after scaling. The steps of white noise then average
+# five samples, the middle of the ten openings, and its dimension is highest.
+_QUIET_STEP = 2.0
+
 
 @kernel
 def _walk(curve: Floats, opening: int) -> float:
     """Count the steps, whole and part, that take the dividers to the end, each to its first crossing."""
-    x, y, steps, i = 0.0, curve[0], 0, 1
-    while i < len(curve):
-        if (i - x) ** 2 + (curve[i] - y) ** 2 < opening**2:
-            i += 1
+    run = rise = steps = 0.0  # from the point of the dividers to the sample that was passed last
+    for i in range(1, len(curve)):
+        slope = curve[i] - curve[i - 1]
+        if (run + 1) ** 2 + (rise + slope) ** 2 < opening**2:
+            run, rise = run + 1, rise + slope
             continue
-        run, rise, slope = i - 1 - x, curve[i - 1] - y, curve[i] - curve[i - 1]
-        a, b = 1 + slope * slope, run + rise * slope
-        part = (np.sqrt(max(b * b - a * (run * run + rise * rise - opening**2), 0.0)) - b) / a
-        x, y, steps = i - 1 + part, curve[i - 1] + part * slope, steps + 1
-    return steps + np.sqrt((len(curve) - 1 - x) ** 2 + (curve[-1] - y) ** 2) / opening
+        side = np.sqrt(1 + slope * slope)
+        along = (run + rise * slope) / side
+        beyond = max(side + along - np.sqrt(max(along**2 + opening**2 - run**2 - rise**2, 0.0)), 0.0)
+        rest = beyond % opening  # the steps after the first lie along this side
+        steps += 1 + (beyond - rest) / opening
+        run, rise = rest / side, rest * slope / side
+    return steps + np.sqrt(run**2 + rise**2) / opening
 
 
 @kernel
@@ -37,36 +44,53 @@ def _growth(curve: Floats, openings: int) -> float:
 
 
 @kernel
-def _slide(rows: Floats, curve: Floats, openings: int, out: Floats) -> None:
-    length = len(curve)
-    for row in range(len(rows)):
+def _slide(curves: Floats, length: int, openings: int, out: Floats) -> None:
+    for row in range(len(curves)):
         for begin in range(out.shape[1]):
-            window, typical = rows[row, begin : begin + length], 0.0
-            for i in range(1, length):
-                typical += (np.float64(window[i]) - window[i - 1]) ** 2
-            typical = np.sqrt(typical / (length - 1))
-            out[row, begin] = 1
-            if 0 < typical < np.inf:
-                for i in range(length):
-                    curve[i] = (np.float64(window[i]) - window[0]) / typical
-                out[row, begin] = _growth(curve, openings)
+            window, total = curves[row, begin : begin + length], 0.0
+            for i in range(length):
+                total += abs(window[i])
+            out[row, begin] = _growth(window, openings) if total < np.inf else 1
+
+
+def _scaled(trace: Floats) -> Floats:
+    """Scale a trace so that its changes, where it is quiet, are like the openings of the dividers."""
+    with np.errstate(invalid="ignore"):
+        steps = np.abs(np.diff(trace))
+    steps = steps[(steps > 0) & (steps < np.inf)]
+    return trace * (_QUIET_STEP / np.quantile(steps, 0.25)) if len(steps) else trace
 
 
 def compass_dimension(traces: ArrayLike, length: int, openings: int = 10, centred: bool = False) -> Floats:
     """Return the divider dimension as Sabbione (2012) measures it.
 
-    The parameters are those of `variogram_dimension`.
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    length
+        Samples in the window.
+    openings
+        The dividers are opened to 1, 2, ... this many samples.
+    centred
+        Assign each value to the middle of its window rather than to its last sample.
+
+    Returns
+    -------
+    ndarray
+        The dimension at each sample, as float32.
 
     Notes
     -----
-    Amplitude is scaled so that a typical step rises by one sample. Dividers opened to ``r`` = 1, 2, ...
-    samples walk the curve both ways, and its length goes as ``r ** (1 - D)``. That law needs a curve
-    that looks the same when both axes are magnified alike. A trace does not, so ``D`` comes out near 1:
-    it ranks windows by roughness, but `divider_dimension` measures it.
+    As in section 2.4 of the thesis, each trace is scaled once, so that its changes are comparable on both
+    axes. Dividers opened to ``r`` walk each window both ways, to the first crossing each time, and its
+    length goes as ``r ** (1 - D)``. That law needs a curve that looks the same when both axes are magnified
+    alike. A trace does not, so white noise gives about 1.45: ``D`` ranks roughness and falls at an onset,
+    but `divider_dimension` measures it.
     """
     rows = as_rows(traces)
     length = fitted_window(length, openings, rows.shape[1])
     dimension = np.empty((len(rows), rows.shape[1] - length + 1), np.float32)
-    _slide(rows, np.empty(length), openings, dimension)
+    _slide(as_rows([_scaled(row.astype(float)) for row in rows], np.float64), length, openings, dimension)
     lead = length // 2 if centred else length - 1
     return np.pad(dimension, ((0, 0), (lead, length - 1 - lead)), "edge").reshape(np.shape(traces))

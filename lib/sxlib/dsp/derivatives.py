@@ -66,11 +66,18 @@ def derivative(values: ArrayLike, method: str = "gauss", sigma: float = 1.5) -> 
 
     Parameters
     ----------
+    values
+        Any shape, in any unit.
     method
         "central" is the central difference. "moller" is the mean of Möller's filter half a sample to
         either side, (-1, -6, 0, 6, 1) / 16. "gauss" is the central difference under a recursive Gaussian.
     sigma
         Standard deviation of that Gaussian in samples, up to 1,000.
+
+    Returns
+    -------
+    ndarray
+        The derivative, in the unit of the values per sample.
 
     Examples
     --------

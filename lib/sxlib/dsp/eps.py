@@ -75,6 +75,11 @@ def edge_preserving_smooth(values: ArrayLike, window: int | Sequence[int]) -> Fl
     window
         Samples along the last axis, or along each of the last few axes.
 
+    Returns
+    -------
+    ndarray
+        The smoothed values: float32 if they were, else float64.
+
     Notes
     -----
     Most uniform means of least variance. Windows lie wholly inside the array. One that holds a NaN

@@ -10,7 +10,18 @@ from sxlib.errors import UsageError
 
 @functools.lru_cache(256)
 def fast_length(least: int) -> int:
-    """Return the smallest even length of at least `least` with no prime factor above 5."""
+    """Return the smallest even length of at least `least` with no prime factor above 5.
+
+    Parameters
+    ----------
+    least
+        Samples that must fit.
+
+    Returns
+    -------
+    int
+        A length in samples at which the FFT is fast.
+    """
     best, fives = 2 << max(least - 1, 0).bit_length(), 2
     while fives < best:
         base = fives
@@ -39,10 +50,19 @@ def bandpass(
 
     Parameters
     ----------
+    traces
+        Any shape, time last.
     dt
         Sample interval in seconds.
     low, high
         Corner frequencies in Hz; None leaves that side open.
+    order
+        Poles at each corner, in each direction.
+
+    Returns
+    -------
+    ndarray
+        The filtered traces.
 
     Notes
     -----

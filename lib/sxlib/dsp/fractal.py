@@ -61,12 +61,19 @@ def variogram_dimension(traces: ArrayLike, length: int, lags: int = 4, centred: 
 
     Parameters
     ----------
+    traces
+        Any shape, time last.
     length
         Samples in the window.
     lags
         The variogram is fitted at lags of 1 to this many samples.
     centred
         Assign each value to the middle of its window rather than to its last sample.
+
+    Returns
+    -------
+    ndarray
+        The dimension at each sample, as float32.
 
     Notes
     -----
@@ -85,7 +92,21 @@ def variogram_dimension(traces: ArrayLike, length: int, lags: int = 4, centred: 
 def divider_dimension(traces: ArrayLike, length: int, lags: int = 10, centred: bool = False) -> Floats:
     """Return the dimension by dividers whose opening is measured in time.
 
-    The parameters are those of `variogram_dimension`.
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    length
+        Samples in the window.
+    lags
+        The length is measured in steps of 1 to this many samples.
+    centred
+        Assign each value to the middle of its window rather than to its last sample.
+
+    Returns
+    -------
+    ndarray
+        The dimension at each sample, as float32.
 
     Notes
     -----

@@ -8,9 +8,19 @@ from .filters import fast_length
 
 
 def hilbert_transform(traces: ArrayLike, periodic: bool = False) -> Floats:
-    """Return the quadrature trace along the last axis: a cosine becomes a sine.
+    """Return the quadrature trace along the last axis.
 
-    Traces are padded with zeros so that one end does not leak into the other, unless `periodic`.
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    periodic
+        Take each trace as one period. Otherwise zeros keep one end from leaking into the other.
+
+    Returns
+    -------
+    ndarray
+        The quadrature traces: a cosine becomes a sine.
     """
     samples = np.asarray(traces)
     ns = samples.shape[-1]
@@ -21,5 +31,18 @@ def hilbert_transform(traces: ArrayLike, periodic: bool = False) -> Floats:
 
 
 def analytic_signal(traces: ArrayLike, periodic: bool = False) -> Complexes:
-    """Return each trace plus i times its `hilbert_transform`."""
+    """Return each trace plus i times its `hilbert_transform`.
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    periodic
+        Take each trace as one period. Otherwise zeros keep one end from leaking into the other.
+
+    Returns
+    -------
+    ndarray
+        Complex traces, whose modulus is the envelope.
+    """
     return np.asarray(traces) + 1j * hilbert_transform(traces, periodic)

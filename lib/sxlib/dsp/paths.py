@@ -65,6 +65,11 @@ def best_path(scores: ArrayLike, reach: int = 1, penalty: float = 0.0, periodic:
         The last state adjoins the first. The path then starts inside the panel and runs on past its
         edges without a jump: take it modulo the number of states to index the panel.
 
+    Returns
+    -------
+    ndarray
+        Indices of states, shaped (..., steps).
+
     Notes
     -----
     The path k maximises ``Σ scores[i, k[i]] - penalty Σ (k[i] - k[i-1])²``. With the defaults this is
@@ -92,8 +97,22 @@ def best_path(scores: ArrayLike, reach: int = 1, penalty: float = 0.0, periodic:
 def refine_path(scores: ArrayLike, path: Ints, periodic: bool = False) -> Floats:
     """Move a `best_path` between states, to the top of a parabola through each score and its neighbours.
 
-    No point moves by more than half a state, and none at the edge of a panel that is not `periodic`.
+    Parameters
+    ----------
+    scores
+        Panels shaped (..., steps, states).
+    path
+        Indices of states, shaped (..., steps).
+    periodic
+        The last state adjoins the first. Otherwise no point at the edge of a panel moves.
 
+    Returns
+    -------
+    ndarray
+        The path in fractions of a state. No point has moved by more than a half.
+
+    Examples
+    --------
     >>> refine_path([[0.0, 3.0, 2.0]], np.array([1])).tolist()
     [1.25]
     """

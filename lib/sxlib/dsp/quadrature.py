@@ -35,7 +35,17 @@ def _correlate(rows: Floats, taps: Floats, first: int, step: int = 1) -> Floats:
 def fir_hilbert(traces: ArrayLike, taps: int = 101) -> Floats:
     """Return the quadrature trace by the filter ``2 / (pi k)``, k odd, cut off at about `taps` samples.
 
-    The cut leaves a ripple in the gain, and loses periods that are longer than the filter.
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    taps
+        Length of the filter in samples. The cut leaves a ripple in the gain, and loses longer periods.
+
+    Returns
+    -------
+    ndarray
+        The quadrature traces: a cosine becomes a sine.
     """
     if taps < 3:
         raise UsageError(f"a Hilbert filter of {taps} taps is empty; give at least 3")
@@ -78,6 +88,16 @@ def _filters() -> tuple[Floats, Floats, Floats, Floats]:
 
 def wavelet_hilbert(traces: ArrayLike) -> Floats:
     """Return the quadrature trace by diagonalising the operator (Ekstedt and Lindberg, 2000).
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+
+    Returns
+    -------
+    ndarray
+        The quadrature traces: a cosine becomes a sine.
 
     Notes
     -----

@@ -21,7 +21,22 @@ def _box(rows: Floats, radius: int, work: Floats, out: Floats) -> None:
 
 
 def box_smooth(values: ArrayLike, radius: int, axis: int = -1) -> Floats:
-    """Return the mean of the samples within `radius` of each, over those that exist."""
+    """Return the mean of the samples within `radius` of each, over those that exist.
+
+    Parameters
+    ----------
+    values
+        Any shape, in any unit.
+    radius
+        Samples on either side.
+    axis
+        The axis to smooth along.
+
+    Returns
+    -------
+    ndarray
+        The smoothed values: float32 if they were, else float64.
+    """
     moved = np.moveaxis(np.asarray(values), axis, -1)
     rows = as_rows(moved, np.float32 if moved.dtype == np.float32 else np.float64)
     radius = min(max(radius, 0), rows.shape[1])
@@ -31,5 +46,20 @@ def box_smooth(values: ArrayLike, radius: int, axis: int = -1) -> Floats:
 
 
 def triangle_smooth(values: ArrayLike, radius: int, axis: int = -1) -> Floats:
-    """Smooth with two boxes that together reach `radius` samples either way."""
+    """Smooth with two boxes that together reach `radius` samples either way.
+
+    Parameters
+    ----------
+    values
+        Any shape, in any unit.
+    radius
+        Samples on either side.
+    axis
+        The axis to smooth along.
+
+    Returns
+    -------
+    ndarray
+        The smoothed values: float32 if they were, else float64.
+    """
     return box_smooth(box_smooth(values, (radius + 1) // 2, axis), radius // 2, axis)

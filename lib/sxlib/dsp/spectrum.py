@@ -8,7 +8,22 @@ from .filters import fast_length
 
 
 def power_spectrum(traces: ArrayLike, dt: float) -> tuple[Floats, Floats]:
-    """Return frequencies in Hz and the mean power spectrum, each live trace weighing the same."""
+    """Return the mean power spectrum, each live trace weighing the same.
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    dt
+        Sample interval in seconds.
+
+    Returns
+    -------
+    frequencies : ndarray
+        In Hz.
+    power : ndarray
+        The share of the power at each frequency; the sum is 1.
+    """
     rows = finite(as_rows(traces, np.float64))
     length = fast_length(rows.shape[1])
     power = np.abs(np.fft.rfft(rows - rows.mean(axis=1, keepdims=True), length)) ** 2
@@ -18,7 +33,20 @@ def power_spectrum(traces: ArrayLike, dt: float) -> tuple[Floats, Floats]:
 
 
 def dominant_frequency(traces: ArrayLike, dt: float) -> float:
-    """Return the frequency in Hz that halves the mean power spectrum, or half of Nyquist for dead traces."""
+    """Return the frequency that halves the mean power spectrum.
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    dt
+        Sample interval in seconds.
+
+    Returns
+    -------
+    float
+        In Hz; half the Nyquist frequency for dead traces.
+    """
     frequencies, power = power_spectrum(traces, dt)
     if not power[1:].any():
         return 0.25 / dt
