@@ -13,7 +13,7 @@ from typing import Any
 from SCons import Script
 
 from sxlib import __version__
-from sxlib.cli.pipeline import expand, named_files, run_pipeline
+from sxlib.cli.pipeline import expand, named_files, one_line, run_pipeline
 
 __all__ = ["Data", "End", "Flow", "Plot", "Result", "Size", "user_data"]
 
@@ -75,7 +75,7 @@ def Flow(
     suffix: str = ".su",
     src_suffix: str = ".su",
 ) -> Any:
-    """Build targets from sources by a shell pipe, and return them.
+    """Build targets from sources by a shell pipe.
 
     Parameters
     ----------
@@ -86,6 +86,13 @@ def Flow(
         become quoted file names. Files that it names for sx programs, and par files, are tracked too.
     stdout, stdin
         0 leaves that end of the pipe unconnected.
+    suffix, src_suffix
+        What is added to the name of a target, or of a source, that has no suffix.
+
+    Returns
+    -------
+    list
+        The SCons nodes of the targets.
     """
     here = Script.Dir(".")
     targets = [_node(name, suffix) for name in _names(target, flow, "TARGETS")]
@@ -99,25 +106,56 @@ def Flow(
     step = _Step(command, here.abspath, feed, keep)
     built = _ENVIRONMENT.Command(targets, sources, _ACTION, SX_STEP=step)
     signature = Script.Value(f"{step} sx {__version__} {os.environ.get('SX_ENDIAN', '')}")
-    Script.Depends(built, [signature, *(node for node in reads if node not in targets)])
+    Script.Depends(built, [signature, *(node for node in reads if node not in targets + sources)])
     return built
 
 
 def Plot(target: str, source: Names = None, flow: str | None = None, **options: Any) -> Any:
     """Make the picture ``target.png`` by adding ``plot=`` to the last program of a pipe.
 
-    With two arguments the second is the pipe, and the source has the target's name.
-    The default pipe is ``sxplot``.
+    Parameters
+    ----------
+    target
+        The name of the picture, without ``.png``.
+    source
+        Names, as in `Flow`. With no `flow` this is the pipe, and the source has the target's name.
+    flow
+        The pipe; by default ``sxplot``.
+    **options
+        Those of `Flow`.
+
+    Returns
+    -------
+    list
+        The SCons nodes of the targets.
     """
     if flow is None:
         source, flow = os.path.basename(target), str(source or "sxplot")
-    flow = flow if "plot=" in flow else f"{flow.rstrip()} plot=$TARGET"
+    flow = one_line(flow)
+    flow = flow if "plot=" in flow else f"{flow} plot=$TARGET"
     options = {"stdout": 0, "suffix": ".png", **options}
     return Flow([target], source, flow, **options)
 
 
 def Result(target: str, source: Names = None, flow: str | None = None, **options: Any) -> Any:
-    """Make a finished picture: a `Plot` in the folder ``Fig``."""
+    """Make a finished picture: a `Plot` in the folder ``Fig``.
+
+    Parameters
+    ----------
+    target
+        The name of the picture, without ``.png``.
+    source
+        Names, as in `Flow`. With no `flow` this is the pipe, and the source has the target's name.
+    flow
+        The pipe; by default ``sxplot``.
+    **options
+        Those of `Flow`.
+
+    Returns
+    -------
+    list
+        The SCons nodes of the targets.
+    """
     return Plot(os.path.join("Fig", target), source, flow, **options)
 
 
@@ -127,16 +165,46 @@ def End() -> None:
 
 
 def user_data() -> str | None:
-    """Return the file given as ``scons data=FILE``, or None."""
+    """Find the user's own input.
+
+    Returns
+    -------
+    str or None
+        The file given as ``scons data=FILE``.
+    """
     name = Script.ARGUMENTS.get("data")
     return os.path.join(Script.GetLaunchDir(), os.path.expanduser(name)) if name else None
 
 
 def Data(target: str, flow: str) -> str:
-    """Return the name of a project's input: the user's file, else `target`, which `flow` generates."""
+    """Choose a project's input: the user's file, else generated data.
+
+    Parameters
+    ----------
+    target
+        The name of the generated file.
+    flow
+        The pipe that makes it.
+
+    Returns
+    -------
+    str
+        The path of the input.
+    """
     return user_data() or str(Flow([target], None, flow)[0].abspath)
 
 
 def Size(full: Any, small: Any) -> Any:
-    """Return `full`, or `small` under ``scons small=1``."""
+    """Choose a value by the size of the run.
+
+    Parameters
+    ----------
+    full, small
+        The value for a full run, and for ``scons small=1``.
+
+    Returns
+    -------
+    object
+        One of the two.
+    """
     return small if Script.ARGUMENTS.get("small", "0").lower() in ("1", "y", "yes", "true") else full

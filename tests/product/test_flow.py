@@ -61,3 +61,31 @@ def test_files_that_programs_name_are_tracked(tmp_path):
     (tmp_path / "in.su").write_text("")
     command = "sxpick in.su control=c.txt picks=a.csv,b.sgt plot='q c.png' | sumute par=m.par"
     assert named_files(command, str(tmp_path)) == (["c.txt", "in.su", "m.par"], ["a.csv", "b.sgt", "q c.png"])
+
+
+def test_comments_end_with_their_line_and_quoted_text_is_no_comment():
+    flow = """echo 'a # b' c#d  # it's the first stage, not $SOURCE
+              # | false
+              | tr "#" x"""
+    assert expand(flow, [], []) == """echo 'a # b' c#d | tr "#" x"""
+
+
+def test_flows_with_comments_odd_names_and_named_sources_build_once(tmp_path):
+    (tmp_path / "SConstruct").write_text('''
+from sxlib.flow import *
+Flow("R&D", None, """sxsynth traces=200 ns=4000  # a shot
+                     shots=2""")
+Flow("one", "R&D", "sxconvert $SOURCES | head -c 16240", stdin=0)
+Plot("one", "sxplot  # a picture")
+''')
+    sx("scons -Q", cwd=tmp_path)
+    assert [(tmp_path / name).stat().st_size for name in ("R&D.su", "one.su")] == [400 * 16240, 16240]
+    assert (tmp_path / "one.png").exists() and b"up to date" in sx("scons -Q", cwd=tmp_path).stdout
+
+
+def test_a_table_lost_to_a_closed_pipe_is_reported_and_fails_its_step(tmp_path):
+    flow = 'Flow("few", None, "sxsynth shots=9999 times=few.csv | head -c 1000")'
+    (tmp_path / "SConstruct").write_text(f"from sxlib.flow import *\n{flow}")
+    done = sx("scons -Q", status=None, cwd=tmp_path)
+    assert done.status and "few.csv could not be finished" in done.stderr
+    assert "did not make few.csv" in done.stderr and not list(tmp_path.glob("few*"))

@@ -18,8 +18,14 @@ from .arguments import split
 from .common import Common
 from .declare import declarations
 from .program import Program
+from .work import say
 
 _VARIABLE = re.compile(r"\$(\{)?(SOURCES?|TARGETS?|PYTHON)\b(?(1)(?:\[(-?\d*)(:)?(-?\d*)\])?\})")
+
+_QUOTED = r"""\\.|'[^']*'|"(?:\\.|[^"\\])*["]"""
+_QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|(?<![^\s|&;])#[^\n]*", re.DOTALL)
+# Text that only looks as if it joined two commands: quoted, or a redirection such as 2>&1.
+_NOT_A_JOIN = re.compile(rf"{_QUOTED}|[<>|]&|&>")
 
 # A stage that is cut off by a later one that has read enough (status 141) has not failed.
 _CHECK_STAGES = 'for s in "${PIPESTATUS[@]}"; do ((s == 0 || s == 141)) || exit $s; done; exit $s'
@@ -27,6 +33,12 @@ _CHECK_STAGES = 'for s in "${PIPESTATUS[@]}"; do ((s == 0 || s == 141)) || exit 
 
 def _quoted(path: str) -> str:
     return shlex.quote(f"./{path}" if path.startswith("-") or "=" in path.partition("/")[0] else path)
+
+
+def one_line(flow: str) -> str:
+    """Join the lines of a pipe, without their comments."""
+    lines = _QUOTED_OR_COMMENT.sub(lambda match: match[1] or "", flow).splitlines()
+    return " ".join(filter(None, map(str.strip, lines)))
 
 
 def expand(flow: str, sources: Sequence[str], targets: Sequence[str]) -> str:
@@ -43,7 +55,7 @@ def expand(flow: str, sources: Sequence[str], targets: Sequence[str]) -> str:
             raise UsageError(f"{match[0]} names no file in {flow.strip()!r}; list it among the step's files")
         return " ".join(map(_quoted, chosen))
 
-    return _VARIABLE.sub(names, " ".join(line.strip() for line in flow.strip().splitlines()))
+    return _VARIABLE.sub(names, one_line(flow))
 
 
 def _stages(command: str) -> list[list[str]]:
@@ -91,8 +103,8 @@ def named_files(command: str, folder: str) -> tuple[list[str], list[str]]:
 def run_pipeline(
     command: str, folder: str, source: str | None, target: str | None, made: Sequence[str]
 ) -> int:
-    """Run a pipe from one file to another and return its status. If any stage fails, remove all it `made`."""
-    single = not re.search(r"&|;|\|\|", command)
+    """Run a pipe from one file to another and return its status. If it fails, remove all that it `made`."""
+    single = not re.search(r"&|;|\|\|", _NOT_A_JOIN.sub("", command))
     script = f"{command}\n{_CHECK_STAGES}" if single else f"set -e -o pipefail\n{command}"
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", os.defpath)])
     status = 1
@@ -113,7 +125,10 @@ def run_pipeline(
             shutil.copyfileobj(shell.stdout, kept)
             if shell.wait():
                 raise subprocess.CalledProcessError(shell.returncode, command)
-        status = 0
+        missing = [os.path.relpath(file, folder) for file in made if not os.path.lexists(file)]
+        if missing:
+            say("sx", f"the step did not make {', '.join(missing)}; see that a program in its pipe writes it")
+        status = 1 if missing else 0
     except subprocess.CalledProcessError as error:
         status = error.returncode
     finally:
