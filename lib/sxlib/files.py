@@ -5,6 +5,9 @@ import os
 from collections.abc import Iterator
 from typing import BinaryIO
 
+#: The temporary files that exist now, for a process that must end at once.
+temporaries: set[str] = set()
+
 
 @contextlib.contextmanager
 def create(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
@@ -18,6 +21,7 @@ def create(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         return
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".sx-{os.urandom(8).hex()}.part")
+    temporaries.add(temporary)
     try:
         with open(temporary, "xb") as file:
             yield file
@@ -31,3 +35,4 @@ def create(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(OSError):
             os.unlink(temporary)
+        temporaries.discard(temporary)

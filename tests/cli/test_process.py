@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -81,3 +82,54 @@ def test_a_failure_keeps_the_old_table(tmp_path):
     (tmp_path / "p.csv").write_text("old")
     sx("sxpick picks=p.csv minoffset=5", TRACES, status=1, cwd=tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+DEAF = """
+import ctypes, dataclasses, os, time
+from sxlib import cli
+from sxlib.jit import kernel
+
+Parameters = dataclasses.make_dataclass("Parameters", [])
+
+@kernel
+def forever(value):
+    while value != 0:
+        value = value * 3 % 7 + 1
+    return value
+
+def wait():
+    print(flush=True)
+    time.sleep(999)
+
+def run(p, job):
+    job.table("rows", ["a"], "t.csv")
+    {action}
+
+cli.launch(__name__)
+"""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    "action",
+    [
+        "ctypes.CFUNCTYPE(None)(wait)()",  # Python drops what a callback raises, and LLVM makes callbacks
+        "forever(0); print(flush=True); forever(1)",  # no Python runs until a kernel returns
+    ],
+)
+def test_an_interrupt_ends_a_job_that_cannot_hear_it(tmp_path, number, action):
+    (tmp_path / "deaf.py").write_text(DEAF.format(action=action))
+    with subprocess.Popen(
+        [sys.executable, "deaf.py", "threads=1"],
+        cwd=tmp_path,
+        env=ENV | {"SX_KERNELS": "native"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **dict.fromkeys(("stdout", "stderr"), subprocess.PIPE),
+    ) as child:
+        try:
+            child.stdout.readline()
+            child.send_signal(number)
+            assert child.communicate(timeout=60)[1] == b""
+        finally:
+            child.kill()
+    assert child.returncode == -number and [path.name for path in tmp_path.iterdir()] == ["deaf.py"]

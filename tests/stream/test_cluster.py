@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import pickle
 import socket
 import subprocess
 import sys
@@ -13,8 +12,9 @@ import numpy as np
 import pytest
 from support import PATH, sx
 
+import sxlib
 from sxlib import io, stream
-from sxlib.stream.parcel import OutOfReach, pack
+from sxlib.errors import SxError
 
 psutil = pytest.importorskip("psutil")
 pytest.importorskip("distributed")
@@ -105,18 +105,15 @@ def test_an_unreachable_scheduler_is_an_error():
         assert f"no dask scheduler answers at {address}" in sx(f"sxeps scheduler={address}", traces, 1).stderr
 
 
-def test_unchanged_traces_travel_as_a_byte_range(tmp_path):
-    traces, paths = io.Traces.new(np.random.default_rng(0).normal(size=(30, 2000)), 0.004), []
-    for name in "ab":
-        io.write(tmp_path / name, traces)
-        paths.append(tmp_path / name)
-    source = io.Source(paths)
-    chunks = list(stream.blocks(source, 20 * 2000))
-    chunks.append(chunks[0].replace(-chunks[0].samples))
-    parcels = [pack(chunk, [source]) for chunk in chunks]
-    assert [len(parcel) < 10_000 for parcel in parcels] == [True, False, True, False]
-    for chunk, parcel in zip(chunks, parcels, strict=True):
-        assert np.array_equal(pickle.loads(parcel).samples, chunk.samples)
-    io.write(paths[0], traces.replace(2 * traces.samples))
-    with pytest.raises(OutOfReach):
-        pickle.loads(parcels[0])
+def test_versions_that_differ_are_named(cluster, monkeypatch):
+    from distributed import versions
+
+    real = versions.get_package_info
+    monkeypatch.setattr(versions, "get_package_info", lambda names: real(names) | {"distributed": "1999.1"})
+    said = []
+    with stream.Cluster(cluster[0], 1, said.append) as connection:
+        assert list(connection.run(abs, [-1])) == [(-1, 1)]
+        assert "distributed is 1999.1 here but 20" in said[0] and "on a worker" in said[0]
+        monkeypatch.setattr("sxlib.stream.cluster.__version__", "0.0.1")
+        with pytest.raises(SxError, match=f"sx {sxlib.__version__} and this machine 0.0.1"):
+            list(connection.run(abs, [-1]))

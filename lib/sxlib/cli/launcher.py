@@ -5,43 +5,80 @@ import gc
 import os
 import signal
 import sys
+import threading
+import time
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from sxlib import __version__
 from sxlib.errors import SxError
+from sxlib.stream.process import clean_up, keep_freed_memory
 
 from .arguments import bind, split
 from .common import Common
+from .declare import declarations
 from .job import Job
 from .outputs import check_outputs
 from .program import Program
 from .work import say
 
+_GRACE = 0.7  # seconds that an interrupted job has to leave in order
 
-class _Terminated(BaseException):
-    """SIGTERM, raised so that temporary files are removed on the way out."""
-
-
-def _terminate(*_: object) -> NoReturn:
-    raise _Terminated
+_received: list[int] = []  # the signals that have asked the job to end
 
 
-def _die_of(number: signal.Signals) -> NoReturn:
-    """End as a C program would, so that the shell sees the signal."""
-    signal.signal(number, signal.SIG_DFL)
-    os.kill(os.getpid(), number)
+def _die_of(number: int) -> NoReturn:
+    """End as a C program would, so that the shell sees the signal. Any thread may call this."""
+    import ctypes
+
+    clean_up()
+    ctypes.CDLL(None).signal(number, None)  # the default action, which Python lets only the main thread set
+    signal.raise_signal(number)
     os._exit(128 + number)
 
 
-def _keep_freed_memory() -> None:
-    """Have glibc reuse large blocks. Left alone it returns them, and each chunk faults them in again."""
-    import ctypes
+def _interrupt(number: int, frame: object) -> NoReturn:
+    _received.append(number)
+    raise KeyboardInterrupt
 
-    with contextlib.suppress(AttributeError, OSError):
-        mallopt = ctypes.CDLL(None).mallopt
-        mallopt(-3, 32 << 20)  # M_MMAP_THRESHOLD
-        mallopt(-1, 64 << 20)  # M_TRIM_THRESHOLD
+
+def _watch(signals: int) -> None:
+    number = os.read(signals, 1)[0]
+    _received.append(number)
+    time.sleep(_GRACE)
+    _die_of(number)
+
+
+def _unraisable(event: Any) -> None:
+    if _received:
+        _die_of(_received[0])
+    sys.__unraisablehook__(event)
+
+
+def _end_on_signals() -> None:
+    """Make Ctrl-C and SIGTERM raise an exception, so that the job leaves in order, and end it regardless.
+
+    The exception waits while a kernel runs or LLVM compiles one, and is lost if it falls in a callback.
+    """
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    signal.set_wakeup_fd(writer)
+    sys.unraisablehook = _unraisable
+    threading.Thread(target=_watch, args=[reader], daemon=True).start()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _interrupt)
+
+
+def _named_outputs(*groups: Any) -> dict[str, int | None]:
+    """Return the inode of each file that the parameters name for output. Finishing a file changes it."""
+    inodes = {}
+    for group in groups:
+        for name, declared in declarations(type(group)).items():
+            if declared.file == "out" and (value := getattr(group, name)):
+                for path in [value] if isinstance(value, str) else value:
+                    inodes[path] = os.stat(path).st_ino if os.path.exists(path) else None
+    return inodes
 
 
 def _execute(program: Program, words: Sequence[str]) -> None:
@@ -58,9 +95,21 @@ def _execute(program: Program, words: Sequence[str]) -> None:
     driver = program.driver(settings.pop("mode", None) if program.modes else None)
     parameters, common = bind(settings, [driver.Parameters, Common])
     check_outputs([parameters, common], files)
-    _keep_freed_memory()
-    with Job(program.name, files, common) as job:
-        driver.run(parameters, job)
+    keep_freed_memory()
+    before = _named_outputs(parameters, common)
+    try:
+        with Job(program.name, files, common) as job:
+            job.forks = sys.platform == "linux"
+            driver.run(parameters, job)
+    except BrokenPipeError:
+        after = _named_outputs(parameters, common)
+        if dropped := ", ".join(path for path in before if before[path] == after[path]):
+            remedy = "let it read everything, or send the traces to a file or to /dev/null"
+            say(
+                program.name,
+                f"{dropped} could not be finished, as the next program stopped reading; {remedy}",
+            )
+        raise
 
 
 def _explain(error: Exception) -> str:
@@ -76,26 +125,34 @@ def _explain(error: Exception) -> str:
 
 
 def launch(module: str) -> NoReturn:
-    """Run the driver module of this name on the process's arguments, and exit."""
-    program = Program(module)
-    # Threads come from the runner alone; BLAS would start one per core as numpy is imported.
+    """Run a driver on the process's arguments, and exit.
+
+    Parameters
+    ----------
+    module
+        The name of the driver's module, which has ``Parameters`` and ``run``, or ``MODES``.
+    """
+    # Parallel work comes from the runner alone; BLAS would start a thread per core as numpy is imported.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    signal.signal(signal.SIGTERM, _terminate)
     gc.set_threshold(50_000)  # imports make many objects and no garbage
-    status = 0
+    program, status = Program(module), 0
     try:
+        _end_on_signals()
         _execute(program, sys.argv[1:])
-    except BrokenPipeError:
-        _die_of(signal.SIGPIPE)
-    except KeyboardInterrupt:
-        _die_of(signal.SIGINT)
-    except _Terminated:
-        _die_of(signal.SIGTERM)
+    except (KeyboardInterrupt, BrokenPipeError) as error:
+        _received.append(signal.SIGPIPE if isinstance(error, BrokenPipeError) else signal.SIGINT)
     except Exception as error:
         if os.environ.get("SX_DEBUG"):
             raise
-        with contextlib.suppress(OSError):
-            say(program.name, _explain(error))
+        if not _received:  # a library may turn an interrupt into an error of its own
+            with contextlib.suppress(OSError):
+                say(program.name, _explain(error))
         status = error.status if isinstance(error, SxError) else 1
+    finally:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) == _interrupt:
+                signal.signal(number, lambda number, frame: _die_of(number))
+    if _received:
+        _die_of(_received[0])
     gc.freeze()  # spares the interpreter a last search for cycles
     sys.exit(status)

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
+# Samples of input that are worth workers from the first chunk on. A new Python starts later than a fork.
+_LARGE_TO_FORK, _LARGE_TO_SPAWN = 1 << 21, 1 << 24
+
 
 def say(name: str, message: str) -> None:
     """Print one line on stderr. Text from a file cannot break the line or steer the terminal."""
@@ -29,6 +32,11 @@ def say(name: str, message: str) -> None:
 
 class Work(contextlib.ExitStack):
     """Messages, progress and parallel work. What is entered into it is closed when the driver returns."""
+
+    #: Set where the process is the program's own, so that workers may be forks of it.
+    forks = False
+    #: The byte order of the output, in which workers lay out the traces that they make.
+    order: str = sys.byteorder
 
     def __init__(self, name: str, common: Common) -> None:
         super().__init__()
@@ -63,26 +71,38 @@ class Work(contextlib.ExitStack):
 
     @property
     def threads(self) -> int:
-        """How many threads the user allows."""
+        """How many cores the user allows."""
         return self.common.threads or stream.default_threads()
 
     @functools.cached_property
     def _cluster(self) -> stream.Cluster:
         return self.enter_context(stream.Cluster(str(self.common.scheduler), self.threads, self.warn))
 
+    def _large(self) -> bool:
+        samples = 0
+        for source in self._sources:
+            likely = (source.opened.count or 0) * len(source.files)
+            samples += max(likely, source.count) * source.first.ns
+        return samples >= (_LARGE_TO_FORK if self.forks else _LARGE_TO_SPAWN)
+
     def map(
         self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk], light: bool = False
     ) -> Iterator[tuple[Chunk, Result]]:
         """Yield each chunk with its result, in order.
 
-        The function may run on other threads or machines. So it is a module-level function, or a
-        ``functools.partial`` of one, and it neither prints nor changes anything outside itself.
-        `light` work, which threads would only slow by contending for the GIL, gets them only if asked.
+        The function may run in other processes or on other machines. So it is a module-level function, or
+        a ``functools.partial`` of one, and it neither prints nor changes anything outside itself. Samples
+        cost this process nothing if it leaves those of a chunk alone, and gets its output as `Traces`.
+        `light` has no effect: small chunks are sent in batches.
         """
+        from sxlib.stream.pool import run_on_workers
+
         if self.common.scheduler:
-            results = self._cluster.run(function, chunks, self._sources)
+            results = self._cluster.run(function, chunks)
         else:
-            results = stream.run(function, chunks, (self.common.threads or 1) if light else self.threads)
+            results = run_on_workers(
+                function, chunks, self.threads, large=self._large, order=self.order, fork=self.forks
+            )
         self.callback(results.close)
         for done, pair in enumerate(results, 1):
             source = self._sources[0] if self._sources else None

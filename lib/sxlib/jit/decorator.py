@@ -4,11 +4,13 @@
 (cached machine code or an error), ``jit``, or ``python`` (not compiled, for debugging and coverage).
 """
 
+import _thread
+import contextlib
 import functools
 import os
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, overload
 
 from sxlib.errors import UsageError
@@ -37,6 +39,24 @@ def _path() -> str:
 def _announce() -> None:
     if sys.stderr is not None and sys.stderr.isatty():
         print("sx: compiling the kernels that this job needs", file=sys.stderr, flush=True)
+
+
+@contextlib.contextmanager
+def _interruptible() -> Iterator[None]:
+    """Repeat a Ctrl-C that falls in one of LLVM's callbacks or finalizers, where Python drops it."""
+    usual = sys.unraisablehook
+
+    def hook(event: Any) -> None:
+        if isinstance(event.exc_value, KeyboardInterrupt):
+            threading.Timer(0.01, _thread.interrupt_main).start()
+        else:
+            usual(event)
+
+    sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        sys.unraisablehook = usual
 
 
 class Kernel:
@@ -100,9 +120,10 @@ class Kernel:
 
     def _compile(self, signature: Signature, name: str) -> bytes:
         _announce()
-        from .compiler import compile_entry
+        with _interruptible():
+            from .compiler import compile_entry
 
-        return compile_entry(self.callee, signature, name)
+            return compile_entry(self.callee, signature, name)
 
     def _dispatcher(self, from_python: bool) -> Any:
         import numba
@@ -144,6 +165,11 @@ def kernel(
         Always merge this kernel into the kernels that call it.
     brief
         Keep the GIL: for a call of under about 0.1 ms, handing it over costs more than the work.
+
+    Returns
+    -------
+    callable
+        The kernel, or a decorator that makes one.
     """
     if function is None:
         return functools.partial(Kernel, fastmath=fastmath, inline=inline, brief=brief)

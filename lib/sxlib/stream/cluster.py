@@ -1,4 +1,4 @@
-"""Run chunks on dask.distributed workers instead of threads."""
+"""Run chunks on dask.distributed workers instead of this machine's."""
 
 import contextlib
 import logging
@@ -10,13 +10,14 @@ from typing import Any
 
 from sxlib import __version__
 from sxlib.errors import SxError, UsageError
-from sxlib.io.source import Source
+from sxlib.io.stored import OutOfReach
 
-from .parcel import OutOfReach, pack
+from .parcel import pack
 from .runner import Chunk, Result, in_order
 
 _PATIENCE = 4  # seconds to wait for a scheduler to answer
-_MOST_IN_FLIGHT = 256
+_MOST_IN_FLIGHT = 256  # chunks
+_MUST_MATCH = ("python", "dask", "distributed", "numpy")
 
 
 def _load(version: str, function: bytes) -> Any:
@@ -33,8 +34,34 @@ def _work(function: Callable[[Any], Any], parcel: bytes) -> tuple[Any, Exception
         return None, error
 
 
+def _mismatch(versions: dict[str, Any]) -> str:
+    """Name the packages that differ between this machine and the rest, from ``Client.get_versions``."""
+    here = versions["client"]["packages"]
+    others = [
+        ("the scheduler", versions["scheduler"]),
+        *(("a worker", w) for w in versions["workers"].values()),
+    ]
+    found = [
+        f"{name} is {here[name]} here but {theirs} on {where}"
+        for where, other in others
+        for name in _MUST_MATCH
+        if name in here and (theirs := other.get("packages", {}).get(name)) not in (None, here[name])
+    ]
+    return ", ".join(dict.fromkeys(found))
+
+
 class Cluster(contextlib.ExitStack):
-    """A connection to a scheduler. The address "local" starts one on loopback, with `workers` processes."""
+    """A connection to a Dask scheduler, as a context manager.
+
+    Parameters
+    ----------
+    address
+        ``tcp://HOST:PORT``, or "local" to start a scheduler on loopback.
+    workers
+        How many processes a local cluster has.
+    warn
+        Called with what the user should know.
+    """
 
     def __init__(self, address: str, workers: int, warn: Callable[[str], None]) -> None:
         super().__init__()
@@ -43,6 +70,7 @@ class Cluster(contextlib.ExitStack):
         except ImportError:
             raise UsageError("scheduler= needs dask.distributed; run pip install 'sxlib[cluster]'") from None
         self._address, self._warn, self._by_range = address, warn, True
+        self._mismatch = ""
         if not os.environ.get("SX_DEBUG"):
             logging.disable(logging.CRITICAL)
             self.callback(logging.disable, logging.NOTSET)
@@ -65,6 +93,11 @@ class Cluster(contextlib.ExitStack):
                 raise UsageError(
                     f"scheduler={address} is not an address ({error}); give tcp://HOST:PORT or local"
                 ) from None
+            except ImportError as error:  # how the scheduler refuses a client of another version
+                raise SxError(
+                    f"the scheduler at {address} refuses dask {distributed.__version__} "
+                    f"({' '.join(str(error).split())}); install the same versions on all machines"
+                ) from None
             except (OSError, RuntimeError):
                 raise SxError(
                     f"no dask scheduler answers at {address}; start one, or check the address"
@@ -73,19 +106,32 @@ class Cluster(contextlib.ExitStack):
             self.push(started.pop_all())
 
     def run(
-        self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk], sources: Sequence[Source] = ()
+        self, function: Callable[[Chunk], Result], chunks: Iterable[Chunk], sources: Sequence[object] = ()
     ) -> Generator[tuple[Chunk, Result], None, None]:
-        """Do what `stream.run` does. Workers themselves read the traces that `sources` have in named files.
+        """Do what `stream.run` does. Tasks carry all that they need, so they can run again if a worker dies.
 
-        Tasks carry all that they need, so the scheduler can run them again when a worker dies.
+        Parameters
+        ----------
+        function, chunks
+            These and the results must pickle. Workers themselves read traces that are still unread.
+        sources
+            Has no effect.
+
+        Yields
+        ------
+        chunk, result
+            In the order of the chunks.
         """
+        self._mismatch = _mismatch(self._guarded(self._client.get_versions))
+        if self._mismatch:
+            self._warn(f"{self._mismatch}; if the job fails, install the same versions on all machines")
         threads = sum(self._guarded(self._client.nthreads).values())
         if not threads:
             self._warn(f"the scheduler at {self._address} has no workers yet; waiting for one")
         loaded = self._guarded(self._client.submit, _load, __version__, pickle.dumps(function), pure=False)
 
         def send(chunk: Chunk) -> Any:
-            parcel = pack(chunk, sources if self._by_range else ())
+            parcel = pack(chunk, self._by_range)
             return self._guarded(self._client.submit, _work, loaded, parcel, pure=False)
 
         def submit(chunk: Chunk) -> Callable[[], Result]:
@@ -111,6 +157,11 @@ class Cluster(contextlib.ExitStack):
         except SxError:
             raise
         except Exception as error:
+            if self._mismatch:
+                raise SxError(
+                    f"the cluster at {self._address} failed ({type(error).__name__}), and {self._mismatch}; "
+                    "install the same versions on all machines"
+                ) from error
             raise SxError(
                 f"the cluster at {self._address} failed ({type(error).__name__}); check that its scheduler "
                 "is up, and that its workers have sx installed and memory to spare"
