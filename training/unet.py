@@ -56,7 +56,7 @@ class UNet(nn.Module):
 
 
 def _orthogonal(matrix: Any) -> Any:
-    """Bring the singular values near 1 by five Newton-Schulz steps, as in the Muon optimiser (Jordan, 2024)."""
+    """Bring the singular values near 1 by Newton-Schulz steps, as the Muon optimiser does."""
     matrix = matrix / (matrix.norm() + 1e-12)
     for _ in range(5):
         gram = matrix @ matrix.T

@@ -56,7 +56,7 @@ def _convolve(
 
 @kernel(fastmath=True)
 def _pool(fine: Floats, sizes: Ints, coarse: Floats) -> None:
-    """Keep the largest value, none being negative, of each block. `sizes` are the block's and the padding's."""
+    """Keep each block's largest value, which is not negative. `sizes` are the block's and the margin's."""
     down, across, top, left = sizes[0], sizes[1], sizes[2], sizes[3]
     count = coarse.shape[2] - 2 * left
     for channel in range(len(fine)):
@@ -121,9 +121,9 @@ class Design(NamedTuple):
 
 
 class Network:
-    """Two convolutions at each level on the way down; on the way up, one before each skip is added and one after.
+    """Two convolutions at each level on the way down, and one on each side of a skip on the way up.
 
-    All but the last convolution are rectified, and all see zeros beyond the edges.
+    All but the last are rectified, and all see zeros beyond the edges.
     """
 
     def __init__(self, design: Design, values: Floats) -> None:

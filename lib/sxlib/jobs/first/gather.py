@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,136 +11,104 @@ from sxlib import io
 from sxlib.arrays import Floats
 from sxlib.errors import DataError, UsageError
 from sxlib.io.headers import DEAD
+from sxlib.io.tables.picks import MANUAL, Picks
 from sxlib.picking import first
 
-if TYPE_CHECKING:
-    from sxlib.programs.pick.first import Parameters
+from .control import Control
 
-# By trid: dummy, time break, uphole, sweep, timing and water break; then a vibrator's own signals.
 _AUXILIARY = np.array([3, 4, 5, 6, 7, 8, 18, 19, 20, 21])
 
 
-class Control(NamedTuple):
-    """Control shots, and the header words that place a shot among them."""
+@dataclass(frozen=True)
+class Plan:
+    """How every gather is picked. The plain fields are the parameters of their names."""
 
-    shots: first.ControlShots
-    words: tuple[str, ...]
+    settings: first.Settings
+    key: str = "fldr"
+    pickkey: str | None = None
+    attr: str = "data"
+    minoffset: float | None = None
+    maxoffset: float | None = None
+    tmin: float | None = None
+    tmax: float | None = None
+    reach: float | None = None
+    v1: float | None = None
+    model: Control | None = None
+    survey: first.Arrivals | None = None
 
-
-def check_words(p: Parameters) -> None:
-    """Refuse header words that do not exist, or that a pick must not overwrite."""
-    io.header_key(p.key)
-    if p.pickkey and io.header_key(p.pickkey)[1] in [io.header_key(key)[1] for key in ("ns", "dt", "delrt")]:
-        raise UsageError(f"pickkey={p.pickkey} holds the time axis; use another word, such as mute")
-
-
-def read_control(path: str) -> Control:
-    """Read a table of control shots."""
-    columns = {
-        "fldr": ("shot", "ffid", "record"),
-        "sx": ("x", "easting"),
-        "sy": ("y", "northing"),
-        "intercept": ("t0", "intercept time"),
-        "velocity": ("v", "vel"),
-        "slope": ("slowness",),
-    }
-    bare = [("fldr", "intercept", "velocity"), ("sx", "sy", "intercept", "velocity")]
-    table = io.read_table(path, columns, optional=set(columns) - {"intercept"}, bare=bare)
-    words = tuple(word for word in (("sx", "sy") if "sx" in table else ("fldr",)) if word in table)
-    if not words or not ("velocity" in table or "slope" in table):
-        raise DataError(
-            f"{path} lacks a column; it needs fldr (or sx and sy), intercept, and velocity or slope"
-        )
-    with np.errstate(divide="ignore"):
-        velocities = table["velocity"] if "velocity" in table else 1 / table["slope"]
-    positions = np.stack([table[word] for word in words], axis=1)
-    if not (
-        np.isfinite(positions).all() and np.isfinite(table["intercept"]).all() and (velocities > 0).all()
-    ):
-        raise DataError(f"{path} has an empty cell or a velocity that is not positive; complete each row")
-    return Control(first.ControlShots(positions, table["intercept"], velocities), words)
+    def __post_init__(self) -> None:
+        if (self.minoffset or 0) > (np.inf if self.maxoffset is None else self.maxoffset):
+            raise UsageError(
+                f"minoffset={self.minoffset:g} is beyond maxoffset={self.maxoffset:g}; exchange them"
+            )
+        if self.tmin is not None and self.tmax is not None and self.tmin >= self.tmax:
+            raise UsageError(f"tmin={self.tmin:g} is not before tmax={self.tmax:g}; exchange them")
+        axis = [io.header_key(key)[1] for key in ("ns", "dt", "delrt")]
+        if self.pickkey and io.header_key(self.pickkey)[1] in axis:
+            raise UsageError(f"pickkey={self.pickkey} holds the time axis; use another word, such as mute")
 
 
-def _spread(p: Parameters, control: Control | None, gather: io.Traces) -> first.Spread:
+class Picked(NamedTuple):
+    """The traces to write, their picks, and their offsets in metres."""
+
+    traces: io.Traces
+    breaks: first.FirstBreaks
+    offsets: Floats
+
+
+def spread_of(plan: Plan, gather: io.Traces, given: Picks | None = None) -> first.Spread:
+    """Return what the headers, the parameters and the user's picks say of a gather."""
     headers, offsets = gather.headers, io.offsets(gather.headers)
-    if (control or p.minoffset or p.maxoffset is not None) and not offsets.any():
+    if (plan.model or plan.minoffset or plan.maxoffset is not None) and not offsets.any():
         raise DataError(
             f"the gather from trace {gather.numbers[0]} has no offsets, which control= and offset limits "
             "need; add geometry with sxconvert, or use tmin= and tmax="
         )
     skip = np.full(len(gather), "", object)
-    if p.minoffset:
-        skip[np.abs(offsets) < p.minoffset] = "offset"
-    if p.maxoffset is not None:
-        skip[np.abs(offsets) > p.maxoffset] = "offset"
+    if plan.minoffset:
+        skip[np.abs(offsets) < plan.minoffset] = "offset"
+    if plan.maxoffset is not None:
+        skip[np.abs(offsets) > plan.maxoffset] = "offset"
     if headers["trid"].max() >= DEAD:
-        skip[(headers["trid"][:, None] == _AUXILIARY).any(axis=1)] = "auxiliary"
+        skip[np.isin(headers["trid"], _AUXILIARY)] = "auxiliary"
         skip[headers["trid"] == DEAD] = "dead"
-    statics = (io.scaled(headers, "gelev") - io.scaled(headers, "selev")) / p.v1 if p.v1 else 0.0
-    expected = None
-    if control:
-        place = [
-            (headers[word] if word == "fldr" else io.scaled(headers, word))[-1] for word in control.words
-        ]
-        expected = control.shots.times(place, offsets)
-    return first.Spread(gather.start, offsets, statics, expected, p.reach, p.tmin, p.tmax, skip)
-
-
-def _settings(p: Parameters, method: str) -> first.Settings:
-    return first.Settings(
-        method,
-        p.period,
-        p.snap,
-        p.interpolate,
-        p.window,
-        p.smooth,
-        p.beta,
-        p.snr,
-        p.seed,
-        p.correct,
-        p.tolerance,
+    if given:
+        skip[given.manual & np.isnan(given.time)] = MANUAL
+    statics = (io.scaled(headers, "gelev") - io.scaled(headers, "selev")) / plan.v1 if plan.v1 else 0.0
+    expected = plan.model.times(headers, offsets) if plan.model else None
+    kept = np.where(given.manual, given.time, np.nan) if given else None
+    return first.Spread(
+        gather.start, offsets, statics, expected, plan.reach, plan.tmin, plan.tmax, skip, kept
     )
 
 
-def survey_period(p: Parameters, control: Control | None, gathers: Sequence[io.Traces]) -> float | None:
-    """Return the median period of some gathers, or None if they are all dead."""
-    periods = [first.first_break_period(each.samples, each.dt, _spread(p, control, each)) for each in gathers]
-    known = sorted(period for period in periods if np.isfinite(period))
-    return known[len(known) // 2] if known else None
+def pick(plan: Plan, chunk: tuple[io.Traces, Picks | None]) -> Picked:
+    """Pick a gather, around the user's picks if there are any."""
+    (gather, given), settings = chunk, plan.settings
+    spread = spread_of(plan, gather, given)
+    breaks = first.pick_first_breaks(gather.samples, gather.dt, spread, settings, plan.survey)
+    if given:
+        np.copyto(breaks.sigma, given.sigma, where=given.manual & np.isfinite(given.time) & (given.sigma > 0))
+    if plan.attr != "data":
+        settings = settings if plan.attr in ("raw", "smooth") else replace(settings, method=plan.attr)
+        smooth = plan.attr == "smooth"
+        gather = gather.replace(
+            first.first_break_attribute(gather.samples, gather.dt, spread, settings, smooth, plan.survey)
+        )
+    return Picked(marked(plan, gather, breaks), breaks, np.asarray(spread.offsets))
 
 
-def pick(
-    p: Parameters, control: Control | None, gather: io.Traces
-) -> tuple[first.FirstBreaks, Floats | None]:
-    """Return the picks of a gather, and its attribute if that is to be written."""
-    spread = _spread(p, control, gather)
-    breaks = first.pick_first_breaks(gather.samples, gather.dt, spread, _settings(p, p.method))
-    if p.attr == "data":
-        return breaks, None
-    settings = _settings(p, p.method if p.attr in ("raw", "smooth") else p.attr)
-    return breaks, first.first_break_attribute(
-        gather.samples, gather.dt, spread, settings, p.attr == "smooth"
-    )
-
-
-def marked(p: Parameters, gather: io.Traces, breaks: first.FirstBreaks) -> io.Traces:
+def marked(plan: Plan, gather: io.Traces, breaks: first.FirstBreaks) -> io.Traces:
     """Return a gather with the picks in its headers, and zero where there is none."""
-    times = np.where(np.isnan(breaks.time), 0, breaks.time)
-    if p.pickkey is None:
+    times = np.nan_to_num(breaks.trusted)
+    if plan.pickkey is None:
         return gather.with_words(unscale=times)
-    kind, values = io.header_key(p.pickkey)[0], times * 1e3
+    kind, values = io.header_key(plan.pickkey)[0], times * 1e3
     if kind.kind != "f":
         values = np.rint(values)
         if (beyond := (values < np.iinfo(kind).min) | (values > np.iinfo(kind).max)).any():
             raise DataError(
                 f"the pick of trace {gather.numbers[beyond][0]}, {values[beyond][0]:.0f} ms, does not fit "
-                f"pickkey={p.pickkey}; use a four-byte word"
+                f"pickkey={plan.pickkey}; use a four-byte word"
             )
-    return gather.with_words(**{p.pickkey: values})
-
-
-def summary(p: Parameters, gather: io.Traces, breaks: first.FirstBreaks) -> str:
-    """Say in a line what was chosen and found for a gather."""
-    picked = f"{np.isfinite(breaks.time).sum()} of {len(gather)} traces picked"
-    period = f", period {breaks.period:.4g} s" if np.isfinite(breaks.period) else ""
-    return f"{p.key}={io.header_word(gather.headers, p.key)[0]}: {picked}{period}"
+    return gather.with_words(**{plan.pickkey: values})

@@ -1,61 +1,94 @@
-"""Gathers with their first breaks."""
+"""The worst gathers with their first breaks, and time against offset for the whole survey."""
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from sxlib import io, plot
-from sxlib.arrays import finite
+from sxlib import dsp, io, plot
+from sxlib.arrays import Floats, Ints, finite
 from sxlib.picking.first import FirstBreaks
 
-_MOST_GATHERS = 12
-_MOST_TRACES = 1000
-_COLORS = {"ok": "#d81b60", "weak": "#1e88e5", "interpolated": "#ffb000"}
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_GATHERS, _MOST_TRACES, _MOST_POINTS = 5, 1000, 100_000
+_SURE = 0.9
+_KINDS = (
+    ("sure", "#009e73"),
+    ("less sure", "#e69f00"),
+    ("doubtful", "#d81b60"),
+    ("given or filled in", "#1e88e5"),
+)
+_BALANCE = 3  # periods to each side over which a trace is balanced
+
+Shown = tuple[str, io.Traces, FirstBreaks]
 
 
-def _panel(gather: io.Traces, breaks: FirstBreaks, title: str) -> plot.Panel:
-    """Show the times about the picks, each trace scaled to its first arrival."""
+def _kinds(breaks: FirstBreaks) -> Ints:
+    """Return each pick's place in `_KINDS`, or -1 where there is none."""
+    kinds = np.where(breaks.status == "ok", breaks.confidence < _SURE, 3 - (breaks.status == "doubtful"))
+    return np.where(np.isnan(breaks.time), -1, kinds)
+
+
+def _panel(name: str, gather: io.Traces, breaks: FirstBreaks) -> plot.Panel:
+    """Show the record from the shot to well after the picks and the strongest waves, with balanced traces."""
+    title = f"{name}: {np.isfinite(breaks.trusted).sum()} of {len(gather)} picked"
     shown = slice(None, None, -(-len(gather) // _MOST_TRACES))
-    gather, time, status = gather[shown], breaks.time[shown], breaks.status[shown]
-    times, picked = gather.start.min() + gather.dt * np.arange(gather.ns), np.isfinite(time)
-    if picked.any():
-        margin = 2 * breaks.period + 0.05 * np.ptp(time[picked])
-        times = times[(times >= time[picked].min() - margin / 2) & (times <= time[picked].max() + margin)]
+    gather, time, kinds = gather[shown], breaks.time[shown], _kinds(breaks)[shown]
+    samples, period = finite(gather.samples).astype(float), np.fmax(breaks.period, 4 * gather.dt)
+    times = np.arange(gather.start.min(), gather.start.max() + gather.dt * (gather.ns - 0.5), gather.dt)[
+        : 5 * gather.ns
+    ]
+    if (kinds >= 0).any():
+        strongest = np.percentile(gather.start + gather.dt * np.abs(samples).argmax(axis=1), 30)
+        last = max(1.25 * np.nanmax(time), strongest) + 4 * period
+        times = times[(times >= min(np.nanmin(time), 0) - period) & (times <= last)]
     times = times if len(times) > 1 else gather.times()
     values = np.array(
-        [np.interp(times, gather.times(i), finite(x), 0, 0) for i, x in enumerate(gather.samples)]
+        [np.interp(times, gather.times(i), x - np.median(x), 0, 0) for i, x in enumerate(samples)]
     )
-    for row, pick in zip(values, time, strict=True):
-        near = np.abs(times - pick) < 1.25 * breaks.period
-        row -= np.median(row[near] if near.any() else row)
-        row /= np.abs(row[near] if near.any() else 3 * row).max() or 1
-    marks = [
-        plot.Marks(gather.numbers[status == name], time[status == name], "" if name == "ok" else name, color)
-        for name, color in _COLORS.items()
-        if (status == name).any()
-    ]
-    return plot.Panel(
-        values, gather.dt, times[0], title, x=gather.numbers, style="auto", limits=(-0.8, 0.8), marks=marks
-    )
+    power = dsp.triangle_smooth(values**2, min(round(_BALANCE * period / gather.dt), len(times))).clip(0)
+    values /= np.sqrt(power + 0.02 * np.percentile(power, 75, axis=1, keepdims=True) + 1e-300)
+    x = gather.numbers if (np.diff(gather.numbers) == shown.step).all() else np.arange(1, len(gather) + 1)
+    marks = [plot.Marks(x[kinds == k], time[kinds == k], color=color) for k, (_, color) in enumerate(_KINDS)]
+    return plot.Panel(values, gather.dt, times[0], title, x=x, style="auto", limits=(-2.5, 2.5), marks=marks)
 
 
-class Picture:
-    """Keeps a few gathers, evenly spread through a survey of unknown length."""
+class Overview:
+    """Keeps the worst gathers, and an even share of all picks, in bounded memory."""
 
-    def __init__(self, key: str) -> None:
-        self._key = key
-        self._panels: list[plot.Panel] = []
-        self._seen, self._stride = 0, 1
+    def __init__(self) -> None:
+        self._gathers = plot.Picture(self._draw, _MOST_GATHERS)
+        self.figure = self._gathers.figure
+        self._points: list[Floats] = []
+        self._stride = self._count = 1
 
-    def add(self, gather: io.Traces, breaks: FirstBreaks) -> None:
-        if self._seen % self._stride == 0 and len(self._panels) == _MOST_GATHERS:
-            self._panels, self._stride = self._panels[::2], 2 * self._stride
-        if self._seen % self._stride == 0:
-            title = f"{self._key} {io.header_word(gather.headers, self._key)[0]}"
-            self._panels.append(
-                _panel(gather, breaks, f"{title}: {np.isfinite(breaks.time).sum()} of {len(gather)} picked")
-            )
-        self._seen += 1
+    def add(self, name: str, gather: io.Traces, breaks: FirstBreaks, offsets: Floats, trouble: float) -> None:
+        """Take note of a gather, in which this share of the traces has no good pick."""
+        self._gathers.add((name, gather, breaks), trouble + 0.1 * np.nan_to_num(1 - breaks.confidence).mean())
+        points = np.stack([offsets, np.arange(1, len(gather) + 1), breaks.time, _kinds(breaks)], axis=1)
+        self._points.append(points[self._gathers.seen % self._stride :: self._stride].copy())
+        self._count += len(self._points[-1])
+        if self._count > _MOST_POINTS:
+            self._points = [np.concatenate(self._points)[::2]]
+            self._stride, self._count = 2 * self._stride, len(self._points[0])
 
-    def save(self, path: str) -> None:
-        plot.save_panels(path, self._panels, 2 if len(self._panels) <= 4 else 3)
+    def _draw(self, gathers: list[Shown]) -> Figure:
+        offsets, channels, times, kinds = np.concatenate(self._points).T
+        x, xlabel = (offsets, "Offset (m)") if offsets.any() else (channels, "Trace of the gather")
+        title = f"All {self._gathers.seen} gathers" + " (the worst are shown)" * (
+            self._gathers.seen > len(gathers)
+        )
+        graph = plot.Graph([], title if self._gathers.seen > 1 else "Picks", xlabel, "Time (s)")
+        figure = plot.arrange([*(_panel(*each) for each in gathers), graph], 2 if len(gathers) < 4 else 3)
+        axes = figure.axes[-1]
+        for kind, (label, color) in enumerate(_KINDS):
+            if (chosen := kinds == kind).any():
+                axes.plot(x[chosen], times[chosen], ".", ms=3, color=color, label=label, rasterized=True)
+        axes.margins(x=0.02)
+        axes.invert_yaxis()
+        if axes.lines:
+            axes.legend(fontsize="small", markerscale=3, loc="upper right")
+        return figure

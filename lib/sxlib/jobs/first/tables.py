@@ -1,10 +1,10 @@
-"""First breaks as files: CSV, pyGIMLi's .sgt, parameters for sumute, and curves for SU's plotters."""
+"""First breaks for other programs: pyGIMLi's .sgt, parameters for sumute, and curves for SU's plotters."""
 
 from __future__ import annotations
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 import numpy as np
@@ -13,9 +13,7 @@ from sxlib import cli, io
 from sxlib.arrays import Array, Floats
 from sxlib.errors import DataError, UsageError
 from sxlib.files import create
-from sxlib.picking.first import FirstBreaks
-
-_COLUMNS = ("trace", "fldr", "tracf", "offset", "time", "sigma", "status")
+from sxlib.io.tables import sgt
 
 
 class Table:
@@ -31,30 +29,17 @@ class Table:
         with create(self.path) as self.file:
             yield
 
-    def add(self, gather: io.Traces, breaks: FirstBreaks) -> None:
+    def add(self, gather: io.Traces, time: Floats, sigma: Floats) -> None:
         raise NotImplementedError
-
-
-class CsvTable(Table):
-    """One row for every trace."""
-
-    @contextlib.contextmanager
-    def opened(self) -> Iterator[None]:
-        with io.TableWriter(self.path, _COLUMNS) as self.rows:
-            yield
-
-    def add(self, gather: io.Traces, breaks: FirstBreaks) -> None:
-        words = gather.headers["fldr"], gather.headers["tracf"], io.offsets(gather.headers)
-        self.rows.write_columns(gather.numbers, *words, breaks.time, breaks.sigma, breaks.status)
 
 
 class CurveTable(Table):
     """Lines of time and trace number."""
 
-    def add(self, gather: io.Traces, breaks: FirstBreaks) -> None:
-        picked = np.isfinite(breaks.time)
-        pairs = zip(breaks.time[picked].tolist(), gather.numbers[picked].tolist(), strict=True)
-        self.file.write("".join(f"{time:.6f} {number}\n" for time, number in pairs).encode())
+    def add(self, gather: io.Traces, time: Floats, sigma: Floats) -> None:
+        picked = np.isfinite(time)
+        pairs = zip(time[picked].tolist(), gather.numbers[picked].tolist(), strict=True)
+        self.file.write("".join(f"{when:.6f} {number}\n" for when, number in pairs).encode())
 
 
 class SpooledTable(Table):
@@ -86,9 +71,9 @@ class MuteTable(SpooledTable):
 
     _KEYS = ("offset", "tracl", "tracr", "tracf")  # offset is sumute's default
 
-    def add(self, gather: io.Traces, breaks: FirstBreaks) -> None:
-        columns = breaks.time, *(gather.headers[key] for key in self._KEYS), gather.numbers
-        self.keep(*(column[np.isfinite(breaks.time)] for column in columns))
+    def add(self, gather: io.Traces, time: Floats, sigma: Floats) -> None:
+        columns = time, *(gather.headers[key] for key in self._KEYS), gather.numbers
+        self.keep(*(column[np.isfinite(time)] for column in columns))
 
     def finish(self) -> None:
         times, *words, numbers = self.rows(2 + len(self._KEYS)).T
@@ -110,11 +95,8 @@ class SensorTable(SpooledTable):
         super().__init__(path, job)
         self.sensors: dict[tuple[float, ...], int] = {}
 
-    def _points(self, gather: io.Traces, end: str) -> Floats:
-        return np.stack([io.scaled(gather.headers, end + word) for word in ("x", "y", "elev")], axis=1)
-
-    def add(self, gather: io.Traces, breaks: FirstBreaks) -> None:
-        sources, geophones = self._points(gather, "s"), self._points(gather, "g")
+    def add(self, gather: io.Traces, time: Floats, sigma: Floats) -> None:
+        sources, geophones = sgt.ends(gather.headers)
         if np.array_equal(sources[:, :2], geophones[:, :2]):
             if gather.numbers[0] > 1 or not gather.headers["offset"].any():  # offsets can place one shot
                 raise DataError(
@@ -122,20 +104,16 @@ class SensorTable(SpooledTable):
                     "add them with sxconvert geometry=, or write a .csv"
                 )
             geophones[:, 0] += gather.headers["offset"]
-        usable = (breaks.time > 0) & (sources != geophones).any(axis=1)  # an inversion can take no others
+        usable = (time > 0) & (sources != geophones).any(axis=1)  # an inversion can take no others
         source, geophone = (
             np.array([self.sensors.setdefault(tuple(point), len(self.sensors)) for point in points.tolist()])
             for points in (sources.round(4), geophones.round(4))
         )
-        self.keep(source[usable], geophone[usable], breaks.time[usable], breaks.sigma[usable])
+        self.keep(source[usable], geophone[usable], time[usable], sigma[usable])
 
     def finish(self) -> None:
-        points = np.array(list(self.sensors)) + 0.0
-        order = np.lexsort(points.T[::-1])
-        number = np.argsort(order) + 1
-        flat = np.ptp(points[:, 1]) == 0  # on a profile, pyGIMLi's y is the elevation
-        self.file.write(f"{len(points)} # shot/geophone points\n#x y{'' if flat else ' z'}\n".encode())
-        np.savetxt(self.file, points[order][:, [0, 2] if flat else [0, 1, 2]], "%.12g")
+        head, number = sgt.sensor_block(np.array(list(self.sensors)))
+        self.file.write(head.encode())
         self.file.write(f"{self.count} # measurements\n#s g t err\n".encode())
         while len(rows := self.rows(4, 10_000)):
             np.savetxt(
@@ -143,12 +121,16 @@ class SensorTable(SpooledTable):
             )
 
 
-_TABLES = {".csv": CsvTable, ".sgt": SensorTable, ".par": MuteTable, ".curve": CurveTable}
+_TABLES = {".sgt": SensorTable, ".par": MuteTable, ".curve": CurveTable}
 
 
-def table_class(path: str) -> type[Table]:
-    """Return the kind of table that a file's extension asks for."""
-    extension = os.path.splitext(path)[1].lower()
-    if extension not in _TABLES:
-        raise UsageError(f"picks={path} is not a kind of table; end it in {', '.join(_TABLES)}")
-    return _TABLES[extension]
+def sort_tables(paths: Sequence[str], job: cli.Job) -> tuple[list[str], list[Table]]:
+    """Return the paths of the CSV tables, and the other tables that the extensions ask for."""
+    kinds = [os.path.splitext(path)[1].lower() for path in paths]
+    for path, kind in zip(paths, kinds, strict=True):
+        if kind != ".csv" and kind not in _TABLES:
+            raise UsageError(f"picks={path} is not a kind of table; end it in .csv, {', '.join(_TABLES)}")
+    named = list(zip(paths, kinds, strict=True))
+    return [p for p, kind in named if kind == ".csv"], [
+        _TABLES[kind](p, job) for p, kind in named if kind != ".csv"
+    ]

@@ -1,145 +1,129 @@
-"""How likely each moment of each trace is to be its first break, on a coarse grid of cells."""
+"""The network's verdict on a gather: for each trace, the chance that its first break is at each moment."""
 
+import os
 from typing import NamedTuple
 
 import numpy as np
 
-from sxlib.arrays import Floats, Ints, Number
-from sxlib.dsp.logarithm import log32
-from sxlib.jit import kernel
+from sxlib.arrays import Bools, Floats, Ints
+from sxlib.dsp.network import Network
 
+from .features import AHEAD, FOLD, SIGNED, coarse_waves, features
 from .gather import Gather
-from .median import middle
 
-CELLS = 4  # per period
+WEIGHTS = os.path.join(os.path.dirname(__file__), "first.weights")
+SAMPLES = 8  # to a period, on the grid that the network is best at; it was taught from 3 to 24
+#: The network's outputs: the hazard of an onset and of a correlated peak at each sample of a cell; the
+#: log odds that the trace shows its own break, and that the source is vibroseis.
+ONSET, PEAK, VISIBLE, CORRELATED = slice(0, FOLD), slice(FOLD, 2 * FOLD), 8, 9
+RARITY = 4  # log odds against a break at any one sample, which the outputs are counted from
 
-SIGNIFICANT = 1.2  # log of the rise in amplitude that is as likely an arrival as not
-_SOFTNESS = 0.3
-_QUIETEST = 1e-7  # energy this far below a trace's strongest counts as silence
-_LOUD = 0.02
-_DOUBT = 3e-4  # a higher floor for the first cycle or two, while the noise is not yet known
-_MEMORY = 8 * CELLS
+_BLOCK = 8  # the network takes multiples of this many traces and cells, and is given as many to each side
+_FIRST_TILE, _TILE = 40, 48  # cells: most spreads end within the first, which is 20 periods
+_LEAD = 4 * SAMPLES  # samples before the search that show the noise
+_SLACK = SAMPLES / 2  # a break may seem this much too early, as when the trigger is late
+_SETTLED = 0.03  # a trace is read no further once the chance that its break is yet to come is below this
 
 
 class Evidence(NamedTuple):
-    """The log rise in amplitude per trace and cell, and the filtered traces at a few samples a cell."""
+    """What the network found. Sample ``i`` of its grid is sample ``first + i * step`` of a trace.
 
-    rise: Floats
-    waves: Floats
-    cell: int  # samples
+    Attributes
+    ----------
+    chance
+        (traces, grid): the probability that the first break is at each sample. A row sums to less than 1
+        as far as there may be no break.
+    visible, correlated
+        At each trace's likeliest break: the probability that the trace shows it itself, and the log odds
+        that the source is correlated vibroseis.
+    """
 
+    chance: Floats
+    first: Ints
+    step: int
+    visible: Floats
+    correlated: Floats
 
-@kernel(fastmath=True)
-def _filter(samples: Floats, scale: Floats, first: Ints, cell: int, waves: Floats, energy: Floats) -> None:
-    """Decimate each trace, take out its drift causally, and average its energy in each cell."""
-    count = energy.shape[1]
-    parts = waves.shape[1] // count
-    pull, keep = np.float32(0.5 / parts), np.float32(1 - 0.5 / parts)
-    mix = np.float32(0.5 if parts > 2 else 0)
-    for row in range(len(samples)):
-        trace, wave, start = samples[row], waves[row], first[row] * parts
-        if cell == parts:
-            for i in range(len(wave)):
-                wave[i] = trace[i] * np.float32(scale[row])
-        else:
-            wave[:] = 0
-            for part in range(parts):
-                low, high = part * cell // parts, (part + 1) * cell // parts
-                weight = np.float32(scale[row] / (high - low))
-                for k in range(low, high):
-                    for c in range(count):
-                        wave[np.uintp(c * parts + part)] += trace[np.uintp(c * cell + k)] * weight
-        live, cells, level, previous = wave[start:], energy[row], wave[start], wave[start]
-        wave[:start], cells[:] = 0, 0
-        for i in range(len(live)):
-            value = live[i] + mix * (previous - live[i]) + np.float32(1e-9)  # never denormal
-            previous, live[i] = live[i], value - level
-            level = keep * level + pull * value
-        for part in range(parts):
-            for c in range(count):
-                cells[c] += wave[np.uintp(c * parts + part)] ** 2 * np.float32(1 / parts)
+    def likeliest(self) -> tuple[Ints, Floats]:
+        """Return the likeliest breaks, in samples of the traces, and their chance within half a period."""
+        top = self.chance.argmax(axis=1)
+        return self.first + self.step * top, self.around(top, SAMPLES // 2).sum(axis=1)
+
+    def around(self, centres: Ints, reach: int) -> Floats:
+        """Return the chances within `reach` of a sample of the grid on each trace."""
+        near = centres[:, None] + np.arange(-reach, reach + 1)
+        inside = near.clip(0, self.chance.shape[1] - 1)
+        return self.chance[np.arange(len(near))[:, None], inside] * (near == inside)
 
 
-@kernel(fastmath=True)
-def _rise(energy: Floats, first: Ints, peak: Floats, openings: Floats, work: Floats, out: Floats) -> None:
-    """Compare the next period with the past: the greater of the last period and a long average."""
-    count = energy.shape[1]
-    ahead, behind = work[0], work[1]
-    for row in range(len(energy)):
-        openings[row] = energy[row, first[row] : first[row] + CELLS].sum() / CELLS * peak[row] ** 2
-    usual = middle(openings)
-    for row in range(len(energy)):
-        cells, start = energy[row], first[row]
-        one, two, three = cells[1:], cells[2:], cells[3:]
-        for c in range(count - 3):
-            ahead[c] = (
-                np.float32(0.35) * (cells[c] + one[c]) + np.float32(0.2) * two[c] + np.float32(0.1) * three[c]
+def grid_step(period: float) -> int:
+    """Return the decimation that leaves nearest to `SAMPLES` in a period of so many samples."""
+    return int(np.sqrt((period / SAMPLES) ** 2 + 0.25) + 0.5)
+
+
+def _sigmoid(values: Floats) -> Floats:
+    return 1 / (1 + np.exp(-np.clip(values, -30, 30)))
+
+
+def _near(unsettled: Bools) -> Ints:
+    """Return the columns of the blocks that hold an unsettled trace, and of the blocks beside those."""
+    blocks = np.convolve(unsettled.reshape(-1, _BLOCK).any(axis=1), np.ones(3))[1:-1] > 0
+    return np.flatnonzero(blocks.repeat(_BLOCK))
+
+
+def weigh(gather: Gather, step: int, correlated: bool | None, mirrored: bool = False) -> Evidence:
+    """Run the network down a gather tile by tile, and only on the traces whose break is yet to come.
+
+    So the time that it takes, and its result, do not depend on how long the record goes on. `correlated`
+    says which kind of break to look for; None leaves that to each trace. `mirrored` shows the network
+    the gather from its other end and with the other polarity, which gives a second opinion.
+    """
+    network, count = Network.load(WEIGHTS), len(gather.places)
+    columns = np.r_[0, np.minimum(np.diff(gather.places), _BLOCK).cumsum()]  # a dead trace leaves a gap
+    columns = columns[-1] - columns if mirrored else columns
+    width = -(-(int(columns.max()) + 1) // _BLOCK) * _BLOCK
+    start = max((gather.begin + gather.delay).min(), (gather.earliest + gather.delay).min() - _LEAD * step)
+    first = np.rint(start - gather.delay).astype(int)
+    opening, low, high = np.zeros((3, width), np.float32)
+    opening[columns], high[:] = (gather.begin - first) / step, -1
+    low[columns], high[columns] = (
+        (gather.earliest - first) / step - _SLACK,
+        (gather.latest - first) / step + 0.5,
+    )
+
+    left = np.zeros(width, np.float32)  # the chance that the break has not come yet
+    left[columns] = 1
+    best, asides, chances = np.zeros(width), np.zeros((2, width)), []
+    inputs, done = np.empty((0, 0, 0), np.float32), 0
+    while (unsettled := (left > _SETTLED) & (high >= FOLD * done)).any():
+        begin, end = max(done - _BLOCK, 0), done + (_TILE if done else _FIRST_TILE)
+        if inputs.shape[1] < end + _BLOCK:
+            cells = (end + _BLOCK) * (2 if done else 1)
+            waves = np.zeros((FOLD * cells + AHEAD, width), np.float32)
+            waves[:, columns] = coarse_waves(
+                gather.samples, 1 / gather.peak, first, gather.begin, step, len(waves)
             )
-        ahead[max(count - 3, 0) : count] = 0
-        strongest, quietest = np.float32(1e-30), np.float32(1e30)
-        for c in range(count):
-            strongest = max(strongest, ahead[c])
-        for c in range(start, count - 4 * CELLS + 1, 4 * CELLS):
-            quietest = min(quietest, cells[c : c + 4 * CELLS].sum() / np.float32(4 * CELLS))
-        # With no past yet, the opening is noise, unless it is loud both for this trace and for the gather.
-        long = short = np.float32(0.5) * (cells[start] + cells[min(start + 1, count - 1)])
-        if _LOUD * strongest < quietest < strongest:  # nothing stands out of this trace
-            long = short = max(long, 3 * quietest)
-        elif long > _LOUD * strongest:
-            long = short = min(long, max(4 * quietest, np.float32(min(usual / peak[row] ** 2, 1))))
-        floor, doubt = np.float32(_QUIETEST) * strongest, np.float32(_DOUBT) * strongest
-        behind[:start] = strongest
-        for c in range(start, count):
-            behind[c] = max(long, short) + floor + doubt
-            doubt = doubt * np.float32(0.6) if doubt > floor else np.float32(0)
-            share = np.float32(1) / np.float32(min(c - start + 2, _MEMORY))
-            long = (np.float32(1) - share) * long + share * (cells[c] + floor)
-            short = np.float32(1 - 1 / CELLS) * short + np.float32(1 / CELLS) * (cells[c] + floor)
-        for c in range(count):
-            out[row, c] = np.float32(0.5) * log32((ahead[c] + floor) / behind[c])
-
-
-@kernel(fastmath=True, inline=True)
-def _softplus(value: Number) -> Number:
-    """A parabola-cornered stand-in for log(1 + exp(value))."""
-    bent = min(max(value + np.float32(2.5), np.float32(0)), np.float32(5))
-    return bent * bent * np.float32(0.1) + max(value - np.float32(2.5), np.float32(0))
-
-
-@kernel(fastmath=True)
-def _score(rise: Floats, earliest: Ints, latest: Ints, before: Floats, out: Floats) -> None:
-    """Log probability that a cell is an arrival and that none came before it, bounded below."""
-    count = rise.shape[1]
-    middle, slope = np.float32(SIGNIFICANT), np.float32(1 / _SOFTNESS)
-    for row in range(len(rise)):
-        trace, best = rise[row], np.float32(-9)
-        before[:] = best
-        for c in range(earliest[row], count - CELLS - 1):
-            best = max(best, trace[c])
-            before[c + CELLS + 1] = best
-        for c in range(count):
-            late = min(_softplus((before[c] - middle) * slope), np.float32(3))
-            weak = min(_softplus((middle - trace[c]) * slope), np.float32(4))
-            out[row, c] = np.float32(0.4) * min(max(trace[c], np.float32(0)), np.float32(4)) - weak - late
-        out[row, : earliest[row]] = out[row, latest[row] + 1 :] = -30
-
-
-def weigh(gather: Gather, period: float) -> Evidence:
-    """Weigh every cell of a gather, for arrivals of this period in samples."""
-    samples, peak, begin = gather.samples, gather.peak, gather.begin
-    cell = min(max(round(period / CELLS), 1), samples.shape[1])
-    count = samples.shape[1] // cell
-    energy, rise = np.empty((2, len(samples), count), np.float32)
-    waves = np.empty((len(samples), count * min(cell, 4)), np.float32)
-    first = np.minimum(-(-begin // cell), count - 1)
-    _filter(samples, 1 / peak, first, cell, waves, energy)
-    _rise(energy, first, peak, np.empty(len(peak)), np.empty((2, count), np.float32), rise)
-    return Evidence(rise, waves, cell)
-
-
-def first_score(evidence: Evidence, gather: Gather) -> Floats:
-    """Score each cell for holding the first significant rise within the gather's search window."""
-    rise, cell = evidence.rise, evidence.cell
-    score, earliest = np.empty_like(rise), np.minimum(gather.earliest // cell, rise.shape[1] - 1)
-    _score(rise, earliest, gather.latest // cell, np.empty(rise.shape[1], np.float32), score)
-    return score
+            inputs = features(waves, opening, -start / step, cells)
+            if mirrored:
+                inputs[:SIGNED] *= -1
+        near = _near(unsettled)
+        out = network(inputs[:, begin : end + _BLOCK, near if len(near) < width else slice(None)])
+        out = out[:, done - begin : end - begin]
+        logits = np.where(out[CORRELATED] > 0 if correlated is None else correlated, out[PEAK], out[ONSET])
+        times = np.arange(FOLD * done, FOLD * end, dtype=np.float32)[:, None]
+        hazard = _sigmoid(logits.swapaxes(0, 1).reshape(len(times), -1) - RARITY)
+        hazard *= (times >= low[near]) & (times <= high[near]) & unsettled[near]
+        after = left[near] * np.cumprod(1 - hazard, axis=0)
+        hazard[1:] *= after[:-1]
+        hazard[0] *= left[near]
+        left[near] = after[-1]
+        chances.append(np.zeros((width, len(times)), np.float32))
+        chances[-1][near] = hazard.T
+        top, each = hazard.argmax(axis=0), np.arange(len(near))
+        better = hazard[top, each] > best[near]
+        best[near[better]] = hazard[top, each][better]
+        asides[:, near[better]] = out[[VISIBLE, CORRELATED]][:, top[better] // FOLD, each[better]]
+        done = end
+    visible, odds = asides[:, columns]
+    chance = np.hstack(chances)[columns] if chances else np.zeros((count, FOLD), np.float32)
+    return Evidence(chance, first, step, _sigmoid(visible), odds)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sxlib.arrays import Bools, Floats, Ints
+from sxlib.arrays import Floats, Ints
 
 
 class Gather(NamedTuple):
@@ -14,6 +14,8 @@ class Gather(NamedTuple):
         Each trace's largest magnitude, and its first sample after any padding.
     earliest, latest
         The break is looked for between these samples.
+    soonest
+        No wave from the source can come before this, as far as the offsets tell.
     delay
         What to add to a time on each trace to put all on one smooth curve: its start, less its static.
     places
@@ -27,18 +29,19 @@ class Gather(NamedTuple):
     begin: Ints
     earliest: Ints
     latest: Ints
+    soonest: Ints
     delay: Floats
     places: Ints
     offsets: Floats | None
 
-    def subset(self, which: Ints) -> "Gather":
+    def subset(self, which: Ints | slice) -> "Gather":
         """Return some of the traces."""
         return Gather._make(None if field is None else field[which] for field in self)
 
 
 class Picks(NamedTuple):
-    """Each trace's pick (or NaN) and standard error in samples, and whether its neighbours made it."""
+    """Each trace's pick (or NaN) and standard error in samples, and the chance of the right cycle."""
 
     time: Floats
     sigma: Floats
-    weak: Bools
+    confidence: Floats

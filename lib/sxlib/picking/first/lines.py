@@ -3,10 +3,10 @@
 import numpy as np
 
 from sxlib.arrays import Bools, Floats, Ints
+from sxlib.dsp.medians import running_median, select_median, slide_median
 from sxlib.jit import kernel
 
 from .gather import Gather
-from .median import middle, running_median, slide_median
 
 
 @kernel
@@ -41,13 +41,13 @@ def _drop_gross(x: Floats, t: Floats, kept: Bools, slack: float, work: Floats) -
     )
     for i in range(count - half):
         scratch[i] = (late[i + half] - late[i]) / max(where[i + half] - where[i], 1e-9)
-    slope = middle(scratch[: count - half])
+    slope = select_median(scratch[: count - half])
     for i in range(count):
         late[i] = scratch[i] = late[i] - slope * where[i]
-    level = middle(scratch)
+    level = select_median(scratch)
     for i in range(count):
         scratch[i] = abs(late[i] - level)
-    slack += 4 * middle(scratch)
+    slack += 4 * select_median(scratch)
     slide_median(late, scratch[: 7 if count > 6 else 5], local)
     count = 0
     for i in range(len(x)):

@@ -55,18 +55,16 @@ def _onsets(windows: Floats, pilots: Floats, share: Floats, least: Floats, wave:
         k = top
         while k > top - _RUN_UP and wave[k - 1] > level:
             k -= 1
-        out[0, row] = k - min(max((wave[k] - level) / max(wave[k] - wave[k - 1], 1e-9), 0.0), 1.0)
-        out[1, row] = top - out[0, row]
+        out[row] = k - min(max((wave[k] - level) / max(wave[k] - wave[k - 1], 1e-9), 0.0), 1.0)
 
 
 def onsets(found: Alignment, share: Floats, noise: Floats) -> Floats:
-    """Return the onset in each window, in periods from its centre, and how long its lobe takes to rise.
+    """Return the onset in each window, in periods from its centre.
 
     It is where the first lobe that stands out has risen from its foot by the noise plus 2% of the
     wavelet's size: the least departure that shows on a plot. Each window is first mixed
     with this `share` of its pilot, and `noise` is the least to assume in it.
     """
-    out = np.empty((2, len(share)))
+    out = np.empty(len(share))
     _onsets(found.windows, found.pilots, share, noise, np.empty(LENGTH), out)
-    out[0] -= CENTRE
-    return out / STEPS
+    return (out - CENTRE) / STEPS

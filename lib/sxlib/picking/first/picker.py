@@ -1,21 +1,30 @@
 """Pick one gather by any method: screen its traces, pick the live ones, and account for the rest."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from sxlib.arrays import Array, ArrayLike, Floats, Ints
+from sxlib.arrays import Array, ArrayLike, Floats, Ints, one_each
 from sxlib.dsp.eps import edge_preserving_smooth
+from sxlib.dsp.medians import running_median
 
 from .auto import pick_auto
-from .evidence import weigh
+from .follow import follow
+from .gather import Gather, Picks
+from .period import Arrivals, find_arrivals, period_after, typical
 from .published import attribute, pick_published, smoother_length
+from .rough import Rough, opinion, rough_breaks
 from .settings import Settings
-from .snap import snap_following
 from .spread import Prepared, Spread
 
 _UNKNOWN = Spread()
 _DEFAULTS = Settings()
+
+_PROBES = 12  # traces on which a gather's period is checked against the survey's
+_UNLIKE = 1.7  # periods that differ by more than this factor need different scales
+_UNSURE, _BETTER = 0.6, 1.2  # a gather less sure than this tries other scales, and takes one this much surer
+_GIVEN_SIGMA = 0.05  # periods: the error that is stated for a time that the user gave
 
 
 @dataclass(frozen=True)
@@ -25,23 +34,34 @@ class FirstBreaks:
     Attributes
     ----------
     time, sigma
-        Each trace's pick and its standard error, in seconds; NaN where it is rejected.
+        Each trace's pick and its standard error, in seconds; NaN where there is none.
     status
-        "ok", "weak" (timed by its neighbours) or "interpolated"; else why there is no pick: "dead",
+        "ok", "doubtful", "manual" (given) or "interpolated"; else why there is no pick: "dead",
         "nonfinite", "noise", "rejected", or the reason given in `skip`.
     period
         The period that was used, in seconds; NaN if no trace is live.
+    confidence
+        The probability that each pick is on the right cycle; NaN where it is not known.
+    correlated
+        Whether the source was taken for correlated vibroseis.
     """
 
     time: Floats
     sigma: Floats
     status: Array
     period: float
+    confidence: Floats = field(default_factory=lambda: np.empty(0))
+    correlated: bool = False
+
+    @property
+    def trusted(self) -> Floats:
+        """The times in seconds, with NaN also where they are doubtful."""
+        return np.where(self.status == "doubtful", np.nan, self.time)
 
 
 def _interpolate(breaks: FirstBreaks, order: Ints, statics: Floats) -> None:
     """Fill in rejected seismic traces that have picks on both sides, along the spread."""
-    time = (breaks.time - statics)[order]
+    time = (breaks.trusted - statics)[order]
     known = np.flatnonzero(np.isfinite(time))
     if len(known) < 2:
         return
@@ -57,8 +77,47 @@ def _interpolate(breaks: FirstBreaks, order: Ints, statics: Floats) -> None:
     breaks.status[filled] = "interpolated"
 
 
+def _rough(
+    ready: Prepared, dt: float, settings: Settings, survey: Arrivals | None
+) -> tuple[Rough, float, bool]:
+    """Return the rough breaks, the period in samples, and whether the source is correlated.
+
+    The survey's period serves unless the gather is unsure at it, or plainly has another.
+    """
+    gather, own = ready.quiet, survey is None
+    known = settings.period and settings.correlated is not None
+    arrivals = survey or (Arrivals(0, 0, 1) if known else find_arrivals(gather, dt, settings.period))
+    period = min(max((settings.period or arrivals.period) / dt, 2), ready.shape[1] / 2)
+    correlated = arrivals.correlated > 0 if settings.correlated is None else settings.correlated
+    rough = rough_breaks(ready.window(gather, period), period, correlated)
+    if own or settings.period or settings.method != "auto":
+        return rough, period, correlated
+    some, sure = slice(None, None, 1 + len(rough.time) // _PROBES), float(rough.chance.mean())
+    measured = period_after(
+        gather.subset(some), rough.time[some].astype(int), rough.chance[some] ** 2, period
+    )
+    odd = max(measured / period, period / measured) > _UNLIKE
+    if odd or sure < _UNSURE:
+        other = find_arrivals(gather, dt)
+        ratio = other.period / dt / period
+        if max(ratio, 1 / ratio) > _UNLIKE and other.confidence > sure * (1 / _BETTER if odd else _BETTER):
+            period *= ratio
+            rough = rough_breaks(ready.window(gather, period), period, correlated)
+    return rough, period, correlated
+
+
+def _work_window(ready: Prepared, rough: Rough, period: float) -> Gather:
+    """Return the gather as a published method searches it: near the control model, else the moveout."""
+    delay = ready.gather.delay
+    return ready.window(ready.gather, period, running_median(rough.time + delay, 1) - delay)
+
+
 def pick_first_breaks(
-    traces: ArrayLike, dt: float, spread: Spread = _UNKNOWN, settings: Settings = _DEFAULTS
+    traces: ArrayLike,
+    dt: float,
+    spread: Spread = _UNKNOWN,
+    settings: Settings = _DEFAULTS,
+    survey: Arrivals | None = None,
 ) -> FirstBreaks:
     """Pick the first breaks of one gather.
 
@@ -68,6 +127,17 @@ def pick_first_breaks(
         (traces, samples), in the order of the channels.
     dt
         Sample interval in seconds.
+    spread
+        What is known of the traces, such as their start times and offsets.
+    settings
+        The method and its choices.
+    survey
+        What `survey_arrivals` found on several gathers; by default this gather is measured alone.
+
+    Returns
+    -------
+    FirstBreaks
+        A time in seconds, an error, a confidence and a status for each trace.
 
     Examples
     --------
@@ -77,36 +147,76 @@ def pick_first_breaks(
     [0.1, 0.12, 0.14, 0.16]
     """
     ready = Prepared(traces, dt, spread, settings)
-    gather, live, count = ready.gather, ready.live, ready.shape[0]
-    breaks = FirstBreaks(np.full(count, np.nan), np.full(count, np.nan), ready.status, ready.period * dt)
-    if not len(live):
-        return breaks
-    if settings.method == "auto":
-        picks = pick_auto(gather, ready.period)
-        times = snap_following(gather.samples, picks.time, ready.period, settings.snap)
-    else:
-        picks = pick_published(gather, dt, ready.period, settings)
-        times = picks.time
-    # An onset may come just before the shot, when the trigger is late, but not before a limit that was given.
-    given = spread.tmin is not None or spread.expected is not None
-    low, high = gather.earliest if given else gather.begin, gather.latest
-    times = np.where(
-        (times > low - ready.period) & (times < high + ready.period), np.clip(times, low, high), np.nan
-    )
-    breaks.time[live] = ready.start[live] + times * dt
-    breaks.sigma[live] = np.where(np.isnan(times), np.nan, picks.sigma * dt)
-    breaks.status[live[picks.weak]] = "weak"
-    breaks.status[live[np.isnan(times)]] = "rejected"
-    if settings.method == "auto":
-        breaks.status[live[np.isnan(picks.time)]] = "noise"
+    live, status, start = ready.live, ready.status, ready.start[ready.live]
+    given = one_each(np.nan if spread.given is None else spread.given, len(status))
+    time, sigma, confidence = np.full((3, len(status)), np.nan)
+    period, correlated = np.nan, False
+    if len(live):
+        rough, period, correlated = _rough(ready, dt, settings, survey)
+        if settings.method == "auto":
+            gather = ready.window(ready.quiet, period)
+            picks = pick_auto(gather, rough, period, correlated, settings.snap)
+            silent = np.isnan(picks.confidence)
+            picks = Picks(np.where(silent, np.nan, picks.time), picks.sigma, np.nan_to_num(picks.confidence))
+            if np.isfinite(given[live]).any():
+                picks = follow(gather, picks, (given[live] - start) / dt, period)
+        else:
+            gather, silent = _work_window(ready, rough, period), np.zeros(len(live), bool)
+            picks = pick_published(gather, dt, period, settings)
+        found = np.isfinite(picks.time)
+        time[live] = start + dt * np.clip(picks.time, gather.earliest, gather.latest)
+        sigma[live[found]], confidence[live[found]] = dt * picks.sigma[found], picks.confidence[found]
+        status[confidence < settings.minconfidence] = "doubtful"
+        status[live[~found]] = np.where(silent[~found], "noise", "rejected")
+    manual = np.isfinite(given)
+    time[manual], confidence[manual], status[manual] = given[manual], 1, "manual"
+    sigma[manual] = dt * np.fmax(_GIVEN_SIGMA * period, 0.5)
+    breaks = FirstBreaks(time, sigma, status, period * dt, confidence, correlated)
     if settings.interpolate:
         _interpolate(breaks, ready.order, ready.statics)
     return breaks
 
 
+def survey_arrivals(
+    gathers: Iterable[tuple[ArrayLike, float, Spread]], period: float | None = None
+) -> Arrivals | None:
+    """Measure the period of a survey's first arrivals, and tell whether its source is correlated vibroseis.
+
+    Parameters
+    ----------
+    gathers
+        A few gathers: for each the (traces, samples), the sample interval in seconds, and its `Spread`.
+    period
+        The period in seconds, if it is known.
+
+    Returns
+    -------
+    Arrivals or None
+        What most of them agree on, with the period in seconds; None if no trace is live.
+    """
+    ready = ((Prepared(traces, dt, spread, Settings(period=period)), dt) for traces, dt, spread in gathers)
+    return typical(find_arrivals(each.quiet, dt, period) for each, dt in ready if len(each.live))
+
+
 def first_break_period(traces: ArrayLike, dt: float, spread: Spread = _UNKNOWN) -> float:
-    """Return the period of a gather's first arrivals in seconds, or NaN if no trace is live."""
-    return Prepared(traces, dt, spread, _DEFAULTS).period * dt
+    """Measure the period of a gather's first arrivals.
+
+    Parameters
+    ----------
+    traces
+        (traces, samples), in the order of the channels.
+    dt
+        Sample interval in seconds.
+    spread
+        What is known of the traces.
+
+    Returns
+    -------
+    float
+        The period in seconds, or NaN if no trace is live.
+    """
+    found = survey_arrivals([(traces, dt, spread)])
+    return found.period if found else np.nan
 
 
 def first_break_attribute(
@@ -115,23 +225,41 @@ def first_break_attribute(
     spread: Spread = _UNKNOWN,
     settings: Settings = _DEFAULTS,
     smooth: bool = False,
+    survey: Arrivals | None = None,
 ) -> Floats:
-    """Return the attribute that a method picks on, shaped as the gather and zero on traces left out.
+    """Compute the attribute that a method picks on.
 
-    That of "auto" is the log of the rise in amplitude. `smooth` applies the edge-preserving smoother.
+    Parameters
+    ----------
+    traces
+        (traces, samples), in the order of the channels.
+    dt
+        Sample interval in seconds.
+    spread, settings, survey
+        As for `pick_first_breaks`.
+    smooth
+        Apply the edge-preserving smoother.
+
+    Returns
+    -------
+    numpy.ndarray
+        (traces, samples), zero on traces left out. For "auto" it is the probability of the first break
+        being at each sample.
     """
     ready = Prepared(traces, dt, spread, settings)
     out = np.zeros(ready.shape, np.float32)
     if not len(ready.live):
         return out
+    rough, period, correlated = _rough(ready, dt, settings, survey)
     if settings.method == "auto":
-        rise, _, cell = weigh(ready.gather, ready.period)
+        chance, first, step, *_ = opinion(ready.window(ready.quiet, period), period, correlated)
+        grid, samples = step * np.arange(chance.shape[1]), np.arange(out.shape[1])
         values = np.array(
-            [np.interp(np.arange(out.shape[1]) / cell, np.arange(len(row)), row) for row in rise]
+            [np.interp(samples, at + grid, row / step, 0, 0) for at, row in zip(first, chance, strict=True)]
         )
     else:
-        values = attribute(ready.gather, dt, ready.period, settings)
+        values = attribute(_work_window(ready, rough, period), dt, period, settings)
     if smooth:
-        values = edge_preserving_smooth(values, smoother_length(dt, ready.period, settings, out.shape[1]))
+        values = edge_preserving_smooth(values, smoother_length(dt, period, settings, out.shape[1]))
     out[ready.live] = values
     return out

@@ -90,5 +90,5 @@ def pick_published(gather: Gather, dt: float, period: float, settings: Settings)
         model, sigma = lines.fit(times + gather.delay, tolerance / 2)
         times = pick(model - gather.delay, tolerance / 4, True)
     return Picks(
-        times, np.hypot(sigma, times + gather.delay - model) / math.sqrt(2), np.zeros(len(times), bool)
+        times, np.hypot(sigma, times + gather.delay - model) / math.sqrt(2), np.full(len(times), np.nan)
     )

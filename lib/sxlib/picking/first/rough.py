@@ -1,110 +1,77 @@
-"""Rough first breaks: the best path through the evidence, and a second look where it may have erred."""
+"""First breaks to a fraction of a period, and how far to believe them: the best path through the evidence."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from sxlib.arrays import Bools, Floats, Ints
-from sxlib.jit import kernel
+from sxlib.arrays import Floats
 
-from .evidence import CELLS, SIGNIFICANT, first_score, weigh
-from .faint import faint_rise
+from .evidence import SAMPLES, Evidence, grid_step, weigh
 from .gather import Gather
-from .median import middle
 from .track import track
 
+_SURE, _FEW = 0.9, 0.05  # second opinions are sought where more than a few traces are less sure than this
+_OTHER_SCALES = (0.7, 1.4)
 
-@kernel(brief=True)
-def _strike_trigger(
-    rise: Floats, waves: Floats, peak: Floats, delay: Floats, work: Floats, struck: Ints, idle: Bools
-) -> None:
-    """Zero the rises near the shot instant that are no arrivals. Count those cells, and mark the idle traces.
 
-    A break far earlier than most in its gather lies by the source, so it is loud. A quiet one is
-    cross-feed from the trigger; one on a feeble trace marks an auxiliary or open channel.
+class Rough(NamedTuple):
+    """For each trace: its break and the spread of that in samples, the chance that the break is within
+    half a period of there, and the chance that the trace shows it itself."""
+
+    time: Floats
+    spread: Floats
+    chance: Floats
+    visible: Floats
+
+
+def _mean(first: Evidence, others: list[Evidence]) -> Evidence:
+    """Return the mean of some opinions on the grid of the first."""
+    every = [first, *others]
+    ends = [each.first[0] + each.step * each.chance.shape[1] for each in every]
+    edges = first.first[0] + first.step * (np.arange((max(ends) - first.first[0]) // first.step + 1) - 0.5)
+    so_far = np.zeros((len(first.chance), len(edges)), np.float32)
+    for each in every:
+        sums = np.pad(each.chance, ((0, 0), (1, 1))).cumsum(axis=1)
+        whole, part = np.divmod(((edges - each.first[0]) / each.step + 0.5).clip(0, sums.shape[1] - 2), 1)
+        so_far += sums[:, whole.astype(int)] * (1 - part) + sums[:, whole.astype(int) + 1] * part
+    visible = np.mean([each.visible for each in every], axis=0)
+    return first._replace(chance=np.diff(so_far).clip(0) / len(every), visible=visible)
+
+
+def opinion(gather: Gather, period: float, correlated: bool) -> Evidence:
+    """Return the network's evidence; where it is unsure, the mean with a mirror image and other scales."""
+    step = grid_step(period)
+    evidence = weigh(gather, step, correlated)
+    if np.mean(evidence.likeliest()[1] < _SURE) <= _FEW:
+        return evidence
+    steps = sorted({grid_step(period * scale) for scale in _OTHER_SCALES} - {step})
+    views = [(step, True), *((other, other > step) for other in steps)]
+    return _mean(evidence, [weigh(gather, other, correlated, mirrored) for other, mirrored in views])
+
+
+def _along_path(gather: Gather, period: float, correlated: bool) -> Rough:
+    evidence = opinion(gather, period, correlated)
+    path, reach = track(evidence.chance, gather.places), max(round(period / evidence.step / 2), SAMPLES // 4)
+    near, lags = evidence.around(path, reach) + 1e-6, np.arange(-reach, reach + 1)
+    core = near * (np.abs(lags) <= SAMPLES // 4)
+    shift = core @ lags / core.sum(axis=1)
+    spread = np.sqrt((near * (lags - shift[:, None]) ** 2).sum(axis=1) / near.sum(axis=1))
+    time = evidence.first + evidence.step * (path + shift)
+    return Rough(time, evidence.step * spread, near.sum(axis=1).clip(max=1), evidence.visible)
+
+
+def rough_breaks(gather: Gather, period: float, correlated: bool) -> Rough:
+    """Return the breaks of a gather whose first arrivals have this period in samples.
+
+    A break sooner than rock allows is looked for again, later. If most are, and they are not just a pulse
+    at the shot instant, then the offsets or the time axis are at fault: they stay, but are not believed.
     """
-    traces, count = rise.shape
-    for row in range(traces):
-        c = int(min(max(1.5 * CELLS - delay[row] + 1, 0), count))
-        while c < count and rise[row, c] <= SIGNIFICANT:
-            c += 1
-        work[0, row], work[1, row] = c % count + delay[row], peak[row]
-    usual, strength = middle(work[0]), middle(work[1])
-    for row in range(traces):
-        early, opening = math.ceil(min(max(min(2 * CELLS, 0.2 * usual) - delay[row], 0), count)), 0.0
-        for value in waves[row, : (early + CELLS) * waves.shape[1] // count]:
-            opening = max(opening, abs(value))
-        idle[row] = usual > 8 * CELLS and early > 0 and opening > 0.5 and peak[row] < 0.2 * strength
-        struck[row] = count if idle[row] else early if opening <= 0.3 else 0
-        rise[row, : struck[row]] = 0
-
-
-@kernel
-def _power(values: Floats) -> float:
-    total = 0.0
-    for value in values:
-        total += value * value
-    return total / len(values)
-
-
-@kernel(brief=True)
-def _leave_path(score: Floats, rise: Floats, waves: Floats, cells: Ints) -> None:
-    """Move to a plain break close by: a large static takes a trace off the path."""
-    parts = waves.shape[1] // rise.shape[1]
-    for row in range(len(cells)):
-        here, low = cells[row], max(cells[row] - 2 * CELLS, 0)
-        best = low + np.argmax(score[row, low : here + 2 * CELLS + 1])
-        if score[row, best] > max(0.7, score[row, here] + 2.5):
-            here = best
-        for _ in range(CELLS - 1):  # a rise shows up to a period early, so step over what is still quiet
-            if (
-                here + 1 == rise.shape[1]
-                or rise[row, here + 1] < max(rise[row, here], 1.2)
-                or score[row, here + 1] < -9
-            ):
-                break
-            past, now = (
-                waves[row, max(here - 2 * CELLS, 0) * parts : here * parts],
-                waves[row, here * parts :],
-            )
-            if here > 0 and _power(now[:parts]) > 6 * _power(past) + 1e-8:
-                break
-            here += 1
-        cells[row] = here
-
-
-def _stray(times: Floats) -> Bools:
-    """Mark breaks at the shot instant whose neighbours show that they are not by the source."""
-    early = times < 1.25 * CELLS
-    if early.all() or not early.any():
-        return np.zeros(len(times), bool)
-    rest = np.flatnonzero(~early)
-    right = np.minimum(np.searchsorted(rest, np.arange(len(times))), len(rest) - 1)
-    beside = np.minimum(times[rest[right]], times[rest[np.maximum(right - 1, 0)]])
-    return early & (beside > times[rest].min() + CELLS)
-
-
-def rough_breaks(gather: Gather, period: float) -> tuple[Floats, Floats]:
-    """Return each trace's break to about a quarter period, in samples, and the log rise in amplitude there.
-
-    The rise is minus infinity on a channel that records no ground motion.
-    """
-    evidence = weigh(gather, period)
-    delay, rows = gather.delay / evidence.cell, np.arange(len(gather.delay))
-    struck, idle = np.empty(len(rows), int), np.empty(len(rows), bool)
-    _strike_trigger(evidence.rise, evidence.waves, gather.peak, delay, np.empty((2, len(rows))), struck, idle)
-    score = first_score(evidence, gather)
-    cells = track(score, gather.places, delay)
-    if (stray := _stray(cells + delay)).any():
-        struck[stray] = np.maximum(struck, cells + 2 * CELLS)[stray]
-        evidence.rise[np.arange(score.shape[1]) < struck[:, None]] = 0
-        score = first_score(evidence, gather)
-        cells = track(score, gather.places, delay)
-    if (faint := faint_rise(evidence, cells, gather.places, delay)) is not None:
-        np.maximum(
-            evidence.rise, faint, out=evidence.rise, where=np.arange(faint.shape[1]) >= struck[:, None]
-        )
-        score = first_score(evidence, gather)
-        cells = track(score, gather.places, delay)
-    _leave_path(score, evidence.rise, evidence.waves, cells)
-    return cells * float(evidence.cell), np.where(idle, -np.inf, evidence.rise[rows, cells])
+    rough = _along_path(gather, period, correlated)
+    fast = rough.time < gather.soonest - period / 2
+    if not fast.any():
+        return rough
+    if fast.mean() > 0.5 and np.median(rough.time + gather.delay) > period:
+        return rough._replace(chance=rough.chance * ~fast)
+    return _along_path(
+        gather._replace(earliest=np.maximum(gather.earliest, gather.soonest)), period, correlated
+    )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from sxlib.errors import UsageError
 
 METHODS = ("auto", "coppens", "mcm", "em", "fdm")
+MINCONFIDENCE = 0.6  # above it, under one pick in a hundred is wrong by a period on field surveys
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Settings:
     method
         "auto" is ours. The rest are those of Coppens (1985) and Sabbione and Velis (2010).
     period
-        Period of the first arrivals; by default it is measured on each gather.
+        Period of the first arrivals; by default it is measured.
     snap
         "onset", or the "peak" or "trough" that goes with it.
     interpolate
@@ -29,6 +30,10 @@ class Settings:
         "fdm" adds white noise, at this ratio of trace energy to noise energy.
     correct, tolerance
         Whether a published method makes the five-step correction, and the length of its window.
+    minconfidence
+        A pick of "auto" with less confidence than this is "doubtful".
+    correlated
+        Whether the source is correlated vibroseis, which "auto" picks on its peak; by default the data tell.
     """
 
     method: str = "auto"
@@ -42,6 +47,8 @@ class Settings:
     seed: int = 0
     correct: bool = True
     tolerance: float | None = None
+    minconfidence: float = MINCONFIDENCE
+    correlated: bool | None = None
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:

@@ -1,5 +1,6 @@
 """From a whole gather and what is known of it to the live traces that a method picks."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +9,13 @@ from sxlib.arrays import ArrayLike, Floats, Ints, as_rows, one_each
 from sxlib.errors import DataError, UsageError
 
 from .gather import Gather
-from .period import first_period
+from .mains import without_hum
 from .screen import screen
 from .settings import Settings
 
 _FEWEST_SAMPLES = 16
+_REACH = 3  # periods to each side of a work window: equation 3.17 of Sabbione (2012)
+_FASTEST = 8500.0  # m/s: P waves in the upper mantle
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,11 @@ class Spread:
     expected, reach
         Breaks are looked for within `reach` seconds (three periods by default) of these times.
     tmin, tmax
-        And between these. By default the search starts at the shot, not in the pre-trigger.
+        And between these. By default the search starts at the shot, and no sooner than rock allows.
     skip
         A reason not to pick a trace, or "".
+    given
+        Times in seconds that are kept exactly, and guide the picks beside them; NaN for none.
     """
 
     start: ArrayLike = 0.0
@@ -43,6 +48,7 @@ class Spread:
     tmin: float | None = None
     tmax: float | None = None
     skip: ArrayLike = ""
+    given: ArrayLike | None = None
 
 
 def _follows_ground(offsets: Floats) -> bool:
@@ -76,29 +82,43 @@ class Prepared:
         self.order = np.arange(count) if ordered else np.argsort(np.asarray(offsets), kind="stable")
         places = np.flatnonzero(self.status[self.order] == "ok")
         self.live = live = self.order[places]
+        self._dt, self._spread = dt, spread
         start = self.start[live]
-
-        def sample(times: Floats | float) -> Ints:
-            return np.rint((times - start) / dt).clip(0, ns - 1).astype(int)
-
         zero = np.where(start + (ns - _FEWEST_SAMPLES) * dt > 0, 0, start)
+        earliest = np.maximum(found.begin[live], self._sample(zero if spread.tmin is None else spread.tmin))
+        offsets = None if self.offsets is None else self.offsets[live]
+        limited = offsets is not None and spread.tmin is None
+        delay = (self.start - self.statics)[live] / dt
         self.gather = Gather(
             samples if len(live) == count and ordered else samples[live],
             found.peak[live],
             found.begin[live],
-            np.maximum(found.begin[live], sample(zero if spread.tmin is None else spread.tmin)),
-            np.full(len(live), ns - 1) if spread.tmax is None else sample(spread.tmax),
-            (self.start - self.statics)[live] / dt,
+            earliest,
+            np.maximum(earliest, self._sample(np.inf if spread.tmax is None else spread.tmax)),
+            self._sample(np.abs(np.asarray(offsets)) / _FASTEST) if limited else earliest,
+            delay if not len(live) or np.ptp(delay) < 4 * ns else 0 * delay,  # far apart, they share no axis
             places,
-            None if self.offsets is None else self.offsets[live],
+            offsets,
         )
-        self.period = np.nan
-        if len(live):
-            self.period = settings.period / dt if settings.period else first_period(self.gather)
-        if spread.expected is not None and len(live):
-            centre = (one_each(spread.expected, count) + self.statics)[live]
-            reach = spread.reach or 3 * self.period * dt
-            self.gather = self.gather._replace(
-                earliest=np.maximum(self.gather.earliest, sample(centre - reach)),
-                latest=np.minimum(self.gather.latest, sample(centre + reach)),
-            )
+
+    def _sample(self, times: Floats | float) -> Ints:
+        return np.rint((times - self.start[self.live]) / self._dt).clip(0, self.shape[1] - 1).astype(int)
+
+    @functools.cached_property
+    def quiet(self) -> Gather:
+        """The gather without hum."""
+        return self.gather._replace(samples=without_hum(self.gather.samples, self._dt))
+
+    def window(self, gather: Gather, period: float, rough: Floats | None = None) -> Gather:
+        """Return a gather to be searched only near the expected times, else near `rough` ones in samples."""
+        if self._spread.expected is not None:
+            centre = (one_each(self._spread.expected, self.shape[0]) + self.statics)[self.live]
+        elif rough is not None:
+            centre = self.start[self.live] + rough * self._dt
+        else:
+            return gather
+        reach = self._spread.reach or _REACH * period * self._dt
+        return gather._replace(
+            earliest=np.maximum(gather.earliest, self._sample(centre - reach)),
+            latest=np.minimum(gather.latest, self._sample(centre + reach)),
+        )

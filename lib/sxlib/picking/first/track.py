@@ -3,12 +3,14 @@
 import numpy as np
 
 from sxlib.arrays import Floats, Ints
+from sxlib.dsp.medians import running_median
 from sxlib.jit import kernel
 
-from .evidence import CELLS
-from .median import running_median
+from .evidence import SAMPLES
 
-_JUMP = 7.0  # the most that one step can cost, as between receiver lines: about two traces' evidence
+_FLOOR = 1e-4  # the least chance granted to any sample, so that one trace cannot hold the path
+_JUMP = 7.0  # the most that one step can cost, as between receiver lines: less than one sure trace's evidence
+_SCATTER = SAMPLES / 4  # the least departure from the local dip that is taken as usual, and costs about 1
 
 
 @kernel(fastmath=True)
@@ -38,22 +40,24 @@ def _best_path(score: Floats, shift: Ints, stiffness: Floats, total: Floats, pat
                 best, path[row - 1] = last[c] - stiffness[row] * abs(c - aim), c
 
 
-def track(score: Floats, places: Ints, delay: Floats) -> Ints:
-    """Return the cell of the first break on each trace.
+def track(chance: Floats, places: Ints) -> Ints:
+    """Return the sample of the first break on each trace, whose positions in the gather are `places`.
 
-    `places` are the traces' positions in the gather, and `delay` their start times in cells.
+    The path keeps near the local dip, which a first pass takes from the likeliest samples.
     """
-    path = score.argmax(axis=1)
-    if len(score) < 3:
+    path = chance.argmax(axis=1)
+    if len(chance) < 3:
         return path
-    total, gaps = np.empty_like(score), places[1:] - places[:-1]
-    shift, stiffness = np.zeros(len(score), int), np.ones(len(score))
-    for attempt in range(2):
-        times = path + delay
-        dips = (times[1:] - times[:-1]) / gaps
-        expected = running_median(dips, 3) if attempt else 0 * dips
+    score, gaps = np.log(chance + np.float32(_FLOOR)), np.diff(places)
+    total, shift, stiffness = np.empty_like(score), np.zeros(len(score), int), np.ones(len(score))
+    for _ in range(2):
+        dips = np.diff(path) / gaps
+        expected = running_median(dips, 3)
         scatter = np.sort(np.abs(dips - expected))[len(dips) // 2]
-        stiffness[1:] = 0.8 / ((max(scatter, 0.25 * CELLS) + 0.5 * np.abs(expected)) * gaps)
-        shift[1:] = np.rint(expected * gaps - delay[1:] + delay[:-1])
+        stiffness[1:] = 1 / ((max(scatter, _SCATTER) + np.abs(expected) / 2) * gaps)
+        shift[1:] = np.rint(expected * gaps)
+        before = path.copy()
         _best_path(score, shift, stiffness, total, path)
+        if np.abs(path - before).max() <= _SCATTER:
+            break
     return path

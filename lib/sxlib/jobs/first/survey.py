@@ -1,0 +1,126 @@
+"""Pick a stream of gathers, write the picks everywhere, and say how it went."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import chain, islice
+
+import numpy as np
+
+from sxlib import cli, io, stream
+from sxlib.io.tables.picks import COLUMNS, DEAD, DOUBTFUL, MANUAL, OK, PickTable
+from sxlib.picking import first
+
+from .control import read_control
+from .gather import Picked, Plan, pick, spread_of
+from .tables import sort_tables
+
+_OPENING = 5  # gathers that tell the survey's period
+_NAMED = 3  # of the worst gathers
+_CORRELATED = 2  # of the header word corr
+_GOOD = (OK, MANUAL, "interpolated")
+_LEFT_OUT = ("auxiliary", "offset")  # by the headers or the user, so no cause for concern
+
+
+class Tally:
+    """Counts the traces of each status, and remembers the gathers with the largest share of trouble."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+        self._worst: list[tuple[float, str]] = []
+        self._gathers = 0
+
+    def add(self, name: str, status: list[str]) -> float:
+        """Take note of a gather, and return the share of its live traces that have no good pick."""
+        counts = Counter(status)
+        self._counts += counts
+        self._gathers += 1
+        live = len(status) - sum(counts[each] for each in (DEAD, *_LEFT_OUT))
+        trouble = live - sum(counts[each] for each in _GOOD)
+        if trouble:
+            self._worst.append((trouble / live, f"{name} ({trouble} of {live})"))
+            self._worst = sorted(self._worst, key=lambda pair: -pair[0])[:_NAMED]
+        return trouble / max(live, 1)
+
+    def close(self, job: cli.Job) -> None:
+        """Print the closing line, unless all went well."""
+        counts = self._counts
+        good, doubtful, dead = sum(counts[each] for each in _GOOD), counts[DOUBTFUL], counts[DEAD]
+        unpicked = counts.total() - good - doubtful - dead - sum(counts[each] for each in _LEFT_OUT)
+        line = (
+            f"{good} of {counts.total()} traces picked"
+            if good
+            else f"no trace was picked of {counts.total()}"
+        )
+        if good and not (doubtful or dead or unpicked):
+            job.note(line)
+            return
+        line += f", {doubtful} doubtful, {dead} dead, {unpicked} unpicked"
+        if self._worst:
+            line += "; worst: " + ", ".join(name for _, name in self._worst)
+        job.warn(line + "; look with plot= or sxedit" * bool(doubtful or unpicked or not good))
+
+
+def _with_survey(job: cli.Job, plan: Plan, opening: Sequence[io.Traces]) -> Plan:
+    """Return the plan with the period and the kind of source that the first gathers show."""
+    settings = plan.settings
+    gathers = ((each.samples, each.dt, spread_of(plan, each)) for each in opening)
+    survey = first.survey_arrivals(gathers, settings.period)
+    if settings.correlated is None and survey and settings.method == "auto":
+        stated = bool((opening[0].headers["corr"] == _CORRELATED).any() and opening[0].headers["slen"].any())
+        settings = replace(settings, correlated=stated or survey.correlated > 0)
+        if settings.correlated and settings.snap == "onset":
+            job.warn("this looks like correlated vibroseis, so peaks are picked; correlated=0 picks onsets")
+    return replace(plan, settings=settings, survey=survey)
+
+
+def _summary(name: str, found: Picked) -> str:
+    picked, period = np.isfinite(found.breaks.trusted).sum(), found.breaks.period
+    return f"{name}: {picked} of {len(found.traces)} traces picked" + f", period {period:.4g} s" * bool(
+        period > 0
+    )
+
+
+def pick_survey(
+    job: cli.Job, plan: Plan, picks: Sequence[str], given: str | None, control: str | None
+) -> None:
+    """Pick the job's input. `picks` are the tables to write; `given` and `control` are tables to read."""
+    paths, others = sort_tables(picks, job)
+    plan = replace(plan, model=read_control(control) if control else None)
+    known = PickTable(given) if given else None
+    source = job.read(ragged=True)
+    writer, table = job.output(source), job.table("picks", COLUMNS, paths)
+    for other in others:
+        job.enter_context(other.opened())
+    gathers = stream.gathers(source, plan.key, job.common.maxgather)
+    opening = list(islice(gathers, _OPENING))
+    plan, tally, overview = _with_survey(job, plan, opening), Tally(), None
+    if job.drawing:
+        from .picture import Overview
+
+        overview = Overview()
+    chunks = (
+        (each, known and known.at(each.numbers, each.headers)) for each in chain(iter(opening), gathers)
+    )
+    del opening
+    for (gather, _), found in job.map(partial(pick, plan), chunks):
+        breaks, headers = found.breaks, gather.headers
+        for other in others:
+            other.add(gather, breaks.trusted, breaks.sigma)
+        words = gather.numbers, headers["fldr"], headers["tracf"], found.offsets
+        table.write_columns(*words, breaks.time, breaks.sigma, breaks.status, breaks.confidence.round(3))
+        writer.write(found.traces)
+        name = f"{plan.key}={io.header_word(headers, plan.key)[0]}"
+        trouble = tally.add(name, breaks.status.tolist())
+        if overview:
+            overview.add(name, gather, breaks, found.offsets, trouble)
+        if job.common.verbose:
+            job.note(_summary(name, found))
+    if known and not source.damage and (message := known.unused()):
+        job.warn(message)
+    if overview:
+        job.draw(overview.figure)
+    tally.close(job)
