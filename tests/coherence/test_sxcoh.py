@@ -110,7 +110,7 @@ def test_the_functions_agree_with_the_commands(tmp_path):
 
 @pytest.mark.parametrize("order", ["inline", "crossline", "line"])
 def test_faults_and_curvature_have_no_seams_on_a_ragged_cube(run, order):
-    shape = {"inline": (84, 14), "crossline": (14, 84), "line": (1, 150)}[order]
+    shape = {"inline": (90, 14), "crossline": (14, 90), "line": (1, 150)}[order]
     cube = whole(CubeModel((*shape, 48), dip=(1, 0.5), faults=6).amplitude, shape[0])
     i, j = np.indices(shape)
     present = (np.random.default_rng(0).random(shape) > 0.05) & (i + j > 8) | (order == "line")

@@ -8,6 +8,7 @@ A batch is flat. Element (i, j) of all its matrices, for j up to i, is a row tha
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,7 @@ def place(i: int, j: int) -> int:
 
 
 @kernel(inline=True)
-def reflector(square: float, last: float) -> tuple[np.float32, np.float32]:
+def reflector(square: Any, last: float) -> tuple[np.float32, np.float32]:
     """Return the last element and the gain of the reflection that folds a vector onto its last element."""
     alpha = np.float32(math.copysign(math.sqrt(square), last))
     return last + alpha, _ONE / (square + alpha * last) if square > np.float32(1e-14) else _ZERO

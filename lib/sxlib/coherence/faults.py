@@ -23,6 +23,7 @@ _BACKGROUND = 6  # traces to each side that set the usual misfit: about twice th
 _LEAST_MISFIT = 0.02  # of the energy; smaller differences are those of interpolation and gentle folds
 # The mean log contrast that has a likelihood of 1/2: what noise alone hardly ever reaches on its best plane.
 _EVEN_CUBE, _EVEN_LINE = 0.35, 0.55
+_RIDGE = 2  # traces to each side that a ridge must top; closer faults are not told apart
 _MOST_SIDE, _MOST_HEIGHT = 60, 500  # traces and samples that a plane may reach
 _BLOCK = (128, 192, 512)  # the most inlines, crosslines and samples to do at once, which bounds the memory
 
@@ -62,7 +63,7 @@ def _planes(settings: Settings, dt: float, line: bool) -> Planes:
 
 def fault_halo(settings: Settings, dt: float) -> tuple[int, int]:
     """Return how many inlines and crosslines to each side have a say, for settings that are `suited`."""
-    more = settings.dipradius + _BACKGROUND + _planes(settings, dt, False).halo + 1
+    more = settings.dipradius + _BACKGROUND + _planes(settings, dt, False).halo + _RIDGE
     return settings.traces[0] // 2 + more, settings.traces[1] // 2 + more
 
 
@@ -133,33 +134,34 @@ def _blocks(where: Bools, samples: range) -> Iterator[tuple[Ints, Ints]]:
 def _block(cube: Floats, low: Ints, high: Ints, settings: Settings, sizes: Sizes, planes: Planes) -> Floats:
     """Return the four attributes of the samples between two corners."""
     volume = Volume(cube)
-    border = sum(planes.reaches) + np.array([1, 1, 0])  # thinning compares with the next trace
+    signal = smooth(np.isfinite(cube) & (cube != 0), 1, 1, np.ones(3)) > 0  # outside mutes and dead traces
+    border = sum(planes.reaches) + np.array([_RIDGE, _RIDGE, 0])
     spare = np.array([0, 0, (low[2] - high[2]) % 8])  # whole vectors down each trace
     padding, window = np.c_[border, border + spare], _box(low, high + spare + 2 * border)
-    contrast = np.pad(_contrast(volume, settings, sizes), padding)[window]
+    contrast = np.pad(_contrast(volume, signal, settings, sizes), padding)[window]
     live = np.pad(volume.live, padding[:2])[window[:2]]
     score, strike, lean = (each[..., : high[2] - low[2]] for each in best_planes(contrast, live, planes))
-    inner = np.s_[1:-1, 1:-1]
+    inner = np.s_[_RIDGE:-_RIDGE, _RIDGE:-_RIDGE]
     middle, strike = score[inner], strike[inner]
-    ridge = np.where(
-        np.abs(strike - np.pi / 2) <= np.pi / 4 + 1e-3,
-        (middle > score[1:-1, :-2]) & (middle >= score[1:-1, 2:]),
-        (middle > score[:-2, 1:-1]) & (middle >= score[2:, 1:-1]),
-    )
+    crossed = np.abs(strike - np.pi / 2) <= np.pi / 4 + 1e-3  # an inline crosses the fault more squarely
+    ridge = np.where(crossed, _peaks(score, 1)[inner], _peaks(score, 0)[inner])
     odds = (middle / np.float32(_EVEN_CUBE if planes.length else _EVEN_LINE)) ** 3
     likelihood = odds / (1 + odds)
     found = np.array(
         [likelihood, likelihood * ridge, np.degrees(strike), 90 - np.degrees(np.arctan(np.abs(lean[inner])))]
     )
-    return found * ((middle > 0) & _has_signal(cube, sizes)[_box(low, high)])
+    return found * ((middle > 0) & signal[_box(low, high)])
 
 
-def _has_signal(cube: Floats, sizes: Sizes) -> Bools:
-    """Tell which samples are outside mutes and dead traces."""
-    return smooth(np.isfinite(cube) & (cube != 0), 1, 1, np.ones(2 * sizes.half + 1)) > 0
+def _peaks(score: Floats, axis: int) -> Bools:
+    """Tell which samples top their neighbours along an axis. Of equal ones, the first counts."""
+    peaks = np.ones(score.shape, bool)
+    for step in range(1, _RIDGE + 1):
+        peaks &= (score > np.roll(score, step, axis)) & (score >= np.roll(score, -step, axis))
+    return peaks
 
 
-def _contrast(volume: Volume, settings: Settings, sizes: Sizes) -> Floats:
+def _contrast(volume: Volume, signal: Bools, settings: Settings, sizes: Sizes) -> Floats:
     """Return the logarithm of each window's variance along the layers, less its mean over nearby traces."""
     samples, shape = range(volume.ns), (*volume.live.shape, volume.ns)
     dips = layer_dips(volume, volume.live, samples, dataclasses.replace(settings, analytic=False), sizes)
@@ -175,7 +177,7 @@ def _contrast(volume: Volume, settings: Settings, sizes: Sizes) -> Floats:
         energy[rows] = squares / live * (live > 1)
     floor = smooth(energy.reshape(shape), 1, 1, _LEAST_MISFIT * bell(sizes.half))
     misfit = smooth(variance.reshape(shape), 1, 1, bell(math.ceil(sizes.half / 5))) + floor
-    known = floor > 0
+    known = signal & (floor > 0)
     level = np.log(misfit, out=np.zeros(shape, np.float32), where=known)
     across = bell(_BACKGROUND)
     usual = smooth(level, across, across, 1) / np.maximum(smooth(known, across, across, 1), 1e-20)

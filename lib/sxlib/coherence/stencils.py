@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, Ints
+from sxlib.arrays import Array, ArrayLike, Floats, Ints
 from sxlib.jit import kernel
 
 _GROUP = 6  # terms to a pass over the result
@@ -61,7 +61,7 @@ def _apply(values: Floats, reach: Ints, shifts: Ints, weights: Floats, out: Floa
             weighted_sum(values, trace_start(reach, out.shape, i, j), shifts, weights, out[i, j])
 
 
-def apply(values: Floats, chosen: Stencil, reach: Ints) -> Floats:
+def apply(values: Array, chosen: Stencil, reach: Ints) -> Floats:
     """Return the weighted sums of a cube, less a border of `reach`, which must hold the stencil."""
     values = np.ascontiguousarray(values, np.float32)
     out = np.empty(values.shape - 2 * reach, np.float32)
@@ -69,7 +69,7 @@ def apply(values: Floats, chosen: Stencil, reach: Ints) -> Floats:
     return out
 
 
-def smooth(values: Floats, *weights: ArrayLike) -> Floats:
+def smooth(values: Array, *weights: ArrayLike) -> Floats:
     """Return a cube summed with centred weights along each of its three axes, with zeros beyond it."""
     for axis, each in zip(np.eye(3, dtype=np.int64), weights, strict=True):
         radius = min(np.size(each) // 2, int(axis @ values.shape) - 1)

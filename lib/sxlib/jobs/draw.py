@@ -138,15 +138,16 @@ class _File:
             )
             panel = overlay.with_picks(panel, traces, tables, request.pickkey)
             if tables and not panel.marks:
-                self._job.warn(f"no pick lies on the traces drawn of {self._title}; check the trace numbers")
+                self._job.warn(f"no pick lies on the traces drawn of {self._title}; check its trace numbers")
             panels.append(self._with_horizons(panel, traces))
-        for maps in (*self._slices, *self._surfaces):
-            panels += maps.panels(self._title, **options)
+        for slices in self._slices:
+            panels += slices.panels(self._title, **options)
         for surface in self._surfaces:
+            panels += surface.panels(self._title, **options)
             if surface.missed:
                 self._job.warn(
-                    f"{surface.horizon.name} has no value on {surface.missed} of its {surface.matched} traces of "
-                    f"{self._title}; they are dead, or it lies outside their times"
+                    f"{surface.horizon.name} has no value on {surface.missed} of its {surface.matched} "
+                    f"traces of {self._title}; they are dead, or it lies outside their times"
                 )
         return panels
 

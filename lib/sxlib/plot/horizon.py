@@ -20,12 +20,12 @@ _COLUMNS = {
     "crossline": ("xline", "crl", "xl", "crossline number", "crossline no", "trace", "cdp"),
     "time": ("twt", "two way time", "z", "t", "horizon", "value"),
 }
-_WORDS = ("a", "b", "c", "d")  # as in "INLINE : 100 XLINE : 300", before the x, y and time
+_WORDS = ("INLINE", "XLINE", ":", "INLINE:", "XLINE:")  # on every line of Charisma's format
 _BARE = (
     ("inline", "crossline", "time"),
     ("inline", "crossline", "x", "y", "time"),
-    ("a", "inline", "b", "crossline", "x", "y", "time"),
-    ("a", "b", "inline", "c", "d", "crossline", "x", "y", "time"),
+    ("INLINE:", "inline", "XLINE:", "crossline", "x", "y", "time"),
+    ("INLINE", ":", "inline", "XLINE", ":", "crossline", "x", "y", "time"),
 )
 _NULLS, _LARGEST_TIME = (-999.0, -999.25, -9999.0, -9999.25, 9999.25), 99_998  # packages' marks for no pick
 _LARGEST_NUMBER = 1 << 30
@@ -38,7 +38,7 @@ _NAMES = {
 }
 
 
-def _line_numbers(path: str, table: TextTable) -> Floats:
+def _line_numbers(path: str, table: TextTable) -> Ints:
     """Return the inlines and crosslines. In five columns with no names, they may follow the coordinates."""
     pairs = [np.array([table[a], table[b]]) for a, b in (("inline", "crossline"), ("x", "y")) if b in table]
     wrong = [~(np.abs(pair - np.rint(pair)) < 0.01) | ~(np.abs(pair) < _LARGEST_NUMBER) for pair in pairs]
@@ -50,7 +50,7 @@ def _line_numbers(path: str, table: TextTable) -> Floats:
             f"{path}, line {table.lines[wrong[best].any(axis=0).argmax()]} has no whole inline and crossline "
             "numbers; export the horizon with those, and not with coordinates alone"
         )
-    return np.rint(pairs[best])
+    return np.rint(pairs[best]).astype(np.int64)
 
 
 def _keys(places: Ints) -> Ints:
@@ -83,7 +83,7 @@ class Horizon:
 
     def __str__(self) -> str:
         (a, c), (b, d) = self._places.min(axis=1), self._places.max(axis=1)
-        return f"{self.name} (inlines {a:.0f} to {b:.0f}, crosslines {c:.0f} to {d:.0f})"
+        return f"{self.name} (inlines {a} to {b}, crosslines {c} to {d})"
 
     def times(self, places: Ints, traces: Traces) -> Floats:
         """Return the time in seconds on each trace, or NaN.

@@ -75,7 +75,7 @@ class Maps:
 class TimeSlices(Maps):
     """The samples of a cube nearest some times."""
 
-    def __init__(self, times: Sequence[float], n2: int | None = None) -> None:
+    def __init__(self, times: Sequence[float] | Floats, n2: int | None = None) -> None:
         super().__init__(n2)
         self._times = np.array(times)
         self._inside = np.zeros(len(times), bool)

@@ -12,6 +12,7 @@ from sxlib.arrays import Floats
 from sxlib.errors import UsageError
 from sxlib.plot.maps import TimeSlices
 from sxlib.plot.selection import MiddleLine, Thinned
+from sxlib.stream.geometry import Geometry
 
 from .plan import LABELS, Plan
 
@@ -44,7 +45,7 @@ def slice_times(plan: Plan, time: float | None) -> Floats:
     return start + plan.dt * np.rint([(time - start) / plan.dt])
 
 
-def keepers(geometry: stream.Geometry, times: Floats) -> list[Any]:
+def keepers(geometry: Geometry, times: Floats) -> list[Any]:
     """Return what keeps the picture's parts: the input's and the output's section, then their slices."""
     if geometry.kind == "line":
         return [Thinned(), Thinned()]
@@ -84,7 +85,7 @@ def draw(plan: Plan, kept: list[Any], times: Floats) -> Figure:
 
 
 def _styled(attr: str, panel: plot.Panel) -> plot.Panel:
-    style = _STYLES[attr] | {"label": LABELS[attr]}
+    style: dict[str, Any] = _STYLES[attr] | {"label": LABELS[attr]}
     if attr == "coherence":
         low = plot.color_limits(panel.values[panel.values > 0], False, 98)[0]
         style["limits"] = min(max(low, 0), 0.9), 1

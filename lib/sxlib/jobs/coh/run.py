@@ -6,7 +6,7 @@ from typing import Any
 from sxlib import cli, coherence, stream
 
 from . import picture
-from .plan import compute, make_plan
+from .plan import LABELS, compute, make_plan
 
 _MULTI_SECONDS = 4e-6  # of one core, for each generation at each sample, with 3 x 3 traces
 
@@ -33,7 +33,7 @@ def run(
             job.warn(f"multi will take about {hours:.1f} hours; choose one slice with tmin= and tmax=")
     slices = picture.slice_times(plan, time)
     kept: list[Any] = []
-    writer = job.output(source)
+    writer = job.output(source, label=None if attr == "stack" else LABELS[attr])
     slabs = stream.slabs(source, plan.halo, n2, plan.slab_samples)
     for count, (slab, result) in enumerate(job.map(partial(compute, plan), slabs)):
         if not count:
