@@ -21,7 +21,10 @@ def moller_weights(offset: float) -> Floats:
 
 @kernel
 def _recursive_gaussian(rows: Floats, b1: float, b2: float, b3: float) -> None:
-    """Filter in place, forward and then backward, each pass starting at rest on its first value."""
+    """Filter in place, forward and then backward, each pass starting at rest on its first value.
+
+    ``scipy.signal.lfilter`` would do, but its import takes seven times as long as numpy's.
+    """
     gain, ns = 1 + b1 + b2 + b3, rows.shape[1]
     for row in range(len(rows)):
         line = rows[row]

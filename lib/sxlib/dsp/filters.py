@@ -1,4 +1,4 @@
-"""Zero-phase frequency filters."""
+"""Zero-phase frequency filters. Default runs use them, and scipy's would triple the start-up."""
 
 import functools
 

@@ -7,29 +7,18 @@ import numpy as np
 
 from sxlib.arrays import ArrayLike, Complexes, Floats, as_rows
 from sxlib.errors import UsageError
-from sxlib.jit import kernel
 
 _MOMENTS = 6  # of the Daubechies wavelet, which has twice as many taps
 _REACH = 12  # taps kept on either side of the middle of an analysis filter
 
 
-@kernel(fastmath=True)
-def _slide(rows: Floats, taps: Floats, step: int, out: Floats) -> None:
-    for row in range(len(rows)):
-        for i in range(out.shape[1]):
-            window, total = rows[row, i * step :], 0.0
-            for k in range(len(taps)):
-                total += taps[k] * window[k]
-            out[row, i] = total
-
-
 def _correlate(rows: Floats, taps: Floats, first: int, step: int = 1) -> Floats:
     """Return the sum over k of ``taps[k] * rows[step * i + first + k]``, the rows being periodic."""
-    ns = rows.shape[1]
-    out = np.empty((len(rows), ns // step))
+    from scipy.ndimage import correlate1d  # slow to import, and no default comes here
+
+    ns, middle = rows.shape[1], len(taps) // 2
     wrapped = rows.take(np.arange(first, first + ns + len(taps)) % ns, axis=1)
-    _slide(wrapped, np.ascontiguousarray(taps), step, out)
-    return out
+    return correlate1d(wrapped, taps)[:, middle : middle + ns : step]
 
 
 def fir_hilbert(traces: ArrayLike, taps: int = 101) -> Floats:

@@ -1,0 +1,199 @@
+"""Every program's default: speed, cores and memory.
+
+Whole processes, start-up included, on generated files in the page cache, with the output thrown away.
+
+- **Over the floor**: the time on one thread, over that of `sxconvert` on the same file.
+- **Peer**: its time over ours, both on one thread. It is timed on part of the file and scaled up. A name in
+  brackets is the nearest common program, which does less work.
+- **Serial**: the processor time of the parent process after its start-up, over the time on one thread.
+  From it Amdahl's law gives the gain **on 32 cores**, for a long job. Writing to a disk or a pipe adds to it.
+- **MB**: peak memory on one thread, for a tenth of the file and for all of it; then of the largest
+  process on two cores.
+"""
+
+import importlib.util
+import os
+import shutil
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from sxlib import io
+
+from ..harness import Table, cost, has_peer, shell
+
+
+@dataclass(frozen=True)
+class _Peer:
+    """A shell command that reads part.su, or a function of the same traces; `needs` is a program or module."""
+
+    name: str
+    needs: str
+    traces: int
+    work: str | Callable[[io.Traces], object]
+
+    def seconds_per_trace(self, folder: Path) -> float | None:
+        with io.Source(folder / "all.su") as source:
+            part = source.peek(self.traces)
+        if isinstance(self.work, str):
+            if not has_peer(self.needs):
+                return None
+            native = has_peer("suplane") and shell("suplane", folder)[0]
+            io.write(folder / "part.su", part, "little" if native else "big")
+            shell("sxconvert to=rsf part.su > part.rsf 2> messages", folder)
+            return cost(f"{self.work} 2> messages", folder, 1).wall / len(part)
+        if not importlib.util.find_spec(self.needs):
+            return None
+        with warnings.catch_warnings(action="ignore"):
+            self.work(part[:1])  # its imports are not counted
+            began = time.perf_counter()
+            self.work(part)
+        return (time.perf_counter() - began) / len(part)
+
+
+def _sta_lta(traces: io.Traces) -> None:
+    from obspy.signal.trigger import classic_sta_lta, trigger_onset
+
+    for trace in traces.samples:
+        trigger_onset(classic_sta_lta(trace, 20, 200), 4, 1)
+
+
+def _hilbert_huang(traces: io.Traces) -> None:
+    import emd
+
+    for trace in traces.samples.astype(float):
+        emd.spectra.frequency_transform(emd.sift.sift(trace), 1 / traces.dt, "nht")
+
+
+@dataclass(frozen=True)
+class _Job:
+    """A command, and the words of sxsynth for a tenth of its input. A `size` is multiplied to make the whole."""
+
+    command: str
+    data: str
+    model: str
+    size: tuple[str, int] | None = None  # without one, the tenth is repeated
+    peer: _Peer | None = None
+    parallel: bool = True
+
+
+_SHOTS = "traces=100 ns=2001 dx=25 statics=0.003 bad=0.02 noise=0.05"
+_PICK = _Peer("(`sufbpickw`)", "sufbpickw", 10_000, "sufbpickw < part.su")
+_TRIGGER = _Peer("(ObsPy's STA/LTA)", "obspy", 200, _sta_lta)
+_SKEW = "for c in n y; do sflocalskew a0=-90 na=181 rect=100 verb=n const=$c --out=stdout < part.rsf; done"
+_JOBS = (
+    _Job("sxpick picks=picks.csv", "shots of 100 × 2,001", f"{_SHOTS} shots=30", peer=_PICK),
+    _Job(
+        "sxpick picks=picks.csv", "shots of 24 × 1,000", "traces=24 ns=1000 noise=0.05 shots=100", peer=_PICK
+    ),
+    _Job("sxpick mode=quake", "3 components at 100 Hz", "mode=quake events=40", ("length", 20_000), _TRIGGER),
+    _Job("sxpick mode=micro", "8 levels at 1 ms", "mode=micro events=20 snr=5", ("length", 200), _TRIGGER),
+    _Job(
+        "sxskew",
+        "a line",
+        "mode=phase noise=0.15 traces=6000",
+        peer=_Peer("`sflocalskew`", "sflocalskew", 10, _SKEW),
+    ),
+    _Job(
+        "sxsvdpol",
+        "3-component shots",
+        "mode=groundroll ns=2001 shots=15",
+        peer=_Peer("(`supolar`)", "supolar", 1440, "supolar wl=0.1 < part.su"),
+    ),
+    _Job(
+        "sxhht", "a line", "mode=phase noise=0.15 traces=2500", peer=_Peer("`emd`", "emd", 40, _hilbert_huang)
+    ),
+    _Job(
+        "sxcoh",
+        "a cube",
+        "mode=cube crosslines=200 ns=500 noise=0.4",
+        ("inlines", 12),
+        _Peer(
+            "`sfcoherence`, 81 dips",
+            "sfcoherence",
+            600,
+            "sfcoherence mode=c2 ntw=5 nxw=1 nyw=1 twod=n verb=n op1=-2 np1=9 dp1=0.5 op2=-2 np2=9 dp2=0.5 --out=stdout < part.rsf",
+        ),
+    ),
+    _Job(
+        "sxsweep mode=separate pilots=pilots.su",
+        "3 sources",
+        "mode=blend pilots=pilots.su noise=0.1 traces=120",
+    ),
+    _Job("sxeps", "shots of 100 × 2,001", f"{_SHOTS} shots=60"),
+    _Job("sxfractal", "shots of 100 × 2,001", f"{_SHOTS} shots=60"),
+    _Job(
+        "sxconvert",
+        "shots of 100 × 2,001",
+        f"{_SHOTS} shots=60",
+        peer=_Peer("`sugain`", "sugain", 20_000, "sugain < part.su"),
+        parallel=False,
+    ),
+    _Job(
+        "sxinfo",
+        "shots of 100 × 2,001",
+        f"{_SHOTS} shots=60",
+        peer=_Peer("(`surange`)", "surange", 20_000, "surange < part.su"),
+        parallel=False,
+    ),
+    _Job("sxplot plot=picture.png", "shots of 100 × 2,001", f"{_SHOTS} shots=60", parallel=False),
+)
+_COLUMNS = (
+    "Command", "Input", "Million samples/s, one thread", "Gain from two cores", "Over the floor", "Peer",
+    "Serial", "On 32 cores", "MB",
+)  # fmt: skip
+
+
+def _make(job: _Job, folder: Path) -> None:
+    if job.size:
+        key, tenth = job.size
+        for name, value in (("tenth", tenth), ("all", 10 * tenth)):
+            shell(f"sxsynth {job.model} {key}={value} > {name}.su 2> messages", folder)
+        return
+    shell(f"sxsynth {job.model} > tenth.su 2> messages", folder)
+    with open(folder / "all.su", "wb") as whole:
+        for _ in range(10):
+            with open(folder / "tenth.su", "rb") as part:
+                shutil.copyfileobj(part, whole)
+
+
+def _row(job: _Job, folder: Path, startup: float) -> list[str]:
+    def run(threads: int, name: str, command: str = job.command) -> str:
+        return f"exec {command} threads={threads} {name}.su 2> messages"
+
+    with io.Source(folder / "all.su") as source:
+        count, ns = source.expected or 0, source.first.ns
+    tenth = cost(run(1, "tenth"), folder, 2)  # the first run may compile
+    one, floor = cost(run(1, "all"), folder, 1), cost(run(1, "all", "sxconvert"), folder, 2)
+    gain, serial, on_32, memory = "", "", "", f"{tenth.memory:.0f}, {one.memory:.0f}"
+    if job.parallel:
+        two = cost(run(2, "all"), folder, 2)
+        share = max(two.own - startup, 0) / (one.cpu - startup)
+        gain, serial, on_32 = (
+            f"{one.wall / two.wall:.2f}",
+            f"{share:.1%}",
+            f"{1 / (share + (1 - share) / 32):.0f}",
+        )
+        memory += f"; {two.memory:.0f}"
+    peer = ""
+    if job.peer:
+        each = job.peer.seconds_per_trace(folder)
+        peer = f"{job.peer.name}: {f'{each * count / one.wall:.3g}×' if each else 'not installed'}"
+    name = " ".join(word for word in job.command.split() if "." not in word)
+    rate, over = f"{count * ns / one.wall / 1e6:.3g}", f"{one.wall / floor.wall:.1f}"
+    return [f"`{name}`", job.data, rate, gain, over, peer, serial, on_32, memory]
+
+
+def measure(folder: Path) -> Iterator[Table]:
+    """``SX_ONLY=TEXT`` keeps the commands that hold this text."""
+    shell("sxsynth traces=2 ns=100 > tiny.su; sxsweep sources=3 steps=50 > pilots.su 2> messages", folder)
+    startup = cost("exec sxconvert tiny.su", folder).own
+    rows, made = [], None
+    for job in _JOBS:
+        if os.environ.get("SX_ONLY", "") in job.command:
+            if made != (made := (job.model, job.size)):
+                _make(job, folder)
+            rows.append(_row(job, folder, startup))
+    yield Table("Defaults", _COLUMNS, rows)
