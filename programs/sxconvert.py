@@ -4,10 +4,10 @@
     sxconvert to=segy < line.su > line.sgy
     sxconvert to=rsf iline=9 xline=21 cube.sgy | sfgrey3 | sfpen
 
-Reads SU, SEG-Y, SEG-2, RSF, miniSEED and SAC, gzipped or not, and tells them apart by their bytes.
-Files are joined in the order given; each SEG-2 file becomes one gather. Samples and trace headers pass
-through unchanged but for what you ask. dt= and delay= relabel the time axis, before any window is cut;
-nothing is resampled.
+Reads SU, SEG-Y, SEG-2, SEG-D, PASSCAL SEG-Y, RSF, miniSEED and SAC, gzipped or not, and tells them apart
+by their bytes. Files and folders are joined in the order given; each SEG-2 file becomes one gather. Samples
+and trace headers pass through unchanged but for what you ask. dt= and delay= relabel the time axis, before
+any window is cut; nothing is resampled.
 
 A geometry table names its columns. Rows are matched by fldr (shot), tracf (channel), both, or trace
 (position in the input), and set any of sx sy selev sdepth gx gy gelev offset cdp ep trid iline xline,
@@ -19,12 +19,10 @@ in metres. Offsets follow from the coordinates. For a fixed spread, give two sma
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sxlib import cli, io, plot
+from sxlib import cli
 from sxlib.cli import parameter
-from sxlib.errors import DataError
 
 
 @dataclass(frozen=True)
@@ -41,65 +39,10 @@ class Parameters:
     geometry: tuple[str, ...] = parameter((), "tables of header values, applied in order", file="in")
 
 
-def relabel(p: Parameters, traces: io.Traces) -> io.Traces:
-    """Return the traces with the time axis that the user vouches for."""
-    if p.dt is not None:
-        traces = traces.replace(dt=p.dt)
-    return traces if p.delay is None else traces.replace(start=0 * traces.start + p.delay)
-
-
-def cut(p: Parameters, job: cli.Job, first: io.Traces, blocks: Iterator[io.Traces]) -> Iterator[io.Traces]:
-    """Yield the window of each block. The first trace sets its length."""
-    window = io.Window.of(first, p.tmin, p.tmax, p.pad, job.common.maxsamples)
-    for block in blocks:
-        wanted = block.times()[-1] if p.tmax is None else min(p.tmax, block.times()[-1])
-        for part in window.cut(block):
-            if block.ns > first.ns and wanted > part.times()[-1] + block.dt:
-                job.warn(
-                    "traces longer than the first are cut to its length; give tmax= and pad=1 to keep more"
-                )
-            yield part
-
-
-def locate(
-    p: Parameters, job: cli.Job, source: io.Source, blocks: Iterator[io.Traces]
-) -> Iterator[io.Traces]:
-    """Yield each block with the geometry of the tables."""
-    from sxlib.io.tables.geometry import Geometry
-
-    tables = [Geometry(path) for path in p.geometry]
-    for table in tables:
-        if table.others:
-            job.warn(f"{table.path}: these columns are not used: {', '.join(table.others)[:200]}")
-    for block in blocks:
-        for table in tables:
-            block = table.apply(block, job.warn)
-        yield block
-    for table in tables:
-        if not table.matched:
-            raise DataError(f"no row of {table.path} matches a trace; compare it with what sxinfo shows")
-
-
 def run(p: Parameters, job: cli.Job) -> None:
-    windowed = p.tmin is not None or p.tmax is not None or p.pad
-    source = job.read(timed=False, ragged=windowed, borrow=not job.drawing)
-    first = relabel(p, source.first)
-    if not first.dt:
-        job.warn("the input has no sample interval, which other programs will need; give one with dt=")
-    blocks: Iterator[io.Traces] = (relabel(p, block) for block in job.blocks(source))
-    if windowed:
-        blocks = cut(p, job, first, blocks)
-    if p.geometry:
-        blocks = locate(p, job, source, blocks)
-    writer = job.output(source)
-    preview = plot.Preview() if job.drawing else None
-    for block in blocks:
-        writer.write(block)
-        if preview:
-            preview.add(block)
-    job.note(f"read {source.count} traces of {source.opened.order}-endian {source.opened.format}")
-    if preview:
-        job.draw(lambda: plot.arrange([plot.section(preview.traces, preview.titled("Output"))]))
+    from sxlib.jobs.convert import Changes, convert
+
+    convert(job, cli.matching(Changes, p))
 
 
 def main() -> None:

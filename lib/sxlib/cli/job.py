@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from sxlib import io, plot, stream
 from sxlib.errors import UsageError
 from sxlib.files import create
+from sxlib.io.plumbing.folders import expand
 
 from .common import Common
 from .work import Work
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from sxlib.io import Axis, Source, Table, Traces, Writer
+    from sxlib.io.formats.opened import Opened
     from sxlib.io.source import Input
 
 _READING = ("iline", "xline", "maxsamples", "maxheader", "maxunzip")
@@ -40,7 +43,7 @@ class Job(Work):
 
     def __init__(self, name: str, files: Sequence[Input], common: Common) -> None:
         super().__init__(name, common)
-        self.files = list(files)
+        self.files = [each for file in files for each in (expand(file) if isinstance(file, str) else [file])]
 
     def read(self, files: Sequence[Input] | None = None, **options: Any) -> Source:
         """Open the input, or other files, with `ReadOptions` given by keyword.
@@ -54,6 +57,7 @@ class Job(Work):
         shared = {name: getattr(self.common, name) for name in _READING}
         if files is None or all(any(name is own for own in self.files) or name == "-" for name in files):
             shared |= {name: getattr(self.common, name) for name in _CORRECTING}
+            shared["like"] = self.common.like if self._like and self._like.format != "rsf" else None
         chosen = io.ReadOptions(warn=self.warn, **shared | options)
         source = self.enter_context(io.Source(names, chosen, defer=True))
         self._sources.append(source)
@@ -80,21 +84,35 @@ class Job(Work):
         """
         from sxlib.io.writer import format_for
 
-        like = None
-        if self.common.like:
-            with io.Source(self.common.like, io.ReadOptions(timed=False, warn=lambda message: None)) as other:
-                like = other.opened
+        like = self._like
         file, named = self._destination()
         to = to or self.common.to or (None if like else named) or format_for(source, like)
         if file is None:
-            return self._kept(per_trace)
+            return self._with_table(self._kept(per_trace), source)
         if to == "su" and source and source.first.context.feet and self.common.feet is None:
             self.warn("lengths are in feet, which SU cannot record; give feet=1 to programs that read this")
         choices: dict[str, Any] = {"endian": self.common.endian, "like": like, "label": label, "axis": axis}
         writer = io.open_writer(
             file, source, to=to, per_trace=per_trace, warn=self.warn, program=self.name, **choices
         )
-        return self.enter_context(writer)
+        return self._with_table(self.enter_context(writer), source)
+
+    @functools.cached_property
+    def _like(self) -> Opened | None:
+        if not self.common.like:
+            return None
+        with io.Source(self.common.like, io.ReadOptions(timed=False, warn=lambda message: None)) as other:
+            return other.opened
+
+    def _with_table(self, writer: Writer, source: Source | None) -> Writer:
+        """Return a writer that also fills ``tfile=``, unless that was read."""
+        if not self.common.tfile or (source and source.opened.format == "rsf"):
+            return writer
+        from sxlib.io.formats.tfile import TfileWriter
+
+        return self.enter_context(
+            TfileWriter(self.enter_context(create(self.common.tfile)), writer, self.warn)
+        )
 
     def _destination(self) -> tuple[Any, str | None]:
         """Return the file that takes the traces, or None if they are kept, and the format of its name."""

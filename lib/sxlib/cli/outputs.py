@@ -42,7 +42,9 @@ def check_outputs(groups: Sequence[Any], files: Sequence[str], output: str | int
         if identity in taken:
             raise UsageError(f"{name} goes to one of the input files; send it to another name")
         taken[identity] = name
-    for key, path in _named(groups, "out"):
+    # Only the input's format tells whether tfile= is read or written, so it is checked as an output.
+    tables = [("tfile", group.tfile) for group in groups if getattr(group, "tfile", None)]
+    for key, path in _named(groups, "out") + tables:
         identity, folder = _identity(path), os.path.dirname(os.path.realpath(path))
         if key == "plot" and not path.lower().endswith(_PICTURES):
             raise UsageError(f"plot={path} is not a kind of picture; end it in {', '.join(_PICTURES)}")
@@ -54,6 +56,6 @@ def check_outputs(groups: Sequence[Any], files: Sequence[str], output: str | int
             raise UsageError(f"{key}={path} would replace {taken[identity]}; choose another name")
         if not os.path.isdir(folder):
             raise UsageError(f"{key}={path} is in a folder that does not exist; make it first")
-        if not os.access(folder, os.W_OK):
+        if key != "tfile" and not os.access(folder, os.W_OK):
             raise UsageError(f"{key}={path} is in a folder that cannot be written; choose another")
         taken[identity] = "another output"

@@ -1,8 +1,8 @@
 """Bytes 181-240 of a trace header, which SU and SEG-Y use for different words.
 
 An SU stream does not say whose words it carries, so the values must. SU's ``segyread`` adds a third case:
-it copies SEG-Y's bytes without swapping them, and ``segywrite`` expects them so. Readers put those right,
-note it in the traces' `Context`, and writers translate.
+it copies SEG-Y's bytes without swapping them. Readers put those right and note it in the traces'
+`Context`, and writers translate.
 """
 
 from collections.abc import Callable
@@ -122,11 +122,4 @@ def segy_headers(traces: Traces, warn: Callable[[str], None]) -> Array:
     stamp_whole_words(headers, traces.ns, traces.dt, traces.start)
     if not scale_times(headers, traces.start):
         warn("SEG-Y cannot hold the start time of some traces; they have the nearest that it can")
-    return headers
-
-
-def segywrite_headers(traces: Traces, warn: Callable[[str], None]) -> Array:
-    """Return new headers of which SU's ``segywrite`` makes right SEG-Y."""
-    headers = segy_headers(traces, warn)
-    header_bytes(headers)[:, 180:] = header_bytes(headers, "big")[:, 180:]
     return headers

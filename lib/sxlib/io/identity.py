@@ -37,13 +37,20 @@ def instant(nanoseconds: int) -> datetime.datetime:
     return _ORIGIN + datetime.timedelta(microseconds=(nanoseconds + 500) // 1000)
 
 
-def stamp_identity(header: Array, channel: str, epoch: int) -> None:
-    """Write an id, and time zero in nanoseconds since 1970, into an array of one header."""
+def nanoseconds(when: datetime.datetime) -> int:
+    """Return a date in UTC as a time since 1970."""
+    return (when - _ORIGIN) // datetime.timedelta(microseconds=1) * 1000
+
+
+def stamp_identity(header: Array, channel: str | None, epoch: int) -> None:
+    """Write time zero in nanoseconds since 1970, and any id, into an array of one header."""
     when = instant(epoch)
     clock = (when.year, when.timetuple().tm_yday, when.hour, when.minute, when.second)
     for key, value in zip(_CLOCK, clock, strict=True):
         header[key] = value
     header["timbas"] = _UTC
+    if channel is None:
+        return
     spare = header["unass"][0]
     spare[1:4] = _SIGNATURE, *divmod(when.microsecond, 1000)
     spare[4:] = np.frombuffer(channel.encode("ascii", "replace")[:20].ljust(20, b"\0"), ">i2")

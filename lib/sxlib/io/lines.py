@@ -8,13 +8,17 @@ from .dialects import LARGEST_LINE, are_swapped
 from .formats.layout import ordered
 from .formats.opened import Axis, Opened
 from .formats.segy_header import trace_header_bytes
-from .headers import copy_headers, header_bytes, header_key, header_word
+from .headers import DEPTH, HEADER, HEADER_BYTES, SPECTRA, copy_headers, header_bytes, header_key, header_word
 from .options import ReadOptions
 from .traces import Traces
 
 _LINES = ("iline", "xline")
 # The bytes at which interpretation systems keep line numbers, the most usual first.
-_USUAL_BYTES = ("9", "21", "17", "5", "221", "25", "181", "185", "189", "193", "197", "1", "13")
+_USUAL_BYTES = ("9", "21", "17", "5", "221", "225", "25", "181", "185", "189", "193", "197", "1", "13")
+#: Shots that have no geometry cannot be told from a cube numbered at these.
+SHOT_BYTES = ("9", "13")
+#: Enough traces to hold a line of nearly any cube and the start of the next.
+LOOK_TRACES = 4096
 _FEWEST_TRACES = 3  # in a line
 
 
@@ -62,7 +66,7 @@ def find_lines(headers: Array) -> tuple[str, str] | None:
         of the one that runs along each line and then starts again. None if there are no such words, or if
         the offsets vary, as in shot gathers.
     """
-    if len(headers) < 2 * _FEWEST_TRACES or np.ptp(headers["offset"]):
+    if len(headers) < 2 * _FEWEST_TRACES or (headers["offset"] != headers["offset"][0]).any():
         return None
     words = {byte: word_at(headers, byte) for byte in _USUAL_BYTES}
     moves = {byte: np.diff(word) for byte, word in words.items() if np.abs(word).max() < LARGEST_LINE}
@@ -75,8 +79,22 @@ def find_lines(headers: Array) -> tuple[str, str] | None:
             way = np.sign(along[~turns])
             if way.all() and not np.ptp(way) and (along[turns] * way[0] <= 0).mean() > 0.5:
                 found.append((np.abs(across[turns]).min() + np.abs(along[~turns]).min(), slow, fast))
-    # Coordinates may make a grid too, but with longer steps.
+    # Coordinates may make a grid too, but with longer steps; and shots count their channels at byte 13.
     return min(found, key=lambda each: (each[2] == "13", each[0]))[1:] if found else None
+
+
+def first_axis(traces: Traces) -> Axis:
+    """Return the axis along some traces. SU marks depth and frequency by ``trid``, or by leaving ``dt`` 0."""
+    header, axis = traces.headers[0], Axis(traces.ns, float(traces.start[0]), traces.dt)
+    if header["trid"] in SPECTRA:
+        return axis._replace(label="Frequency", unit="Hz")
+    if header["trid"] == DEPTH:
+        return axis._replace(label="Depth", unit="ft" if traces.context.feet else "m" * (traces.dt >= 1))
+    # As a time, the step would have fitted dt, or would have come with a date.
+    untimed = (
+        not header["dt"] and header["d1"] and (1e-4 < traces.dt < 0.06 or traces.dt >= 1 > header["year"])
+    )
+    return axis if untimed else axis._replace(label="Time", unit="s")
 
 
 def remap(traces: Traces, opened: Opened, options: ReadOptions) -> Traces:
@@ -102,11 +120,14 @@ class Grid:
     def __init__(self) -> None:
         self._count = 0
         self._regular = True
+        self._first = np.zeros((0, HEADER_BYTES), np.uint8)
         self._origin = self._along = self._across = np.zeros(2, np.int64)
         self._length = 0  # of a line, once the second has begun
 
     def add(self, headers: Array) -> None:
         """Take note of the next traces."""
+        if (room := LOOK_TRACES - len(self._first)) > 0:
+            self._first = np.concatenate([self._first, header_bytes(headers[:room])])
         lines = line_numbers(headers) if self._regular else None
         if lines is None:
             self._regular = False
@@ -126,6 +147,12 @@ class Grid:
             self._length, self._across = int(index[turned.argmax()]), pairs[turned.argmax()]
         line, place = np.divmod(index[:, None], self._length)
         self._regular = bool((pairs == line * self._across + place * self._along).all())
+
+    def elsewhere(self) -> tuple[str, str] | None:
+        """Return the bytes of the line numbers, if the traces are a cube numbered at other bytes."""
+        headers = self._first.view(HEADER).reshape(-1)
+        found = None if line_numbers(headers) else find_lines(headers)
+        return None if found == SHOT_BYTES else found
 
     def axes(self) -> tuple[Axis, ...]:
         """Return the cube's two axes, the faster first, or none if the traces so far are not a cube."""

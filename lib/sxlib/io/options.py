@@ -41,6 +41,8 @@ class ReadOptions:
         Skip damaged traces of SU and SEG-Y, and warn of how many were lost.
     tfile
         The file that holds the trace headers of RSF input: Madagascar's table of them, SU or SEG-Y.
+    like
+        An SU or SEG-Y file that gives RSF input its trace headers if it has as many traces.
     stations, nc
         For code that works on multicomponent stations, of `nc` components if that is known: where RSF has
         an axis of components, make them adjacent traces and name them in ``trid``.
@@ -63,6 +65,7 @@ class ReadOptions:
     feet: bool | None = None
     salvage: bool = False
     tfile: str | None = None
+    like: str | None = None
     stations: bool = False
     nc: int | None = None
     complex: bool = False

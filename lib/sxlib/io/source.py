@@ -10,13 +10,14 @@ from typing import Any
 from sxlib.errors import DataError, UsageError
 
 from .coordinates import origin_of
-from .formats.detect import open_stream
+from .formats.detect import NotSeismic, open_stream
 from .formats.layout import Layout
 from .formats.memory import open_memory
-from .formats.opened import Opened
+from .formats.opened import Opened, Survey
 from .headers import header_key
 from .options import ReadOptions
 from .plumbing.bytestream import ByteStream
+from .plumbing.folders import Found, expand
 from .traces import Traces
 
 Path = str | os.PathLike[str]
@@ -25,9 +26,9 @@ Input = Any
 
 
 def inputs(given: Input | Sequence[Input]) -> list[Input]:
-    """Return one input, or nested lists of them, as a flat list with paths as text."""
+    """Return one input, or nested lists of them, as a flat list with paths as text and folders opened."""
     if isinstance(given, str | os.PathLike):
-        return [os.fspath(given)]
+        return expand(os.fspath(given))
     if isinstance(given, Traces) or type(given).__module__.startswith("obspy"):
         return [given]
     if isinstance(given, Iterable) and not isinstance(given, bytes) and not hasattr(given, "dtype"):
@@ -43,11 +44,28 @@ def name_of(given: Input) -> str:
     return given if isinstance(given, str) else f"the {type(given).__name__} object"
 
 
+def _completed(opened: Opened, name: str, options: ReadOptions) -> Opened:
+    """Return RSF input with what it keeps apart: trace headers, and the components of stations."""
+    if options.tfile or options.like or b"head=" in opened.header:
+        from .formats.tfile import with_headers
+
+        opened = with_headers(opened, name, options)
+    if options.stations:
+        from .formats.component_axis import by_station
+
+        opened = by_station(opened, name, options)
+    return opened
+
+
 class Source:
     """Blocks of `Traces` from files read in order; "-" is standard input. It can be iterated once.
 
     Parameters
     ----------
+    files
+        Paths, folders, `Traces` or ObsPy streams.
+    options
+        How to read them.
     defer
         End the traces quietly at damage that follows the first trace, and raise it from `check`.
 
@@ -76,8 +94,8 @@ class Source:
         self.count = 0
         self.spans: list[tuple[int, Layout | None, str | None]] = []
         self._defer = defer
-        self._origin: tuple[float, float] | None = None
-        self._shots: set[int] = set()
+        self._survey = Survey()
+        self._passed: list[str] = []
         self.damage: DataError | None = None
         for key in filter(None, (self.options.iline, self.options.xline)):
             header_key(key)
@@ -97,13 +115,29 @@ class Source:
                     continue
                 with open(0 if file == "-" else file, "rb", buffering=0, closefd=file != "-") as raw:
                     stream = ByteStream.of(raw, "standard input" if file == "-" else file)
-                    yield from self._read_file(open_stream(stream, self.options, self._shots), stream.name)
+                    try:
+                        opened = open_stream(stream, self.options, self._survey)
+                    except NotSeismic:
+                        if not isinstance(file, Found):
+                            raise
+                        self._passed.append(file)
+                        continue
+                    yield from self._read_file(opened, stream.name)
+            if self._passed:
+                names = ", ".join(self._passed[:3]) + f" and {len(self._passed) - 3} more" * (
+                    len(self._passed) > 3
+                )
+                if not self.count:
+                    raise NotSeismic(f"no file in the folder is seismic data ({names}); see sxinfo on each")
+                self.options.warn(f"passed over what is not seismic data: {names}")
         except DataError as error:
             if not (self._defer and self.count):
                 raise
             self.damage = error
 
     def _read_file(self, opened: Opened, name: str) -> Iterator[Traces]:
+        if opened.format == "rsf":
+            opened = _completed(opened, name, self.options)
         before = self.count
         self.spans.append((before, opened.layout, opened.path))
         if not before:
@@ -121,9 +155,9 @@ class Source:
                 from .lines import remap
 
                 block = remap(block, opened, self.options)
-            self._origin = self._origin or origin_of(block.headers)
+            self._survey.origin = self._survey.origin or origin_of(block.headers)
             feet = block.context.feet if self.options.feet is None else self.options.feet
-            context = block.context._replace(file=len(self.spans) - 1, feet=feet, origin=self._origin)
+            context = block.context._replace(file=len(self.spans) - 1, feet=feet, origin=self._survey.origin)
             block = block.replace(context=context)
             self.count += len(block)
             if before:

@@ -10,7 +10,7 @@ from sxlib.arrays import Array, Bools
 from .formats.opened import Axis, Opened
 from .headers import DEAD, HEADER, header_bytes, header_key
 from .identity import identity, instant
-from .lines import Grid, line_numbers
+from .lines import Grid, first_axis, line_numbers
 from .timeaxis import holds_axis
 from .traces import Traces
 
@@ -132,7 +132,7 @@ class Summary:
         )
         start = float(first.start[0])
         axes = opened.axes or (
-            Axis(first.ns, start, first.dt, "Time", "s"),
+            first_axis(first),
             *(self._grid.axes() or [Axis(self._count, 1, 1, "Trace")]),
         )
         spans = zip(("ns", "dt", "start"), (int, float, float), axis.low, axis.high, strict=True)
@@ -149,6 +149,8 @@ class Summary:
             "end": round(start + (first.ns - 1) * first.dt, 12) if first.dt else None,
             "varying": {name: [kind(low), kind(high)] for name, kind, low, high in spans if low != high},
             "axes": [each._asdict() for each in axes],
+            "lines": self._grid.elsewhere(),
+            "feet": first.context.feet,
             "channels": self._channels,
             "amplitude": {
                 "min": _plain(amplitude.low),

@@ -116,10 +116,11 @@ def stamp_time_axis(headers: Array, ns: int, dt: float, start: Floats) -> bool:
     free, part, start = holds_axis(headers)[rows], headers[rows], start[rows]
     spare, stated = part["unass"][:, SPARE], {key: free & (part[key] != 0) for key in ("d1", "f1")}
     spare[spare_holds_axis(part)] = 0
+    untimed = _untimed(part) | ((part["dt"] == 0) & (part["delrt"] == 0) & (part["d1"] == np.float32(dt)))
     stamp_whole_words(part, ns, dt, start)
-    part["dt"][_untimed(part)] = 0
+    part["dt"][untimed] = 0
     bare = free & (part["dt"] == 0)  # SU then goes by d1 and f1
-    part["delrt"][bare & (_untimed(part) | (np.abs(start) * 1e3 > _DELAYS[1]))] = 0
+    part["delrt"][bare & (untimed | (np.abs(start) * 1e3 > _DELAYS[1]))] = 0
     part["d1"][stated["d1"] | bare] = dt
     part["f1"][stated["f1"] | bare] = start[stated["f1"] | bare]
     step, first = _wrong(part, dt, start)

@@ -85,8 +85,9 @@ class Traces:
         numbers = np.arange(first, first + len(rows))
         starts = np.array(np.broadcast_to(start, len(rows)), float)
         headers = np.zeros(len(rows), HEADER)
+        headers["trid"] = words.get("trid", 1)  # it says whether the axis is time
         stamp_time_axis(headers, rows.shape[1], dt, starts)
-        for key, values in ({"tracl": numbers, "trid": 1} | words).items():
+        for key, values in ({"tracl": numbers} | words).items():
             header_word(headers, key)[:] = values
         return cls(rows, headers, float(dt), starts, numbers)
 

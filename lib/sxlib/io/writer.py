@@ -8,11 +8,13 @@ import warnings
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from sxlib.arrays import Array
 from sxlib.errors import UsageError
 from sxlib.files import create
 
-from .dialects import segywrite_headers, swap
+from .dialects import segy_headers, swap
 from .formats.opened import Axis, Opened
 from .formats.sink import Writer, segments, su_headers
 from .headers import header_bytes
@@ -38,21 +40,22 @@ class SuWriter(Writer):
         headers = su_headers(traces, self._recount, self._warn)
         if traces.context.words == "segyread":
             swap(headers)
-        return headers
+        return header_bytes(headers, self._order)
 
     def write(self, traces: Traces) -> None:
         if not len(traces):
             return
         if traces.ns > MOST_SAMPLES:
             traces, self._recount = segments(traces, MOST_SAMPLES, "SU", self._warn), True
-        self._put_records(header_bytes(self._headers(traces), self._order), traces.samples, self._order)
+        self._put_records(self._headers(traces), traces.samples, self._order)
 
 
 class _SegywriteWriter(SuWriter):
-    """SU whose bytes 181-240 are as SU's ``segywrite`` expects them."""
+    """SU whose bytes 181-240 are SEG-Y's own, which ``segywrite`` copies as they are."""
 
     def _headers(self, traces: Traces) -> Array:
-        return segywrite_headers(traces, self._warn)
+        headers = segy_headers(traces, self._warn)
+        return np.hstack([header_bytes(headers, self._order)[:, :180], header_bytes(headers, "big")[:, 180:]])
 
 
 def output_order(source: Source | None, endian: str | None) -> str:

@@ -62,6 +62,14 @@ def slabs(
         raise UsageError("the halo or n2 is negative; give counts of traces")
     blocks = iter(source)
     shape = source.opened.shape if isinstance(source, Source) else ()
+    if isinstance(source, Source) and n2 is None and sum(size > 1 for size in shape) == 1:
+        if source.opened.headed:
+            shape = ()
+        elif b"sfsegyread" in source.opened.header:
+            source.options.warn(
+                "sfsegyread leaves no geometry in RSF, so the traces are taken as one 2-D line; "
+                "for a cube give tfile= or n2="
+            )
     if n2 is not None:
         geometry = Geometry("grid", 0, n2=n2) if n2 > 1 else Geometry()
     elif shape:

@@ -13,8 +13,8 @@ import numpy as np
 
 from sxlib import __version__
 from sxlib.errors import DataError
-from sxlib.io.headers import DEPTH, SPECTRA
-from sxlib.io.lines import Grid, line_numbers
+from sxlib.io.headers import SPECTRA
+from sxlib.io.lines import Grid, first_axis, line_numbers
 from sxlib.io.traces import Traces
 
 from .layout import ordered
@@ -78,6 +78,11 @@ class _ArrayWriter(Writer):
         self._several = round(per_trace or 1) if axis else 1
         self._opened = opened
         self._given = opened.axes if opened else ()
+        self._panel = 0  # the traces of all stations and components, where those go back on axis 3
+        self._held: list[Traces] = []
+        if opened and opened.components and per_trace == 1:
+            time, components, stations, *rest = self._given
+            self._given, self._panel = (time, stations, components, *rest), components.n * stations.n
         self._grid = Grid()
         self._first: Traces | None = None
         self._count = self._promised = self._size = 0
@@ -119,6 +124,17 @@ class _ArrayWriter(Writer):
         self._put(self._header(first, self._axes(first, self._promised or 1), self._size))
 
     def write(self, traces: Traces) -> None:
+        if not self._panel:
+            self._append(traces)
+            return
+        self._held.append(traces)
+        if (count := sum(map(len, self._held))) >= self._panel:
+            traces, whole = Traces.join(self._held), count - count % self._panel
+            order = np.arange(whole).reshape(-1, self._given[1].n, self._given[2].n).swapaxes(1, 2)
+            self._append(traces[order.ravel()])
+            self._held = [traces[whole:]]
+
+    def _append(self, traces: Traces) -> None:
         if not len(traces):
             return
         if self._first is None:
@@ -134,12 +150,16 @@ class _ArrayWriter(Writer):
         (self._spool.write if self._spool else self._put)(samples)
 
     def __exit__(self, *details: Any) -> None:
+        for rest in self._held if details[0] is None else ():
+            self._append(rest)
         with self._spool or contextlib.nullcontext():
             if self._first is not None and (details[0] is None or isinstance(details[1], DataError)):
                 self._finish(self._first, failing=details[0] is not None)
         super().__exit__(*details)
 
     def _finish(self, first: Traces, failing: bool) -> None:
+        if not self._given and (lines := self._grid.elsewhere()):
+            self._warn(f"this looks like a cube; for three axes give iline={lines[0]} xline={lines[1]}")
         header = self._header(first, self._axes(first, self._count), self._size)
         if self._place is not None:
             end = self._file.tell()
@@ -179,17 +199,17 @@ class RsfWriter(_ArrayWriter):
     label: str | None = None
 
     def _header(self, first: Traces, axes: tuple[Axis, ...], size: int) -> bytes:
-        time = self._given[0] if self._given else Axis(0, label="Time", unit="s")
-        if (trid := first.headers["trid"][0]) in SPECTRA and time.unit.lower() != "hz":
-            time = time._replace(label="Frequency", unit="Hz")
-        elif trid == DEPTH and not self._given:
-            time = time._replace(label="Depth", unit="ft" if first.context.feet else "m")
+        time = self._given[0] if self._given else first_axis(first)
+        if first.headers["trid"][0] in SPECTRA and time.unit.lower() != "hz":
+            time = first_axis(first)
         seconds = TIME_UNITS.get(time.unit, 1.0)
         time = time._replace(n=first.ns, origin=first.start[0] / seconds, step=first.dt / seconds)
         lines = []
         for k, axis in enumerate((time, *axes), 1):
             lines.append(f"n{k}={axis.n}")
             before = self._given[k - 1] if k <= len(self._given) else Axis(0)
+            if self._opened and self._opened.components and not self._panel:  # its history has them exchanged
+                before = Axis(0, label="?", unit="?")
             if k == 1 or axis[1:] != before[1:] or not before.n:
                 lines += [f"o{k}={axis.origin:.12g}"] + [f"d{k}={axis.step:.12g}"] * bool(axis.step)
             for key, text, old in (("label", axis.label, before.label), ("unit", axis.unit, before.unit)):

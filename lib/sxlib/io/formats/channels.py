@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sxlib.io.identity import COMPONENTS, stamp_identity
+from sxlib.io.identity import stamp_identity
+from sxlib.io.naming import PLACES, PRESSURE, components_of, station_of
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.spool import Spool
 from sxlib.io.traces import Traces
@@ -25,17 +26,22 @@ LONGEST_GAP = 1 << 20
 
 
 class Run(NamedTuple):
-    """Samples recorded without a break. `start` is in nanoseconds since 1970; `key` is the spool's."""
+    """Samples recorded without a break. `start` is in nanoseconds since 1970; `key` is the spool's.
+
+    `trid` is the direction that the file states apart from the channel's name, or 1.
+    """
 
     channel: str
     dt: float
     start: int
     length: int
     key: int
+    trid: int = 1
 
 
 class _Channel(NamedTuple):
     name: str
+    trid: int
     epoch: int
     line: Timeline
 
@@ -46,13 +52,9 @@ class _Record(NamedTuple):
     ns: int
 
 
-def _order(channel: str) -> tuple[int, str]:
-    return [*COMPONENTS, channel[-1]].index(channel[-1]), channel
-
-
-def _record(runs: list[Run], spool: Spool) -> _Record:
+def _record(runs: list[Run], trids: dict[str, int], spool: Spool) -> _Record:
     dt, channels = runs[0].dt, []
-    names = sorted({run.channel for run in runs}, key=_order)
+    names = sorted({run.channel for run in runs}, key=lambda name: (PLACES.get(trids[name], 3), name))
     grid = next(run.start for run in runs if run.channel == names[0])
     earliest = round((runs[0].start - grid) / 1e9 / dt)
     for name in names:
@@ -62,20 +64,26 @@ def _record(runs: list[Run], spool: Spool) -> _Record:
         for run, place in zip(own, places, strict=True):
             line.append(lead + place, run.length, run.key)
         # Each channel keeps the fraction of a sample by which its clock differs from the others'.
-        channels.append(_Channel(name, own[0].start - round(lead * dt * 1e9), line))
+        channels.append(_Channel(name, trids[name], own[0].start - round(lead * dt * 1e9), line))
     return _Record(dt, channels, max(channel.line.end for channel in channels))
 
 
 def _records(runs: list[Run], spool: Spool) -> Iterator[_Record]:
     instruments: dict[tuple[str, str], list[Run]] = {}
-    for run in runs:
-        instruments.setdefault((run.channel[:-1], f"{run.dt:.5g}"), []).append(run)
+    stated = {run.channel: run.trid for run in runs}
+    found = dict(zip(stated, components_of(list(stated), list(stated.values())), strict=True))
+    trids = {name: trid for name, (_, trid) in found.items()}
+    hosts: dict[tuple[str, str], str] = {}  # a hydrophone goes with the first instrument of its station
+    for run in sorted(runs, key=lambda run: trids[run.channel] == PRESSURE):
+        instrument, rate = found[run.channel][0], f"{run.dt:.5g}"
+        host = hosts.setdefault((station_of(run.channel), rate), instrument)
+        instruments.setdefault((host if trids[run.channel] == PRESSURE else instrument, rate), []).append(run)
     for own in instruments.values():
         own.sort(key=lambda run: run.start)
         ends = list(itertools.accumulate((run.start + run.length * run.dt * 1e9 for run in own), max))
         breaks = [i for i in range(1, len(own)) if own[i].start - ends[i - 1] > LONGEST_GAP * own[0].dt * 1e9]
         for begin, end in itertools.pairwise([0, *breaks, len(own)]):
-            yield _record(own[begin:end], spool)
+            yield _record(own[begin:end], trids, spool)
 
 
 def _segment_length(ns: int) -> int:
@@ -99,7 +107,7 @@ def traces_of(runs: list[Run], spool: Spool, name: str, options: ReadOptions) ->
             for tracf, channel in enumerate(record.channels, 1):
                 samples, number = np.zeros(ns, np.float32), number + 1
                 padded = channel.line.fill(first, samples) < ns
-                words = {"fldr": fldr, "tracf": tracf, "trid": COMPONENTS.get(channel.name[-1], 1)}
+                words = {"fldr": fldr, "tracf": tracf, "trid": channel.trid}
                 trace = Traces.new(samples, record.dt, first * record.dt, number, mark=padded, **words)
                 stamp_identity(trace.headers, channel.name, channel.epoch)
                 yield trace.replace(ids=np.array([channel.name]), epoch=np.array([channel.epoch]))

@@ -1,4 +1,4 @@
-"""Tell a file's format from its bytes. Each reader is imported only when the ones before it have declined."""
+"""Tell a file's format from its bytes. SU has no signature, so it is tried after those that have one."""
 
 import dataclasses
 from collections.abc import Iterator
@@ -9,41 +9,38 @@ from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream
 from sxlib.io.traces import Traces
 
-from .opened import Opened
+from . import signatures
+from .opened import Opened, Survey
+from .segy import open_segy, segy_fault, segy_order
 from .su import open_su, su_order
 
 if TYPE_CHECKING:
     from sxlib.io.plumbing.compressed import Unzipped
 
-_FOREIGN = {
-    b"\x93NUMPY": "a numpy array, which has no time axis; give it one with sxlib.io.Traces.new",
-    b"PK\3\4": "a zip archive; unpack it first",
-    b"BZh": "compressed with bzip2; pipe it in through bzcat",
-    b"\xfd7zXZ": "compressed with xz; pipe it in through xzcat",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; pipe it in through zstdcat",
-    b"\x1f\x8b": "a gzip file that is damaged, or zipped twice; check it with gunzip",
-    b"\x89HDF": "HDF5, which is not read; export it as SEG-Y",
-    b"version https://git-lfs": "a Git LFS pointer, not the data; run git lfs pull",
-}
+FORMAT_NAMES = {
+    "su": "SU", "segy": "SEG-Y", "seg2": "SEG-2", "segd": "SEG-D", "passcal": "PASSCAL SEG-Y", "rsf": "RSF",
+    "mseed": "miniSEED", "sac": "SAC",
+}  # fmt: skip
 
 
-def open_stream(stream: ByteStream, options: ReadOptions, shots: set[int] | None = None) -> Opened:
-    """Recognise the format of a stream and start to read it.
+class NotSeismic(DataError):
+    """A file is in no format that is read, as against one that is damaged."""
 
-    `shots` gathers the shot numbers of SEG-2 files, so that those read later get others.
-    """
-    shots = set() if shots is None else shots
+
+def open_stream(stream: ByteStream, options: ReadOptions, survey: Survey | None = None) -> Opened:
+    """Recognise the format of a stream and start to read it. `survey` is shared by the files of an input."""
+    survey = survey or Survey()
     if stream.peek(3) == b"\x1f\x8b\x08":
         from sxlib.io.plumbing.compressed import Unzipped, is_gzip
 
         if is_gzip(stream):
             unzipped = Unzipped(stream, options.maxunzip)
             try:
-                opened = _open(ByteStream(unzipped, stream.name), options, shots)
+                opened = _open(ByteStream(unzipped, stream.name), options, survey)
             except DataError as error:
                 raise unzipped.damage or error from None
             return dataclasses.replace(opened, blocks=_checked(opened.blocks, unzipped), compressed=True)
-    return _open(stream, options, shots)
+    return _open(stream, options, survey)
 
 
 def _checked(blocks: Iterator[Traces], unzipped: "Unzipped") -> Iterator[Traces]:
@@ -57,39 +54,65 @@ def _checked(blocks: Iterator[Traces], unzipped: "Unzipped") -> Iterator[Traces]
         raise unzipped.damage
 
 
-def _open(stream: ByteStream, options: ReadOptions, shots: set[int]) -> Opened:
-    head = stream.peek(32)
-    if not head:
-        raise DataError(f"{stream.name} is empty; check the file, or the program before this one in the pipe")
-    if b"\0" not in head:
-        from .rsf import is_rsf, open_rsf
+def _guesses(stream: ByteStream, options: ReadOptions) -> Iterator[tuple[str, object]]:
+    """Yield formats, the surest test first, each with its byte order or true if the stream passes."""
+    if b"\0" not in stream.peek(32):
+        from .rsf import is_rsf
 
-        if is_rsf(stream, options):
-            return open_rsf(stream, options)
-    if order := su_order(stream, confirmed=True):
-        return open_su(stream, order, options)
-
-    from .seg2 import open_seg2, seg2_order
-
-    if order := seg2_order(stream):
-        return open_seg2(stream, order, options, shots)
-
-    from .segy import open_segy, segy_fault, segy_order
-
-    if order := segy_order(stream):
-        return open_segy(stream, order, options)
-
-    from .seismology import open_seismology, seismology_format
-
-    if name := seismology_format(stream):
-        return open_seismology(stream, name, options)
-    foreign = next((f"is {what}" for magic, what in _FOREIGN.items() if head.startswith(magic)), None)
-    if fault := segy_fault(stream) or foreign:
+        yield "rsf", is_rsf(stream, options)
+    yield "mseed", signatures.first_record(stream) is not None
+    yield "sac", signatures.sac_layout(stream.peek(signatures.SAC_HEADER_BYTES))
+    yield "seg2", signatures.seg2_order(stream, strict=True)
+    yield "segd", signatures.is_segd(stream)
+    yield "segy", segy_order(stream, options, strict=True)
+    yield "passcal", signatures.passcal_layout(stream.peek(240))
+    foreign = None if options.format else signatures.foreign(stream)
+    # An SU trace number may look like a short signature; what follows a long one is never SU.
+    if not foreign or stream.peek(240).count(0) > 180 and "tar" not in foreign:
+        yield "su", su_order(stream, True, options)
+    yield "seg2", signatures.seg2_order(stream)
+    yield "segy", segy_order(stream, options)
+    if fault := segy_fault(stream) if options.format in (None, "segy") else None:
         raise DataError(f"{stream.name} {fault}")
-    if order := su_order(stream, confirmed=False):
-        return open_su(stream, order, options)
+    if foreign:
+        raise NotSeismic(f"{stream.name} is {foreign}")
+    yield "su", su_order(stream, False, options)
+
+
+def _open(stream: ByteStream, options: ReadOptions, survey: Survey) -> Opened:
+    if not stream.peek(1):
+        raise DataError(f"{stream.name} is empty; check the file, or the program before this one in the pipe")
+    guesses = (guess for guess in _guesses(stream, options) if options.format in (None, guess[0]))
+    format, found = next((guess for guess in guesses if guess[1]), (options.format, None))
+    if format == "su" and found:
+        return open_su(stream, str(found), options)
+    if format == "segy" and found:
+        return open_segy(stream, str(found), options)
+    if format == "seg2" and found:
+        from .seg2 import open_seg2
+
+        return open_seg2(stream, str(found), options, survey)
+    if format == "rsf" and found:
+        from .rsf import open_rsf
+
+        return open_rsf(stream, options)
+    if format == "segd":
+        from .segd import open_segd
+
+        return open_segd(stream, options)
+    if format == "passcal":
+        from .passcal import open_passcal
+
+        return open_passcal(stream, options)
+    if format in ("mseed", "sac"):
+        from .seismology import open_seismology
+
+        return open_seismology(stream, format, options)
+    if format:
+        hint = ", or give sampleformat= and ns=" if format in ("su", "segy") else ""
+        raise NotSeismic(f"{stream.name} is not {FORMAT_NAMES.get(format, format)}; leave format= out{hint}")
     short = "too short for" if len(stream.peek(240)) < 240 else "not"
-    raise DataError(
+    raise NotSeismic(
         f"{stream.name} is {short} seismic data in a known format; "
-        "give SU, SEG-Y, SEG-2, RSF, miniSEED or SAC"
+        "give SU, SEG-Y, SEG-2, SEG-D, RSF, miniSEED or SAC, or name its format with format="
     )

@@ -24,6 +24,8 @@ class Layout:
         Bytes before the samples of each trace.
     offset
         Bytes before the first trace.
+    swapped
+        The samples are in the other byte order from the headers.
     """
 
     order: str
@@ -31,6 +33,7 @@ class Layout:
     ns: int
     header: int = HEADER_BYTES
     offset: int = 0
+    swapped: bool = False
 
     @property
     def stride(self) -> int:
@@ -40,16 +43,17 @@ class Layout:
     def samples(self, records: Array, borrow: bool = False) -> Floats:
         """Return contiguous float32 samples from bytes shaped (traces, stride), or a view if `borrow`."""
         body = records[:, self.header :]
+        order = {"big": "little", "little": "big"}[self.order] if self.swapped else self.order
         if borrow and self.kind == "float32":
-            return body.view(ordered("float32", self.order))
+            return body.view(ordered("float32", order))
         if self.kind == "ibm":
-            return _from_ibm(body.view(ordered("int32", self.order)))
+            return _from_ibm(body.view(ordered("int32", order)))
         if self.kind == "gain":
-            return _from_gain(body.view(ordered("int32", self.order)))
+            return _from_gain(body.view(ordered("int32", order)))
         if self.kind.endswith("24"):
-            return _from_triples(body.reshape(len(body), self.ns, 3), self.order, self.kind == "int24")
+            return _from_triples(body.reshape(len(body), self.ns, 3), order, self.kind == "int24")
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.ascontiguousarray(body.view(ordered(self.kind, self.order)), np.float32)
+            return np.ascontiguousarray(body.view(ordered(self.kind, order)), np.float32)
 
     def read(self, path: str, first: int, count: int) -> Floats:
         """Return the samples of `count` traces of a file, from the one of index `first`."""
@@ -81,6 +85,14 @@ def _from_gain(words: Array) -> Floats:
     """Decode SEG-Y's obsolete format 4: a zero byte, a gain exponent, a sign and a 15-bit magnitude."""
     magnitude = np.ldexp((words & 0x7FFF).astype(np.float32), -((words >> 16) & 255))
     return np.where(words & 0x8000, -magnitude, magnitude)
+
+
+def from_twenty_bits(raw: Array, order: str, shifts: tuple[int, ...]) -> Floats:
+    """Decode words of four exponents, at these bits, each followed by four fractions in ones' complement."""
+    words = raw.view(ordered("int16", order)).reshape(-1, 5).astype(np.int32)
+    exponents = (words[:, :1] >> np.array(shifts)) & 15
+    fractions = words[:, 1:] + (words[:, 1:] < 0)
+    return (fractions << exponents).astype(np.float32).ravel()
 
 
 def _from_triples(triples: Array, order: str, signed: bool) -> Floats:

@@ -1,7 +1,7 @@
 """What every format's reader returns."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sxlib.io.traces import Traces
@@ -23,6 +23,14 @@ class Axis(NamedTuple):
 
 
 @dataclass
+class Survey:
+    """What the files of one input share: the shot numbers taken, and the origin in degrees."""
+
+    shots: set[int] = field(default_factory=set)
+    origin: tuple[float, float] | None = None
+
+
+@dataclass
 class Opened:
     """One file, with its own headers read and its traces still to come.
 
@@ -41,9 +49,13 @@ class Opened:
     path
         The file that `layout` describes, where it can be read again: not a pipe, and not compressed.
     header
-        The file's own header as stored: SEG-Y's first 3600 bytes, or RSF's text.
+        The file's own header as stored: SEG-Y's text and binary headers, or RSF's text.
     text
         What the file says of itself, for people.
+    components
+        For RSF whose components have been made adjacent: how many. `axes` 2 and 3 are then exchanged.
+    headed
+        For RSF: the trace headers come from another file.
     """
 
     format: str
@@ -56,6 +68,8 @@ class Opened:
     header: bytes = b""
     text: str = ""
     compressed: bool = False
+    components: int = 0
+    headed: bool = False
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -1,8 +1,12 @@
-"""Stream records that each start with a 240-byte trace header, as SU's and SEG-Y's do."""
+"""Stream records that each start with a 240-byte trace header, as SU's and SEG-Y's do.
+
+A trace is passed on only once the next header, or the end, has been found in its place. So a trace
+that has lost bytes never passes as whole.
+"""
 
 import dataclasses
 import itertools
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -13,74 +17,157 @@ from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream, integer
 from sxlib.io.traces import Traces
 
-from .layout import Layout, ordered
+from .damage import (
+    LOOK_BYTES,
+    NS_BYTE,
+    SAMPLING,
+    cut_short,
+    is_sparse,
+    new_length,
+    next_header,
+    skip_to_header,
+)
+from .layout import Layout
 from .opened import BLOCK_BYTES
+from .segy_header import is_text
 
-NS_BYTE = 115
 _MAPPED_BYTES = 1 << 24
 
 
-def cut_short(stream: ByteStream, rest: int, stride: int, done: int) -> DataError:
-    """Return the error for a file that ends `rest` bytes into the trace after `done` whole ones."""
-    return DataError(
-        f"{stream.name} is cut short: it ends {rest} bytes into trace {done + 1} "
-        f"of {stride} bytes, after {done} whole traces; copy it again to get the rest"
-    )
+def count_records(stream: ByteStream, layout: Layout, options: ReadOptions, trailer: int = 0) -> int | None:
+    """Return how many traces are left in a file, if its size is that of a whole number of them."""
+    if stream.size is None or options.ragged or options.salvage:
+        return None
+    count, rest = divmod(stream.size - stream.offset - trailer, layout.stride)
+    return count if count > 0 and not rest else None
 
 
-def read_records(
-    stream: ByteStream,
-    layout: Layout,
-    options: ReadOptions,
-    *,
-    stated: bool,
-    blank: bool = False,
-    trailer: int = 0,
-) -> Iterator[tuple[Layout, Array]]:
-    """Yield whole records as bytes shaped (traces, stride), each block with its layout.
+@dataclasses.dataclass
+class Records:
+    """Iterate it for whole records as bytes shaped (traces, stride), each block with its layout.
 
-    Parameters
+    Attributes
     ----------
-    stated
+    varying
         Each header states its trace's length. A change of length is an error, unless ``options.ragged``.
-    blank
-        A stated length of zero means no change.
+    lenient
+        A header need not state any length, as in SEG-Y.
     trailer
         Bytes at the end of the stream that are not traces.
     """
-    done, most = 0, BLOCK_BYTES
-    mapped = options.borrow and layout.kind == "float32"
-    while True:
-        stride = layout.stride
+
+    stream: ByteStream
+    layout: Layout
+    options: ReadOptions
+    varying: bool
+    lenient: bool = False
+    trailer: int = 0
+
+    def __iter__(self) -> Iterator[tuple[Layout, Array]]:
+        self._known = self.stream.peek(HEADER_BYTES)
+        self._checked, self._done, self._lost = True, 0, 0
+        most = BLOCK_BYTES
+        while len(raw := self._take(most)):
+            stride = self.layout.stride
+            records = raw[: len(raw) - len(raw) % stride].reshape(-1, stride)
+            if not len(records):
+                self._lose(1, cut_short(self.stream, len(raw), stride, self._done))
+                break
+            sure = self._followed(records, raw[records.size :])
+            if sure:
+                yield self.layout, records[:sure]
+            self._done, most = self._done + sure, 2 * sure + 1
+            if sure * stride < len(raw):
+                self.stream.unread(raw[sure * stride :])
+            if sure < len(records) and not (yield from self._look_closer()):
+                break
+        if self._lost:
+            self.options.warn(
+                f"{self.stream.name}: {self._lost} damaged trace{'s' * (self._lost > 1)} lost, "
+                f"{self._done} whole traces kept"
+            )
+
+    def _take(self, most: int) -> Array:
+        stream, stride = self.stream, self.layout.stride
+        mapped = self.options.borrow and self.layout.kind == "float32" and most * stride >= BLOCK_BYTES
         raw = stream.map(stride * min(most, _MAPPED_BYTES // stride)) if mapped else None
         if raw is None:
             raw = stream.read(stride * max(1, min(most, BLOCK_BYTES // stride)))
-        if trailer and (missing := trailer - len(stream.peek(trailer))):
+        if self.trailer and (missing := self.trailer - len(stream.peek(self.trailer))):
             stream.unread(raw[-missing:])
             raw = raw[:-missing]
-        if not len(raw):
-            return
-        records = raw[: len(raw) - len(raw) % stride].reshape(-1, stride)
-        if stated:
-            lengths = records[:, NS_BYTE - 1 : NS_BYTE + 1].view(ordered("uint16", layout.order))[:, 0]
-            other = (lengths != layout.ns) & (lengths != 0) if blank else lengths != layout.ns
-            records = records[: other.argmax()] if other.any() else records
-        if len(records):
-            yield layout, records
-        done, most, rest = done + len(records), 2 * len(records), raw[records.size :]
-        if not len(rest):
-            continue
-        ns = integer(rest[:HEADER_BYTES].tobytes(), NS_BYTE, 2, layout.order)
-        if not stated or len(rest) < HEADER_BYTES or ns == layout.ns or (blank and not ns):
-            raise cut_short(stream, len(rest), stride, done)
-        if not (options.ragged and ns):
-            raise DataError(
-                f"{stream.name}: ns changes from {layout.ns} to {ns} at trace {done + 1}; "
-                "give the traces one length (sxconvert tmax=) and byte order, or process the parts apart"
-            )
-        stream.unread(rest)
-        options.check_samples(stream.name, ns)
-        layout, mapped = dataclasses.replace(layout, ns=ns), False
+        return raw
+
+    def _peek(self, count: int) -> bytes:
+        ahead = self.stream.peek(count + self.trailer)
+        return ahead[: max(len(ahead) - self.trailer, 0)]
+
+    def _followed(self, records: Array, rest: Array) -> int:
+        """Return how many records, from the first on, are each followed by a header or by the end."""
+        after = rest[:HEADER_BYTES].tobytes() or self._peek(HEADER_BYTES)
+        if not self._checked and (not after or len(rest) == 0):
+            return len(records)
+        last = self._known if not after else after if len(after) == HEADER_BYTES else b"\xff" * HEADER_BYTES
+        sampling = np.concatenate([records[1:, SAMPLING], np.frombuffer(last[SAMPLING], np.uint8)[None]])
+        (ns, dt), known = sampling.view(np.uint16).T, np.frombuffer(self._known[SAMPLING], np.uint16)
+        good = (ns == known[0]) & ((dt == known[1]) | bool(known[0]))
+        if self.lenient and known[1]:
+            good |= (dt == known[1]) & ((ns == 0) | (not self.varying))
+        good[:-1] |= not self._checked
+        return len(records) if good.all() else int(good.argmin())
+
+    def _pass_one(self) -> Iterator[tuple[Layout, Array]]:
+        self._done += 1
+        yield self.layout, self.stream.read(self.layout.stride)[None]
+
+    def _lose(self, count: int, error: DataError) -> None:
+        if not self.options.salvage:
+            raise error
+        self._lost += count
+
+    def _look_closer(self) -> Generator[tuple[Layout, Array], None, bool]:
+        """Deal with the next trace, which no expected header follows. Tell whether there may be more."""
+        stream, stride, name = self.stream, self.layout.stride, self.stream.name
+        if self.varying and (ns := new_length(stream, self.layout)):
+            yield from self._pass_one()
+            if not self.options.ragged:
+                raise DataError(
+                    f"{name}: ns changes from {self.layout.ns} to {ns} at trace {self._done + 1}; "
+                    "give the traces one length (sxconvert tmax=), or process the parts apart"
+                )
+            self.options.check_samples(name, ns)
+            self.layout, self._known = dataclasses.replace(self.layout, ns=ns), stream.peek(HEADER_BYTES)
+            return True
+        ahead = self._peek(2 * stride + LOOK_BYTES)
+        after, ended = ahead[stride:], len(ahead) < 2 * stride + LOOK_BYTES
+        header, found = after[:HEADER_BYTES], next_header(ahead, self._known, stride)
+        if found is None and ended and (not any(after) or (len(after) > 4 and is_text(after))):
+            yield from self._pass_one()
+            kind = "text" if any(after) else "zeros"
+            self.options.warn(f"{name} ends with {len(after)} bytes of {kind}, which are not a trace")
+            return False
+        in_step = (found or len(ahead) * ended or 1) % stride == 0
+        numbers = [integer(each, 1, 4, self.layout.order) for each in (ahead, header)]
+        unstated = self.lenient and is_sparse(header) and (any(header) or not any(after[:stride]))
+        rubbish = self.lenient and integer(self._known, NS_BYTE, 2, self.layout.order) not in (
+            0,
+            self.layout.ns,
+        )
+        if (unstated and in_step) or (found is None and (unstated or rubbish or len(header) < HEADER_BYTES)):
+            self._checked = found is not None
+            yield from self._pass_one()
+            return True
+        if in_step or numbers[1] == numbers[0] + 1 > 1:
+            yield from self._pass_one()
+        begin = stream.offset
+        error = DataError(
+            f"{name} is damaged at trace {self._done + self._lost + 1}, byte {begin}, after {self._done} "
+            "whole traces; give salvage=1 to skip the damage, or ns= if the headers state a wrong length"
+        )
+        self._lose(0, error)
+        skip_to_header(stream, self._known, stride)
+        self._lost += max(1, round((stream.offset - begin) / stride))
+        return True
 
 
 def by_interval(traces: Traces, each: Floats) -> Iterator[Traces]:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sxlib.errors import DataError
-from sxlib.io.headers import header_word
+from sxlib.io.headers import AMPLITUDE_SPECTRUM, DEPTH, header_word
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream
 from sxlib.io.traces import Traces
@@ -27,6 +27,7 @@ _KINDS = {
     "char": "int8", "uchar": "uint8", "byte": "uint8",
 }  # fmt: skip
 _SETTING = re.compile(r"""(?<!\S)(\w+)=(?:"([^"\n]*)"|(\S*))""")
+_TRID_OF_UNIT = {"hz": AMPLITUDE_SPECTRUM, **dict.fromkeys(("m", "km", "ft", "kft"), DEPTH)}
 _FIRST_LOOK = 256
 _LARGEST_WORD = 2**31 - 1
 
@@ -34,7 +35,7 @@ _LARGEST_WORD = 2**31 - 1
 def is_rsf(stream: ByteStream, options: ReadOptions) -> bool:
     """Tell whether the stream starts with text that sets ``n1`` or ``in``."""
     text = _header(stream, options)
-    return text is not None and not {"n1", "in"}.isdisjoint(_settings(text))
+    return text is not None and not {"n1", "in"}.isdisjoint(settings_of(text))
 
 
 def _header(stream: ByteStream, options: ReadOptions) -> bytes | None:
@@ -54,7 +55,8 @@ def _header(stream: ByteStream, options: ReadOptions) -> bytes | None:
         size = min(4 * size, options.maxheader + len(END) + 1)
 
 
-def _settings(text: bytes) -> dict[str, str]:
+def settings_of(text: bytes) -> dict[str, str]:
+    """Return the last value of each key in a header."""
     return {m[1]: m[2] or m[3] or "" for m in _SETTING.finditer(os.fsdecode(text).lstrip("\ufeff"))}
 
 
@@ -86,7 +88,7 @@ def _data_path(stream: ByteStream, named: str) -> str:
 def open_rsf(stream: ByteStream, options: ReadOptions) -> Opened:
     """Start to read a stream that `is_rsf` has recognised."""
     name, text = stream.name, _header(stream, options) or b""
-    settings = _settings(text)
+    settings = settings_of(text)
     for key in ("n1", "in"):
         if key not in settings:
             raise DataError(f"{name} is an RSF header with no {key}=; check that it was written whole")
@@ -125,6 +127,7 @@ def _blocks(
     count, done = math.prod(axis.n for axis in axes[1:]), 0
     seconds = TIME_UNITS.get(axes[0].unit, 1.0)
     dt = axes[0].step * seconds if axes[0].step > 1e-12 else 0.0
+    trid = DEPTH if axes[0].label.lower() == "depth" else _TRID_OF_UNIT.get(axes[0].unit.lower(), 1)
     with contextlib.ExitStack() as stack:
         if path:
             stream = ByteStream.of(stack.enter_context(open(path, "rb", buffering=0)), path)
@@ -134,7 +137,8 @@ def _blocks(
             whole, rest = divmod(len(raw), layout.stride)
             if whole:
                 samples = layout.samples(raw[: len(raw) - rest].reshape(whole, -1))
-                yield _labelled(Traces.new(samples, dt, axes[0].origin * seconds, done + 1), axes[1:])
+                traces = Traces.new(samples, dt, axes[0].origin * seconds, done + 1, trid=trid)
+                yield _labelled(traces, axes[1:])
             done += whole
             if whole < wanted:
                 raise DataError(

@@ -12,32 +12,24 @@ from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream, integer
 from sxlib.io.traces import Traces
 
-from .layout import Layout, ordered
-from .opened import Opened
+from .layout import Layout, from_twenty_bits, ordered
+from .opened import Opened, Survey
 from .seg2_strings import Record, Strings, number, parse_strings
+from .signatures import seg2_order
 
 _FIXED_BYTES = 32
-_FILE_ID, _TRACE_ID = 0x3A55, 0x4422
+_TRACE_ID = 0x4422
 _KINDS = {1: "int16", 2: "int32", 4: "float32", 5: "float64"}
 _PACKED = 3
 _BLOCK_SAMPLES = 1 << 20
 _MOST_PADDING = 1 << 16
 
 
-def seg2_order(stream: ByteStream) -> str | None:
-    """Return the byte order in which the stream is SEG-2, if there is one."""
-    head = stream.peek(4)
-    orders = (
-        o for o in ("little", "big") if integer(head, 1, 2, o) == _FILE_ID and integer(head, 3, 2, o) < 16
-    )
-    return next(orders, None)
-
-
-def open_seg2(stream: ByteStream, order: str, options: ReadOptions, shots: set[int]) -> Opened:
-    """Start to read one SEG-2 file, or several joined. `shots` holds the ``fldr`` already taken."""
+def open_seg2(stream: ByteStream, order: str, options: ReadOptions, survey: Survey) -> Opened:
+    """Start to read one SEG-2 file, or several joined. `survey` remembers the files before it."""
     places, strings = _descriptor(stream, order, options)
     text = "\n".join(f"{key} {' '.join(value.split())}".rstrip() for key, value in strings.items())
-    return Opened("seg2", order, _blocks(stream, order, places, strings, options, shots), text=text)
+    return Opened("seg2", order, _blocks(stream, order, places, strings, options, survey), text=text)
 
 
 def _take(stream: ByteStream, count: int, what: str) -> Array:
@@ -84,7 +76,7 @@ def _trace(
     options.check_samples(stream.name, ns)
     strings = parse_strings(_take(stream, size - _FIXED_BYTES, what).tobytes(), order)
     if code == _PACKED:
-        samples = _unpack(_take(stream, 10 * -(-ns // 4), what), order)[:ns]
+        samples = from_twenty_bits(_take(stream, 10 * -(-ns // 4), what), order, (0, 4, 8, 12))[:ns]
     else:
         layout = Layout(order, _KINDS[code], ns, header=0)
         samples = layout.samples(_take(stream, layout.stride, what)[None])[0]
@@ -92,14 +84,6 @@ def _trace(
         with np.errstate(all="ignore"):
             samples = (samples.astype(float) * factor).astype(np.float32)
     return strings, samples
-
-
-def _unpack(raw: Array, order: str) -> Floats:
-    """Decode 20-bit samples: a word of four exponents, then four fractions in ones' complement."""
-    words = raw.view(ordered("int16", order)).reshape(-1, 5).astype(np.int32)
-    exponents = (words[:, :1] >> np.array([0, 4, 8, 12])) & 15
-    fractions = words[:, 1:] + (words[:, 1:] < 0)
-    return (fractions << exponents).astype(np.float32).ravel()
 
 
 def _next_file(stream: ByteStream, options: ReadOptions) -> str | None:
@@ -114,11 +98,11 @@ def _next_file(stream: ByteStream, options: ReadOptions) -> str | None:
 
 
 def _blocks(
-    stream: ByteStream, order: str, places: list[int], strings: Strings, options: ReadOptions, shots: set[int]
+    stream: ByteStream, order: str, places: list[int], strings: Strings, options: ReadOptions, survey: Survey
 ) -> Iterator[Traces]:
     counter = itertools.count(1)
     while True:
-        record = Record(stream.name, strings, shots, options.warn)
+        record = Record(stream.name, strings, survey, options.warn)
         held: list[tuple[int, Strings, Floats]] = []
         for place, count in zip(places, counter, strict=False):
             try:

@@ -10,9 +10,11 @@ import numpy as np
 
 from sxlib.arrays import Floats
 from sxlib.io import headers
-from sxlib.io.coordinates import signed_distances
+from sxlib.io.coordinates import local_metres, signed_distances
 from sxlib.io.plumbing.bytestream import integer
 from sxlib.io.traces import Traces
+
+from .opened import Survey
 
 Strings = dict[str, str]
 
@@ -31,6 +33,7 @@ _KEYWORDS = (
     "SAMPLE_INTERVAL", "SHOT_SEQUENCE_NUMBER", "SOURCE_LOCATION", "SOURCE_STATION_NUMBER", "STACK", "UNITS",
 )  # fmt: skip
 _LARGEST = 2**31 - 1
+_WIDEST_DEGREES = 0.2  # about 20 km; and a spread of geophones is longer than 0.2 m
 
 
 def parse_strings(block: bytes, order: str) -> Strings:
@@ -81,13 +84,21 @@ def _clock(strings: Strings) -> dict[str, int]:
     return words
 
 
+def _are_degrees(source: Floats, receiver: Floats, units: str) -> bool:
+    """Tell whether locations are angles: as lengths, they would crowd on one spot far from the origin."""
+    points = np.concatenate([receiver, source[source[:, :2].any(axis=1)]])[:, :2]
+    sizes, spread = np.abs(points).max(axis=0), np.ptp(points, axis=0).max()
+    crowded = 0 < spread < min(_WIDEST_DEGREES, sizes.max() / 20) and points.all()
+    return bool(sizes.max() <= 360 and sizes.min() <= 90 and (crowded or units.startswith("DEG")))
+
+
 class Record:
     """One SEG-2 file, whose shots get numbers that no file before it has."""
 
-    def __init__(self, name: str, strings: Strings, taken: set[int], warn: Callable[[str], None]) -> None:
+    def __init__(self, name: str, strings: Strings, survey: Survey, warn: Callable[[str], None]) -> None:
         self._name = name
         self._strings = {key: strings[key] for key in _KEYWORDS if key in strings}
-        self._taken = taken
+        self._survey, self._taken = survey, survey.shots
         self._warn = warn
         self._shots: dict[int, int] = {}
         self._channels = itertools.count(1)
@@ -134,6 +145,17 @@ class Record:
             delay = -abs(delay)  # this instrument writes the length of its pre-trigger
         return delay + 0.0 if abs(delay) < 1e6 else 0.0
 
+    def _project(self, *ends: Floats) -> None:
+        """Turn longitudes and latitudes into metres from the survey's first receiver, in place."""
+        order = [1, 0] if np.abs(ends[-1][:, 1]).max() > 90 else [0, 1]
+        origin = self._survey.origin = self._survey.origin or tuple(ends[-1][0, order].tolist())
+        self._warn(
+            "the SEG-2 locations are longitudes and latitudes; they become metres east and north of "
+            f"{origin[0]:.7f}, {origin[1]:.7f}"
+        )
+        for end in ends:
+            end[:, :2] = local_metres(end[:, order], origin) * end[:, :2].any(axis=1, keepdims=True)
+
     def _locate(self, traces: Traces, each: Sequence[Strings]) -> None:
         """Set coordinates, elevations and offsets, in metres."""
         units = self._strings.get("UNITS", "").upper()
@@ -141,7 +163,12 @@ class Record:
         stated = [
             [_numbers(strings, f"{end}_LOCATION") for strings in each] for end in ("SOURCE", "RECEIVER")
         ]
-        source, receiver = (np.array([[*xyz, 0, 0, 0][:3] for xyz in end], float) * metres for end in stated)
+        source, receiver = (np.array([[*xyz, 0, 0, 0][:3] for xyz in end], float) for end in stated)
+        if _are_degrees(source, receiver, units):
+            self._project(source, receiver)
+            source[:, 2], receiver[:, 2] = source[:, 2] * metres, receiver[:, 2] * metres
+        else:
+            source, receiver = source * metres, receiver * metres
         if max(np.abs(source).max(), np.abs(receiver).max()) > _LARGEST / 4:
             self._warn(f"{self._name} has locations that cannot be real; they are left out")
             return

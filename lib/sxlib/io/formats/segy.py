@@ -13,9 +13,11 @@ from sxlib.io.plumbing.bytestream import ByteStream, integer
 from sxlib.io.timeaxis import stamp_whole_words
 from sxlib.io.traces import Context, Traces
 
+from .damage import NS_BYTE, is_borne_out, with_true_length
 from .layout import Layout
 from .opened import Opened
-from .records import NS_BYTE, by_interval, read_records
+from .records import Records, by_interval, count_records
+from .samples import kind_named, with_true_samples
 from .segy_header import (
     FILE_HEADER_BYTES,
     KINDS,
@@ -37,15 +39,22 @@ def _label(stream: ByteStream) -> int:
     return _LABEL_BYTES if re.match(rb".{4}SY\d\.\dRECORD", stream.peek(16)) else 0
 
 
-def segy_order(stream: ByteStream) -> str | None:
-    """Return the byte order in which the stream is SEG-Y, if there is one."""
-    head = stream.peek(FILE_HEADER_BYTES + HEADER_BYTES, _label(stream))
+def segy_order(stream: ByteStream, options: ReadOptions, strict: bool = False) -> str | None:
+    """Return the byte order in which the stream is SEG-Y. `strict` asks for text, or for a second trace."""
+    label = _label(stream)
+    head = stream.peek(FILE_HEADER_BYTES + HEADER_BYTES, label)
     if len(head) < FILE_HEADER_BYTES:
         return None
-    for order in ("big", "little"):
+    # The right order gives the smaller code of the sample format, or else the smaller count of samples.
+    orders = sorted(("big", "little"), key=lambda o: [integer(head, at, 2, o) for at in (3225, 3221, 3715)])
+    for order in orders:
         binary = BinaryHeader.parse(head, order)
+        kind = kind_named(options.sampleformat) if options.sampleformat else KINDS.get(binary.code)
         agree = binary.ns and binary.ns == integer(head[FILE_HEADER_BYTES:], NS_BYTE, 2, order)
-        if binary.code in KINDS and (agree or is_text(head[:TEXT_BYTES])):
+        if kind and agree and strict:
+            agree = is_borne_out(stream, Layout(order, kind, binary.ns).stride, label + FILE_HEADER_BYTES)
+            agree = agree and head[FILE_HEADER_BYTES:][114:118] != head[114:118]  # as in SU of that stride
+        if kind and (agree or is_text(head[:TEXT_BYTES]) or options.format):
             return order
     return None
 
@@ -58,7 +67,7 @@ def segy_fault(stream: ByteStream) -> str | None:
     if len(head) < FILE_HEADER_BYTES:
         return f"is cut short: it ends {len(head)} bytes into SEG-Y's file header; copy it again"
     code = min(integer(head, 3225, 2, order) for order in ("big", "little"))
-    return f"is SEG-Y with the unknown sample format code {code}; put bytes 3225-3226 right (1 IBM, 5 IEEE)"
+    return f"is SEG-Y with the unknown sample format code {code}; give sampleformat=ibm, ieee or another"
 
 
 def open_segy(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
@@ -77,8 +86,7 @@ def open_segy(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
         )
     layout = _layout(stream, binary, options)
     trailer = binary.trailers * TEXT_BYTES if 0 < binary.trailers * TEXT_BYTES <= options.maxheader else 0
-    size = None if options.ragged else stream.size
-    count = None if size is None else max(size - layout.offset - trailer, 0) // layout.stride
+    count = count_records(stream, layout, options, trailer) if binary.trailers >= 0 else None
     blocks = _blocks(stream, binary, layout, trailer, options)
     text = decode_text(head[:TEXT_BYTES])
     return Opened(
@@ -111,40 +119,24 @@ def _extended_texts(stream: ByteStream, binary: BinaryHeader, options: ReadOptio
 
 def _layout(stream: ByteStream, binary: BinaryHeader, options: ReadOptions) -> Layout:
     """Choose among the lengths that the headers state: the first that the next trace bears out."""
-    if binary.extensions > _MOST_EXTENSIONS:
-        raise DataError(
-            f"{stream.name} claims {binary.extensions} trace header extensions; put bytes 3507-3510 right"
-        )
-    order, header = binary.order, HEADER_BYTES * (1 + binary.extensions)
-    own = integer(stream.peek(HEADER_BYTES), NS_BYTE, 2, order)
+    own = integer(stream.peek(HEADER_BYTES), NS_BYTE, 2, binary.order)
     claims = [binary.long_ns, binary.ns, own] if binary.revision >= 2 else [binary.ns, own]
-    lengths = list(dict.fromkeys(filter(None, claims))) or list(filter(None, [binary.long_ns]))
-    if not lengths:
-        raise DataError(f"{stream.name} gives no number of samples in any header; put bytes 3221-3222 right")
+    lengths = [options.ns] if options.ns else list(dict.fromkeys(filter(None, claims)))
+    if not (lengths := lengths or list(filter(None, [binary.long_ns]))):
+        raise DataError(f"{stream.name} gives no number of samples in any header; give it with ns=")
     options.check_samples(stream.name, lengths[0])
-    layouts = [Layout(order, KINDS[binary.code], ns, header, stream.offset) for ns in lengths]
-
-    def borne_out(layout: Layout) -> bool:
-        last_and_next = stream.peek(1 + HEADER_BYTES, layout.stride - 1)
-        return len(last_and_next) == 1 or (own > 0 and integer(last_and_next[1:], NS_BYTE, 2, order) == own)
-
-    layout = layouts[0]
-    if len(layouts) > 1:
-        varying = own and not binary.fixed and not (binary.revision >= 2 and binary.long_ns)
-        layout = next(filter(borne_out, layouts), layouts[-1] if varying else layout)
-    if layout.kind == "gain" and _is_ieee(stream, layout):
-        options.warn(
-            f"{stream.name} says that its samples are in format 4, but they are IEEE floats; read as such"
-        )
-        return Layout(order, "float32", layout.ns, header, layout.offset)
-    return layout
-
-
-def _is_ieee(stream: ByteStream, layout: Layout) -> bool:
-    """Tell whether samples use the byte that format 4 leaves at zero."""
-    ahead = np.frombuffer(stream.peek(max(1, (1 << 20) // layout.stride) * layout.stride), np.uint8)
-    records = ahead[: len(ahead) - len(ahead) % layout.stride].reshape(-1, layout.stride)
-    return bool(records[:, layout.header + (0 if layout.order == "big" else 3) :: 4].any())
+    kind = kind_named(options.sampleformat) if options.sampleformat else KINDS[binary.code]
+    extensions = [binary.extensions * (binary.extensions <= _MOST_EXTENSIONS)]
+    extensions += [0] * bool(stream.peek(1, Layout(binary.order, kind, lengths[0]).stride))  # a false claim
+    layouts = [
+        Layout(binary.order, kind, ns, HEADER_BYTES * (1 + more), stream.offset)
+        for more in extensions
+        for ns in lengths
+    ]
+    varying = own and not binary.fixed and not (binary.revision >= 2 and binary.long_ns)
+    layout = next((each for each in layouts if is_borne_out(stream, each.stride)), None)
+    layout = layout or with_true_length(stream, layouts[len(lengths) - 1 if varying else 0], options)
+    return with_true_samples(stream, layout, options, ibm=True)
 
 
 def _interval(
@@ -176,7 +168,7 @@ def _blocks(
     scaled = binary.revision or len({integer(h, _SCALAR_BYTE, 2, order) for h in (head, following)}) == 1
     context = Context(words="segy", feet=binary.feet)
     done, varying = 0, stated and not binary.fixed
-    for layout, records in read_records(stream, first, options, stated=varying, blank=True, trailer=trailer):
+    for layout, records in Records(stream, first, options, varying, lenient=True, trailer=trailer):
         headers = read_trace_headers(records[:, :HEADER_BYTES], order)
         times, over = time_units(headers) if scaled else (1, 1)
         start = headers["delrt"].astype(float) * times / (over * 1e3)

@@ -1,13 +1,18 @@
-"""miniSEED and SAC, decoded by ObsPy (the ``seismology`` extra)."""
+"""miniSEED and SAC, decoded by ObsPy and, for miniSEED 3, by pymseed (the ``seismology`` extra)."""
 
+import importlib
 import io
+import math
 import re
 import struct
 import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
 from sxlib.errors import DataError
+from sxlib.io.headers import CROSSLINE, INLINE, VERTICAL
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream
 from sxlib.io.plumbing.spool import Spool
@@ -15,90 +20,95 @@ from sxlib.io.traces import Traces
 
 from .channels import Run, traces_of
 from .opened import Opened
+from .signatures import SAC_HEADER_BYTES, SMALLEST_RECORD, first_record, record_order, sac_layout
 
 _NAMES = {"mseed": "miniSEED", "sac": "SAC"}
-_RECORD = re.compile(rb"[0-9 \0]{6}[DRQM][ \0][ -~\0]{12}.{4}[\0-\x17][\0-\x3b][\0-\x3c]", re.DOTALL)
-_VOLUME = re.compile(rb"\d{6}V 0(05|08|10|11)")  # full SEED, whose data records follow its dictionaries
-_SAC_HEADER = 632
 _CHUNK = 1 << 21
-_SMALLEST_RECORD = 128
+_FOOTER_BYTES = 176  # version 7 of SAC repeats 22 header words there, in double precision
+_TILT = 10  # degrees by which a component may miss the vertical or the horizontal
 _DAMAGE = re.compile("end of file|Last record only|Not a SEED record|integrity check|skip", re.IGNORECASE)
 
 
-def _record_order(head: bytes, offset: int = 0) -> str | None:
-    """Return the byte order of the miniSEED record that starts at an offset, if one does."""
-    if _RECORD.match(head, offset):
-        for order, code in (("big", ">"), ("little", "<")):
-            year, day = struct.unpack_from(code + "HH", head, offset + 20)
-            if 1900 <= year <= 2100 and 1 <= day <= 366:
-                return order
-    return None
-
-
-def _sac_layout(head: bytes) -> tuple[str, int] | None:
-    """Return the byte order and the number of samples, if this is the header of a binary SAC file."""
-    for order, code in (("big", ">"), ("little", "<")) if len(head) >= _SAC_HEADER else ():
-        version, _, _, count = struct.unpack_from(code + "4i", head, 304)
-        if version in (6, 7) and count >= 0 and struct.unpack_from(code + "i", head, 340)[0] in (1, 2, 3, 4):
-            names = head[440:_SAC_HEADER]
-            if b"-12345" in names or struct.pack(code + "f", -12345) in head[:280]:
-                return order, count
-    return None
-
-
-def seismology_format(stream: ByteStream) -> str | None:
-    """Return "mseed" or "sac" if the stream starts like one of them."""
-    head = stream.peek(_SAC_HEADER)
-    if _record_order(head) or _VOLUME.match(head) or head.startswith(b"MS\x03"):
-        return "mseed"
-    return "sac" if _sac_layout(head) else None
-
-
 def open_seismology(stream: ByteStream, format: str, options: ReadOptions) -> Opened:
-    """Start to read a stream that `seismology_format` has named. See `channels` for the traces it gives."""
-    head = stream.peek(_SAC_HEADER)
-    if head.startswith(b"MS\x03"):
-        raise DataError(f"{stream.name} is miniSEED 3, which is not read; convert it to miniSEED 2")
+    """Start to read "mseed" or "sac". See `channels` for the traces that it gives."""
+    stream.skip((first_record(stream) or 0) if format == "mseed" else 0)
+    head = stream.peek(SAC_HEADER_BYTES)
+    third = format == "mseed" and head.startswith(b"MS\x03")
     try:
-        import obspy  # noqa: F401
+        importlib.import_module("pymseed" if third else "obspy")
     except ImportError:
-        raise DataError(
-            f"{stream.name} is {_NAMES[format]}, which needs ObsPy; run pip install 'sxlib[seismology]'"
-        ) from None
-    layout = _sac_layout(head) if format == "sac" else None
-    order = layout[0] if layout else _record_order(head) or "big"
-    return Opened(format, order, _blocks(stream, format, options))
+        name = "miniSEED 3, which needs pymseed" if third else f"{_NAMES[format]}, which needs ObsPy"
+        raise DataError(f"{stream.name} is {name}; run pip install 'sxlib[seismology]'") from None
+    layout = sac_layout(head) if format == "sac" else None
+    order = "little" if third else layout[0] if layout else record_order(head) or "big"
+    return Opened(format, order, _blocks(stream, format, third, options))
 
 
 def _mseed_chunks(stream: ByteStream) -> Iterator[bytes]:
     """Yield whole records, a few megabytes at a time. Their lengths are powers of two, and may vary."""
-    while ahead := stream.peek(_CHUNK + _SMALLEST_RECORD):
-        cuts = range(_CHUNK, 0, -_SMALLEST_RECORD) if len(ahead) > _CHUNK else ()
-        cut = next((cut for cut in cuts if _record_order(ahead, cut)), len(ahead))
+    while ahead := stream.peek(_CHUNK + SMALLEST_RECORD):
+        cuts = range(_CHUNK, 0, -SMALLEST_RECORD) if len(ahead) > _CHUNK else ()
+        cut = next((cut for cut in cuts if record_order(ahead, cut)), len(ahead))
         stream.read(cut)
         yield ahead[:cut]
 
 
 def _sac_chunks(stream: ByteStream) -> Iterator[bytes]:
     """Yield each file, of several that may have been joined end to end."""
-    while head := stream.peek(_SAC_HEADER):
-        if not (layout := _sac_layout(head)):
+    while head := stream.peek(SAC_HEADER_BYTES):
+        if not (layout := sac_layout(head)):
             raise DataError(f"{stream.name} has more bytes than its SAC header accounts for; write it again")
         code = ">" if layout[0] == "big" else "<"
         version, kind, even = (struct.unpack_from(code + "i", head, at)[0] for at in (304, 340, 420))
         if kind != 1 or not even:
             raise DataError(f"{stream.name} is not an evenly sampled time series; convert it to one in SAC")
-        size, content = _SAC_HEADER + 4 * layout[1], bytearray()
+        size, content = SAC_HEADER_BYTES + 4 * layout[1], bytearray()
         while len(content) < size:  # the header's claim is not believed before the bytes have come
             if not len(more := stream.read(min(_CHUNK, size - len(content)))):
                 raise DataError(
                     f"{stream.name} is cut short: it has {len(content)} of {size} bytes; copy it again"
                 )
             content += more.data
-        if version == 7:  # its footer repeats 22 header words in double precision
-            stream.read(176)
-            struct.pack_into(code + "i", content, 304, 6)
-        yield bytes(content)
+        yield bytes(content) + (stream.read(_FOOTER_BYTES).tobytes() if version == 7 else b"")
+
+
+def _read_sac(content: bytes) -> list[Any]:
+    """Return ObsPy's trace, with the interval and the start of version 7's footer where there is one."""
+    import obspy
+
+    order, count = sac_layout(content) or ("big", 0)
+    code, size = ">" if order == "big" else "<", SAC_HEADER_BYTES + 4 * count
+    older = content[:304] + struct.pack(code + "i", 6) + content[308:size]
+    (trace,) = obspy.read(io.BytesIO(older), "SAC", check_compression=False)
+    if len(content) == size + _FOOTER_BYTES:
+        (delta, begin), stats = struct.unpack_from(code + "2d", content, size), trace.stats
+        if math.isclose(delta, stats.delta, rel_tol=1e-3) and not math.isclose(
+            delta, stats.delta, rel_tol=2e-7
+        ):
+            stats.delta = delta
+        if math.isclose(begin, rough := float(stats.sac.get("b", math.nan)), rel_tol=1e-6):
+            stats.starttime += begin - rough
+    return [trace]
+
+
+def _third_runs(stream: ByteStream, spool: Spool) -> Iterator[Run]:
+    """Yield a run for each record of miniSEED 3."""
+    import pymseed
+
+    while head := stream.peek(40):
+        size = 40 + sum(struct.unpack_from("<BHI", head, 33)) if len(head) == 40 else 40
+        if not head.startswith(b"MS\x03") or len(content := stream.peek(size)) < size:
+            raise DataError(f"{stream.name} is miniSEED 3 that is damaged or cut short; copy it again")
+        stream.skip(size)
+        try:
+            record = pymseed.MS3Record.parse(content, unpack_data=True)
+            name = ".".join(pymseed.sourceid2nslc(record.sourceid))
+        except (pymseed.PymseedError, ValueError) as error:
+            cause = " ".join(str(error).replace(";", ",").split())[:160]
+            raise DataError(f"{stream.name} is damaged miniSEED 3 ({cause}); copy it again") from None
+        if record.numsamples and record.sampletype in ("i", "f", "d") and 1e-6 < record.samprate < 1e9:
+            samples = np.array(record.np_datasamples, np.float32)
+            yield Run(name, 1 / record.samprate, record.starttime, len(samples), spool.put(samples))
 
 
 def _decode(content: bytes, format: str) -> tuple[list[Any], str | None]:
@@ -108,12 +118,14 @@ def _decode(content: bytes, format: str) -> tuple[list[Any], str | None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            traces = list(obspy.read(io.BytesIO(content), format.upper(), check_compression=False))
+            if format == "sac":
+                return _read_sac(content), None
+            traces = list(obspy.read(io.BytesIO(content), "MSEED", check_compression=False))
         except Exception as error:  # ObsPy raises a bare Exception among many other kinds
             return [], str(error) or type(error).__name__
-    if format == "mseed" and traces:  # ObsPy drops most of a last record in silence
+    if traces:  # ObsPy drops most of a last record in silence
         length = min(trace.stats.mseed.record_length for trace in traces)
-        if (rest := len(content) % length) and _record_order(content, len(content) - rest):
+        if (rest := len(content) % length) and record_order(content, len(content) - rest):
             return traces, f"its last record has {rest} of {length} bytes"
     return traces, next((str(each.message) for each in caught if _DAMAGE.search(str(each.message))), None)
 
@@ -125,10 +137,26 @@ def _usable(trace: Any) -> bool:
     return bool(stats.npts and trace.data.dtype.kind in "if" and timed)
 
 
+def _direction(trace: Any) -> int:
+    """Return the ``trid`` that SAC's ``cmpinc`` and ``cmpaz`` imply, or 1."""
+    sac = trace.stats.get("sac", {})
+    tilt, azimuth = (abs(float(sac.get(key, math.nan)) % 180 - 90) for key in ("cmpinc", "cmpaz"))
+    if tilt <= _TILT and not math.isnan(azimuth):
+        return INLINE if azimuth > 45 or float(sac["cmpaz"]) % 180 == 45 else CROSSLINE
+    return VERTICAL if tilt >= 90 - _TILT else 1
+
+
 def _runs(traces: Iterable[Any], spool: Spool) -> list[Run]:
     return [
-        Run(trace.id, trace.stats.delta, trace.stats.starttime.ns, trace.stats.npts, spool.put(trace.data))
-        for trace in filter(_usable, traces)
+        Run(
+            each.id,
+            each.stats.delta,
+            each.stats.starttime.ns,
+            len(each),
+            spool.put(each.data),
+            _direction(each),
+        )
+        for each in filter(_usable, traces)
     ]
 
 
@@ -139,14 +167,20 @@ def obspy_blocks(given: Any, options: ReadOptions) -> Iterator[Traces]:
             yield from traces_of(runs, spool, "the Stream", options)
 
 
-def _blocks(stream: ByteStream, format: str, options: ReadOptions) -> Iterator[Traces]:
+def _blocks(stream: ByteStream, format: str, third: bool, options: ReadOptions) -> Iterator[Traces]:
     runs: list[Run] = []
     damage: DataError | None = None
     with Spool() as spool:
         try:
+            for run in _third_runs(stream, spool) if third else ():
+                runs.append(run)
             for content in (_sac_chunks if format == "sac" else _mseed_chunks)(stream):
                 traces, complaint = _decode(content, format)
                 runs += _runs(traces, spool)
+                if complaint and content[6:7] == b"V" and "No MiniSEED data" in complaint:
+                    raise DataError(
+                        f"{stream.name} is dataless SEED, which has no samples; give the recordings"
+                    )
                 if complaint and not damage:
                     cause = " ".join(complaint.replace(";", ",").split())[:160]
                     damage = DataError(f"{stream.name} is damaged {_NAMES[format]} ({cause}); copy it again")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sxlib.errors import DataError
 from sxlib.io.dialects import are_swapped, swap
 from sxlib.io.headers import HEADER_BYTES, header_bytes, headers_from
 from sxlib.io.options import ReadOptions
@@ -11,12 +12,15 @@ from sxlib.io.plumbing.bytestream import ByteStream, integer
 from sxlib.io.timeaxis import time_axis
 from sxlib.io.traces import Context, Traces
 
+from .damage import NS_BYTE, SAMPLING, is_sparse, with_true_length
 from .layout import Layout, ordered
 from .opened import Opened
-from .records import NS_BYTE, by_interval, read_records
+from .records import Records, by_interval, count_records
+from .samples import kind_named, wildness, with_true_samples
 
-# A header with hardly a zero in it is taken for text, unless it has more kinds of byte than text would.
-_MOST_LETTERS = 80
+_TEXT = bytes(range(32, 127)) + b"\t\r\n"
+_LINKS = 3  # headers that must follow the first in their places
+_COMPLEX, _PACKED = (110, 115), (201, 202)  # ranges of trid
 _ORDERS = ("big", "little")
 
 
@@ -36,41 +40,91 @@ def _oddness(stream: ByteStream, order: str) -> float:
     return bits + 8 * bool(header["dt"] % 25) + jumps * min(1, 16 / max(len(exponents), 1))
 
 
-def su_order(stream: ByteStream, confirmed: bool) -> str | None:
+def _is_header(head: bytes) -> bool:
+    """Tell 240 bytes from text, and from a run of samples that hardly change."""
+    words = np.frombuffer(head, np.uint32)
+    repeats = np.count_nonzero((words[1:] == words[:-1]) & (words[1:] != 0))
+    return 2 * repeats < len(words) and 4 * len(head.translate(None, _TEXT)) > len(head)
+
+
+def _is_chained(stream: ByteStream, head: bytes, stride: int) -> bool:
+    """Tell whether the first header is followed by the end, or by others of its sampling, in their places."""
+    same = slice(SAMPLING.start, SAMPLING.stop - 2 * is_sparse(head))
+    for link in range(1, 1 + (1 if is_sparse(head) else _LINKS)):
+        last_and_next = stream.peek(1 + HEADER_BYTES, link * stride - 1)
+        if len(last_and_next) <= SAMPLING.stop:
+            return len(last_and_next) == 1 or link > 1
+        if last_and_next[1:][same] != head[same]:
+            return False
+    return True
+
+
+def _is_sane(stream: ByteStream, head: bytes, order: str) -> bool:
+    """Tell whether the first trace, taken alone, has the words and the samples of SU."""
+    header = headers_from(np.frombuffer(head, np.uint8)[None], order)
+    body = stream.peek(4 * min(_ns(head, order), 256), HEADER_BYTES)
+    words = np.frombuffer(body, ordered("uint32", order), len(body) // 4)
+    scalars = [abs(int(header[key][0])) for key in ("scalco", "scalel")]
+    stated = -1 <= header["trid"][0] <= _PACKED[1] and (
+        header["dt"][0] or header["trid"][0] or header["tracl"][0]
+    )
+    coded = 0 <= header["duse"][0] <= 2 and 0 <= header["counit"][0] <= 4 and header["nvs"][0] >= 0
+    small = all(abs(int(header[key][0])) < 1 << 27 for key in ("tracl", "tracr", "tracf", "offset"))
+    return bool(
+        stated
+        and coded
+        and small
+        and head.count(0) > 80
+        and max(scalars) <= 10000
+        and wildness(words[words != 0]) < 0.5
+    )
+
+
+def su_order(stream: ByteStream, confirmed: bool, options: ReadOptions | None = None) -> str | None:
     """Return the byte order in which the stream is SU, if there is one.
 
-    `confirmed` asks that the first trace be followed by a header of the same length, or by the end.
+    `confirmed` asks that the first trace be followed by headers of the same length, or by the end.
     """
-    head = stream.peek(HEADER_BYTES)
-    if (
-        len(head) < HEADER_BYTES
-        or not _ns(head, "big")
-        or (head.count(0) < 8 and len(set(head)) < _MOST_LETTERS)
-    ):
+    head, options = stream.peek(HEADER_BYTES), options or ReadOptions()
+    if len(head) < HEADER_BYTES or not (options.ns or _ns(head, "big")):
         return None
-    support = {}
-    for order in _ORDERS:
-        stride = HEADER_BYTES + 4 * _ns(head, order)
-        last_and_next = stream.peek(1 + HEADER_BYTES, stride - 1)
-        support[order] = len(last_and_next) == 1 or _ns(last_and_next[1:], order) == _ns(head, order)
-    orders = [order for order in _ORDERS if support[order] or (not confirmed and head.count(0) > 80)]
+    if not options.format and not _is_header(head):
+        return None
+    orders = [order for order in _ORDERS if _is_chained(stream, head, _layout(head, order, options).stride)]
+    if not orders and not confirmed:
+        orders = [order for order in _ORDERS if options.format or _is_sane(stream, head, order)]
     if len(orders) == 2:
         return min(orders, key=lambda order: _oddness(stream, order))
     return orders[0] if orders else None
 
 
+def _layout(head: bytes, order: str, options: ReadOptions) -> Layout:
+    return Layout(order, kind_named(options.sampleformat or "ieee"), options.ns or _ns(head, order))
+
+
 def open_su(stream: ByteStream, order: str, options: ReadOptions) -> Opened:
     """Start to read SU traces."""
-    layout = Layout(order, "float32", _ns(stream.peek(HEADER_BYTES), order))
+    layout = _layout(stream.peek(HEADER_BYTES), order, options)
     options.check_samples(stream.name, layout.ns)
-    count = None if stream.size is None or options.ragged else stream.size // layout.stride
+    layout = with_true_samples(stream, with_true_length(stream, layout, options), options, ibm=False)
+    count = count_records(stream, layout, options)
     return Opened("su", order, _blocks(stream, layout, options), count, layout=layout, path=stream.path)
+
+
+def _check_real(name: str, trid: int) -> None:
+    if _COMPLEX[0] <= trid <= _COMPLEX[1]:
+        raise DataError(f"{name} holds complex traces (trid={trid}); take a real part of them with suamp")
+    if trid in _PACKED:
+        raise DataError(f"{name} holds packed traces (trid={trid}); unpack them with suunpack{trid - 200}")
 
 
 def _blocks(stream: ByteStream, first: Layout, options: ReadOptions) -> Iterator[Traces]:
     done, dt, swapped = 0, 0.0, None
-    for layout, records in read_records(stream, first, options, stated=True):
+    varying = first.ns == _ns(stream.peek(HEADER_BYTES), first.order)
+    for layout, records in Records(stream, first, options, varying):
         headers = headers_from(records[:, :HEADER_BYTES], layout.order)
+        if not done and not options.complex:
+            _check_real(stream.name, int(headers["trid"][0]))
         if swapped is None and header_bytes(headers)[:, 180:].any():
             swapped = are_swapped(headers)
         if swapped:

@@ -1,0 +1,99 @@
+"""Find the trace headers of SU and SEG-Y again where they are not in their expected place."""
+
+import dataclasses
+
+from sxlib.errors import DataError
+from sxlib.io.headers import HEADER_BYTES
+from sxlib.io.options import ReadOptions
+from sxlib.io.plumbing.bytestream import ByteStream, integer
+
+from .layout import Layout
+
+NS_BYTE = 115
+#: Where a header has ``ns`` and ``dt``, which are the same from trace to trace.
+SAMPLING = slice(114, 118)
+LOOK_BYTES = 1 << 20
+
+_ALIKE = 0.75  # of the bytes that are set in one header, the share that the next headers have too
+_SAMPLE_BYTES = {1: "int8", 2: "int16", 4: "ieee, ibm or int32", 8: "float64"}
+
+
+def cut_short(stream: ByteStream, rest: int, stride: int, done: int) -> DataError:
+    """Return the error for a file that ends `rest` bytes into the trace after `done` whole ones."""
+    return DataError(
+        f"{stream.name} is cut short: it ends {rest} bytes into trace {done + 1} "
+        f"of {stride} bytes, after {done} whole traces; copy it again to get the rest"
+    )
+
+
+def is_sparse(header: bytes) -> bool:
+    """Tell whether 240 bytes are half zeros, as nearly all headers are, and samples and text are not."""
+    return len(header) == HEADER_BYTES and 2 * header.count(0) >= HEADER_BYTES
+
+
+def _resembles(header: bytes, other: bytes) -> bool:
+    """Tell whether two headers have their zeros in the same places."""
+    same = sum(not a and not b for a, b in zip(header, other, strict=False))
+    return same >= _ALIKE * max(header.count(0), other.count(0), HEADER_BYTES // 8)
+
+
+def next_header(ahead: bytes, known: bytes, stride: int, begin: int = 1) -> int | None:
+    """Return where the first header like a `known` one starts in some bytes, from `begin` on."""
+    sampling, at = known[SAMPLING], begin + SAMPLING.start - 1
+    while any(sampling) and (at := ahead.find(sampling, at + 1)) >= 0:
+        start = at - SAMPLING.start
+        repeats = ahead[at + stride : at + stride + 4] == sampling
+        if repeats or _resembles(ahead[start : start + HEADER_BYTES], known):
+            return start
+    return None
+
+
+def skip_to_header(stream: ByteStream, known: bytes, stride: int) -> None:
+    """Consume at least a byte, and then all before the next header like a `known` one."""
+    size = LOOK_BYTES + 2 * stride
+    while len(ahead := stream.peek(size)):
+        if (at := next_header(ahead, known, stride)) is not None:
+            stream.skip(at)
+            return
+        stream.skip(LOOK_BYTES if len(ahead) == size else size)
+
+
+def is_borne_out(stream: ByteStream, stride: int, skip: int = 0) -> bool:
+    """Tell whether the trace `skip` bytes on is followed by the end, or by a header of its ``ns``."""
+    last_and_next, own = stream.peek(1 + HEADER_BYTES, skip + stride - 1), stream.peek(2, skip + NS_BYTE - 1)
+    return len(last_and_next) == 1 or (any(own) and last_and_next[NS_BYTE : NS_BYTE + 2] == own)
+
+
+def new_length(stream: ByteStream, layout: Layout) -> int:
+    """Return the other length that the second trace in the stream states, if what follows agrees, or 0."""
+    first, header = stream.peek(HEADER_BYTES), stream.peek(HEADER_BYTES, layout.stride)
+    ns = integer(header, NS_BYTE, 2, layout.order)
+    if len(header) < HEADER_BYTES or ns in (0, layout.ns):
+        return 0
+    after = stream.peek(1 + HEADER_BYTES, layout.stride + dataclasses.replace(layout, ns=ns).stride - 1)
+    sampled = any(first[116:118]) and header[116:118] == first[116:118]
+    followed = len(after) == 1 or after[1:][SAMPLING] == header[SAMPLING] or _resembles(after[1:], header)
+    return ns if followed and (sampled or _resembles(header, first)) else 0
+
+
+def with_true_length(stream: ByteStream, layout: Layout, options: ReadOptions) -> Layout:
+    """Return the layout whose traces are as far apart as the headers are, if those state another length."""
+    if options.ns or is_borne_out(stream, layout.stride) or new_length(stream, layout):
+        return layout
+    ahead = stream.peek(LOOK_BYTES)
+    stride = next_header(ahead, ahead[:HEADER_BYTES], LOOK_BYTES, layout.header + 1)
+    if stride is None or not all(is_borne_out(stream, stride, k * stride) for k in (0, 1)):
+        return layout
+    body, size = stride - layout.header, (layout.stride - layout.header) // layout.ns
+    if body % layout.ns == 0 and body // layout.ns in _SAMPLE_BYTES:
+        raise DataError(
+            f"{stream.name} has {body} bytes of samples in a trace, where its headers say {layout.ns} of "
+            f"{size} bytes; give ns={body // size}, or sampleformat={_SAMPLE_BYTES[body // layout.ns]}"
+        )
+    if body % size:
+        return layout
+    options.warn(
+        f"{stream.name}: its headers say {layout.ns} samples, but the traces hold {body // size}; "
+        "read as such, which ns= overrides"
+    )
+    return dataclasses.replace(layout, ns=body // size)
