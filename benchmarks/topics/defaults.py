@@ -27,7 +27,7 @@ from ..harness import Table, cost, has_peer, shell
 
 @dataclass(frozen=True)
 class _Peer:
-    """A shell command that reads part.su, or a function of the same traces; `needs` is a program or module."""
+    """A shell command that reads part.su, or a function of the same traces, and what it needs installed."""
 
     name: str
     needs: str
@@ -69,7 +69,7 @@ def _hilbert_huang(traces: io.Traces) -> None:
 
 @dataclass(frozen=True)
 class _Job:
-    """A command, and the words of sxsynth for a tenth of its input. A `size` is multiplied to make the whole."""
+    """A command, and the words of sxsynth for a tenth of its input. The whole has ten times the `size`."""
 
     command: str
     data: str
@@ -114,7 +114,8 @@ _JOBS = (
             "`sfcoherence`, 81 dips",
             "sfcoherence",
             600,
-            "sfcoherence mode=c2 ntw=5 nxw=1 nyw=1 twod=n verb=n op1=-2 np1=9 dp1=0.5 op2=-2 np2=9 dp2=0.5 --out=stdout < part.rsf",
+            "sfcoherence mode=c2 ntw=5 nxw=1 nyw=1 twod=n verb=n "
+            "op1=-2 np1=9 dp1=0.5 op2=-2 np2=9 dp2=0.5 --out=stdout < part.rsf",
         ),
     ),
     _Job(
