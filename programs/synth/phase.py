@@ -1,6 +1,6 @@
 """A stacked section or cube whose wavelet's phase drifts in time and across traces.
 
-    sxsynth mode=phase noise=0.15 > drift.su; sxsynth mode=phase attr=phase > theta.su
+    sxsynth mode=phase maxnoise=0.15 > drift.su; sxsynth mode=phase attr=phase > theta.su
 
 Angles are the theta that corrects the data, as sxskew attr=phase finds it. The same parameters with
 attr=phase or attr=zero give the right answers.
@@ -42,7 +42,9 @@ class Parameters:
     wave: float = parameter(
         0.0, "one cycle of a sine, added down the trace", unit="degrees", least=0, most=1e4
     )
-    noise: float = parameter(0.0, "bound of uniform noise over the strongest reflection", least=0, most=1e6)
+    maxnoise: float = parameter(
+        0.0, "bound of uniform noise over the strongest reflection", least=0, most=1e6, formerly="noise"
+    )
     seed: int = parameter(0, "seed of the reflections and the noise", least=0)
 
 

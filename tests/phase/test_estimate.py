@@ -8,7 +8,7 @@ from sxlib import io, phase, synth
 from sxlib.errors import UsageError
 from sxlib.phase import Settings
 
-METHODS = ["events", "local", "global", "window"]
+METHODS = ["auto", "events", "local", "global", "window"]
 
 
 def corrected(traces, **settings):
@@ -33,7 +33,7 @@ def test_wavelets_at_20_70_and_120_degrees():
     trace, ideal = rickers([0.25, 0.5, 0.75], [20, 70, 120])
     found = {method: phase.estimate_phase(trace, DT, Settings(method)) for method in METHODS}
     np.testing.assert_allclose(found["global"], 70, atol=0.5)
-    for method in ("events", "local"):
+    for method in ("auto", "events", "local"):
         np.testing.assert_allclose(found[method][[62, 125, 187]], [20, 70, 120], atol=4)
     misfits = {method: misfit(phase.rotate_phase(trace, found[method]), ideal) for method in METHODS}
     assert misfits["events"] < misfits["local"] < misfits["window"] < misfits["global"]
@@ -121,7 +121,11 @@ def test_a_spike_does_not_move_the_overall_angle_of_field_data():
     section = io.read(data("stack/penobscot_xl1155.sgy")).samples[100:160]
     spiked = section.copy()
     spiked[30, 700] = 1e9
-    assert error(phase.estimate_phase(spiked, DT), phase.estimate_phase(section, DT), section) < 5
+    events = Settings("events")
+    assert (
+        error(phase.estimate_phase(spiked, DT, events), phase.estimate_phase(section, DT, events), section)
+        < 5
+    )
 
 
 @given(

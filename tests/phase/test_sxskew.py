@@ -34,7 +34,7 @@ def test_a_pipe_from_the_model_to_zero_phase(tmp_path):
     ideal = io.read(tmp_path / "zero.su")
     assert misfit(result.traces.samples, ideal.samples) < 0.01
     assert result.traces.headers.tobytes() == ideal.headers.tobytes()
-    assert "across=0" in result.stderr
+    assert "across=0" in result.stderr and "varies in time beyond doubt" in result.stderr
 
 
 def test_the_model_is_corrected_by_its_own_angles():
@@ -44,7 +44,7 @@ def test_the_model_is_corrected_by_its_own_angles():
     np.testing.assert_array_equal(noisy.data([17]), noisy.data()[17:18])
 
 
-@pytest.mark.parametrize("method", ["events", "local"])
+@pytest.mark.parametrize("method", ["auto", "events", "local"])
 def test_a_long_line_keeps_its_polarity_whatever_the_chunks_and_threads(run, monkeypatch, method):
     model = synth.PhaseModel(traces=200, lateral=720, noise=0.05, **SMALL)
     section = model.data()

@@ -5,11 +5,14 @@ import numpy as np
 from sxlib.arrays import ArrayLike, Floats, as_rows
 from sxlib.errors import UsageError
 
-from .polarity import Continuity, first_branch
+from .automatic import Assessment, assess, sampled
+from .plan import Plan
+from .polarity import Continuity, check_reference, first_branch, match_reference
 from .rotation import normalized
 from .scans import scan_panel
 from .settings import Settings
 from .stages import OPENING, SAMPLE_SIZE, gather_evidence, is_live, make_plan, node_angles, scan_plan
+from .verdict import Verdict
 
 
 def _rows(traces: ArrayLike, dt: float) -> tuple[Floats, slice]:
@@ -24,8 +27,39 @@ def _rows(traces: ArrayLike, dt: float) -> tuple[Floats, slice]:
     return rows, slice(first, first + max(1, SAMPLE_SIZE // shape[-1]))
 
 
-def estimate_phase(traces: ArrayLike, dt: float, settings: Settings | None = None) -> Floats:
-    """Return, for every sample, the angle θ in degrees with which `rotate_phase` reaches zero phase.
+def _assessed(rows: Floats, dt: float, settings: Settings, cube: bool, start: float) -> Assessment:
+    return assess(rows[sampled(*rows.shape)], len(rows), dt, settings, cube, start)
+
+
+def _follow(rows: Floats, grid: tuple[int, ...], plan: Plan) -> Floats:
+    """Return θ at every sample, continuous from trace to trace but on either branch."""
+    evidence = gather_evidence(rows, plan).reshape(*grid, plan.nodes)
+    coarse, weights = (a.reshape(len(rows), -1) for a in node_angles(evidence, np.ones(grid, bool), plan))
+    return plan.expand(Continuity().follow(coarse, weights, *np.divmod(np.arange(len(rows)), grid[1])))
+
+
+def assess_phase(
+    traces: ArrayLike, dt: float, settings: Settings | None = None, start: float = 0.0
+) -> Verdict:
+    """Find one angle for a section, with its error bar, and whether the angle varies beyond doubt.
+
+    Parameters
+    ----------
+    traces, dt, settings, start
+        As for `estimate_phase`. The method in the settings is not used.
+
+    Returns
+    -------
+    Verdict
+        θ and its error in degrees.
+    """
+    return _assessed(_rows(traces, dt)[0], dt, settings or Settings(), False, start).verdict
+
+
+def estimate_phase(
+    traces: ArrayLike, dt: float, settings: Settings | None = None, start: float = 0.0
+) -> Floats:
+    """Find, for every sample, the angle θ with which `rotate_phase` reaches zero phase.
 
     Parameters
     ----------
@@ -35,6 +69,13 @@ def estimate_phase(traces: ArrayLike, dt: float, settings: Settings | None = Non
         Sample interval in seconds.
     settings
         The method and its smoothing; by default all are chosen from the data.
+    start
+        Time of the first sample in seconds, for the gate in the settings.
+
+    Returns
+    -------
+    ndarray
+        θ in degrees, shaped as the traces. By default it is 0 where `assess_phase` cannot determine it.
 
     Notes
     -----
@@ -50,22 +91,44 @@ def estimate_phase(traces: ArrayLike, dt: float, settings: Settings | None = Non
     35
     """
     rows, sample = _rows(traces, dt)
-    grid = (1, 1, *np.shape(traces))[-3:-1]
-    plan = make_plan(rows[sample], dt, settings or Settings(), cube=min(grid) > 1)
-    evidence = gather_evidence(rows, plan).reshape(*grid, plan.nodes)
-    coarse, weights = (a.reshape(len(rows), -1) for a in node_angles(evidence, np.ones(grid, bool), plan))
-    coarse = Continuity().follow(coarse, weights, *np.divmod(np.arange(len(rows)), grid[1]))
-    opening = slice(sample.start, sample.start + OPENING)
-    coarse += first_branch(rows[opening], plan.expand(coarse[opening]))
-    coarse[: sample.start] = 0
-    return plan.expand(coarse).reshape(np.shape(traces))
+    settings, grid = settings or Settings(), (1, 1, *np.shape(traces))[-3:-1]
+    matched, number = settings.polarity == "reference", settings.reference
+    if number:
+        check_reference(number, len(rows), bool(is_live(rows[number - 1 : number]).any()))
+    anchor = np.arange(len(rows))[sample.start : sample.start + OPENING]
+    if settings.method == "auto":
+        found = _assessed(rows, dt, settings, min(grid) > 1, start)
+        if not found.applied:
+            return np.zeros(np.shape(traces), np.float32)
+        anchor = anchor if matched else found.anchor
+        varies = found.verdict.varies
+        theta = _follow(rows, grid, found.plan) if varies else np.full_like(rows, found.verdict.angle)
+    else:
+        theta = _follow(rows, grid, make_plan(rows[sample], dt, settings, min(grid) > 1, start))
+    anchor = np.array([number - 1]) if number else anchor
+    theta += first_branch(rows[anchor], theta[anchor], by_peaks=not (matched or number))
+    if matched:
+        theta = match_reference(rows, theta, rows[anchor[0]])
+    if not number and (matched or settings.method != "auto"):
+        theta[: sample.start] = 0
+    return theta.reshape(np.shape(traces))
 
 
 def phase_scan(traces: ArrayLike, dt: float, settings: Settings | None = None) -> tuple[Floats, Floats]:
-    """Return trial angles in degrees, and the size of the measure at each, shaped (..., angles, samples).
+    """Measure the skewness or kurtosis of traces at every trial angle.
 
-    The parameters are those of `estimate_phase`. The events method needs no scan, so for it this is the
-    measure under a sliding triangle.
+    Parameters
+    ----------
+    traces, dt, settings
+        As for `estimate_phase`. The methods "auto" and "events" need no scan, so for them this is the
+        measure under a sliding triangle.
+
+    Returns
+    -------
+    angles : ndarray
+        The trial angles in degrees.
+    scan : ndarray
+        The size of the measure at each, shaped (..., angles, samples).
     """
     rows, sample = _rows(traces, dt)
     plan = scan_plan(normalized(rows[sample]), dt, settings or Settings())

@@ -19,10 +19,11 @@ from sxlib.jit import kernel
 from .moments import ORDER
 from .plan import Plan
 
-_PERIOD = 8  # traces are resampled to about this many samples a period
-_MOMENT_TAPER = np.exp(-0.5 * (np.arange(-4, 5) / (0.2 * _PERIOD)) ** 2).astype(np.float32)
+LEAST_DOUBT = 1e-3  # variance of 2θ: no reading is trusted to better than a degree
+PERIOD = 8  # traces are resampled to about this many samples a period
+_MOMENT_TAPER = np.exp(-0.5 * (np.arange(-4, 5) / (0.2 * PERIOD)) ** 2).astype(np.float32)
 _SYMMETRY_TAPER = np.cos(np.pi / 2 * np.arange(11) / 11) ** 2 * np.r_[0.5, np.ones(10)]
-_MARGIN = 12  # samples that the tapers reach beyond a peak
+MARGIN = 12  # samples that the tapers reach beyond a peak
 _BACKGROUND = 14  # periods to either side that an event is compared with
 
 
@@ -50,7 +51,7 @@ def _backgrounds(power: Floats, blocks: Floats, out: Floats) -> float:
     count, total = len(blocks), 0.0
     blocks[:] = 0
     for i in range(len(power)):
-        blocks[i // _PERIOD] += power[i]
+        blocks[i // PERIOD] += power[i]
         total += power[i]
     for here in range(count):
         weights = sums = 0.0
@@ -58,7 +59,7 @@ def _backgrounds(power: Floats, blocks: Floats, out: Floats) -> float:
             weight = _BACKGROUND + 1 - abs(other - here)
             weights += weight
             sums += weight * blocks[np.uintp(other)]
-        out[here] = sums / (weights * _PERIOD)
+        out[here] = sums / (weights * PERIOD)
     return total / len(power)
 
 
@@ -66,7 +67,7 @@ def _backgrounds(power: Floats, blocks: Floats, out: Floats) -> float:
 def _asymmetry(z: Complexes, centre: float, taper: Floats) -> float:
     """Return 0 where the trace mirrors itself about the centre, and up to 1 where it does not."""
     first = int(centre)
-    share, carrier = centre - first, 2 * math.pi / _PERIOD
+    share, carrier = centre - first, 2 * math.pi / PERIOD
     near, far = 1 - share, share * complex(math.cos(carrier), -math.sin(carrier))
     mirrored, energy = 0j, 1e-300
     for lag in range(len(taper)):
@@ -87,10 +88,10 @@ def _find_events(
     for row in range(len(traces)):
         _local_moment(traces[row], order, taper, work)
         floor = 1e-3 * _backgrounds(power, levels[0], levels[1])
-        for i in range(_MARGIN, len(power) - _MARGIN):
+        for i in range(MARGIN, len(power) - MARGIN):
             if not (size[i] > size[i - 1] > 0 and size[i] >= size[i + 1] > 0):
                 continue
-            prominence = power[i] / (levels[1, i // _PERIOD] + floor)
+            prominence = power[i] / (levels[1, i // PERIOD] + floor)
             if prominence < 0.5:
                 continue
             rise, fall = math.log(float(size[i]) / size[i - 1]), math.log(float(size[i]) / size[i + 1])
@@ -103,42 +104,48 @@ def _find_events(
     return count
 
 
-def _analytic(rows: Floats, plan: Plan) -> tuple[Complexes, float]:
+def shaped_analytic(rows: Floats, plan: Plan) -> tuple[Complexes, float]:
     """Return shaped, resampled analytic traces between two margins, and their sample interval."""
     length = fast_length(plan.ns + int(8 * plan.period))
-    resampled = fast_length(max(round(length * _PERIOD / plan.period), 4 * _MARGIN))
+    resampled = fast_length(max(round(length * PERIOD / plan.period), 4 * MARGIN))
     spectrum = np.fft.rfft(rows, length)[:, : resampled // 2]
     frequencies = np.arange(spectrum.shape[1]) / length
     gain = np.interp(frequencies, np.linspace(0, 0.5, len(plan.shaping)), plan.shaping) * resampled / length
-    delay = np.exp(-2j * np.pi * _MARGIN / resampled * np.arange(len(gain)))
+    delay = np.exp(-2j * np.pi * MARGIN / resampled * np.arange(len(gain)))
     spectrum *= (gain * delay).astype(np.complex64)
     interval = length / resampled
-    kept = int((plan.ns - 1) / interval) + 1 + 2 * _MARGIN
+    kept = int((plan.ns - 1) / interval) + 1 + 2 * MARGIN
     return np.ascontiguousarray(np.fft.ifft(spectrum, resampled)[:, :kept]), interval
 
 
-def _events(rows: Floats, plan: Plan) -> tuple[Floats, Floats, Floats, Floats, Floats]:
-    """Return each event's trace, sample, 2θ, doubt from its asymmetry, and standing above its background."""
-    z, interval = _analytic(rows, plan)
+def list_events(z: Complexes, interval: float, plan: Plan) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+    """Return each event's trace, sample, 2θ, doubt from its asymmetry, and standing above its background.
+
+    `z` and `interval` are those of `shaped_analytic`.
+    """
     length = z.shape[1]
     found = np.empty((5, len(z) * (length // 2 + 1)))
-    scratch = np.empty((6, length), np.float32), np.empty((2, length // _PERIOD + 1))
+    scratch = np.empty((6, length), np.float32), np.empty((2, length // PERIOD + 1))
     order = ORDER[plan.settings.measure]
     count = _find_events(z, order, _MOMENT_TAPER, _SYMMETRY_TAPER, *scratch, found)
     row, sample, doubled, asymmetry, prominence = found[:, :count]
     standing = 1 / (1 + (2 / prominence) ** 3)
     doubt = 3.3 * asymmetry**0.75  # fitted to the errors on synthetics, sparse and dense, clean and noisy
-    return row, np.clip((sample - _MARGIN) * interval, 0, plan.ns - 1), doubled, doubt, standing
+    return row, np.clip((sample - MARGIN) * interval, 0, plan.ns - 1), doubled, doubt, standing
 
 
-def least_doubt(rows: Floats, plan: Plan) -> float:
-    """Return the variance of 2θ that the clearest quarter of events in `normalized` traces keep under."""
-    *_, doubt, standing = _events(rows, plan)
+def usual_doubt(doubt: Floats, standing: Floats) -> float:
+    """Return the variance of 2θ that the clearest quarter of some events keep under."""
     if not len(doubt):
         return 1.0
     order = np.argsort(doubt)
     shares = np.cumsum(standing[order] ** 2)
-    return float(doubt[order][np.searchsorted(shares, shares[-1] / 4)]) + 1e-3
+    return float(doubt[order][np.searchsorted(shares, shares[-1] / 4)]) + LEAST_DOUBT
+
+
+def least_doubt(rows: Floats, plan: Plan) -> float:
+    """Return the `usual_doubt` of the events in `normalized` traces."""
+    return usual_doubt(*list_events(*shaped_analytic(rows, plan), plan)[3:])
 
 
 def event_evidence(rows: Floats, plan: Plan) -> Complexes:
@@ -147,7 +154,7 @@ def event_evidence(rows: Floats, plan: Plan) -> Complexes:
     The weight is about one over the variance of 2θ in radians. Doubling the angle makes a trough
     agree with a peak. Noise can be symmetric by luck, so the section's own doubt is added to each event's.
     """
-    row, sample, doubled, doubt, standing = _events(rows, plan)
+    row, sample, doubled, doubt, standing = list_events(*shaped_analytic(rows, plan), plan)
     place = sample / plan.step
     node = place.astype(np.intp)
     cells = (row.astype(np.intp) * plan.nodes + node + np.arange(2)[:, None]).ravel()

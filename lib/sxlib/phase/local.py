@@ -15,7 +15,7 @@ _LANES = 64  # problems solved side by side; they should fit in the cache
 
 def _measure(square: Floats, cube: Floats, fourth: Floats, plan: Plan) -> Floats:
     """Return the signed measure from the powers of rotated traces, shaped (nodes, problems)."""
-    radius, eps = min(max(1, round(plan.radius / plan.step)), plan.nodes), plan.settings.eps
+    radius, eps = min(max(1, round(plan.radius / plan.step)), plan.nodes), plan.settings.stabilizer
     # Dividing by the constant needs no solver: the matrix of eq. 3.7 is then the identity.
     flat = np.abs(smooth_ratio(square, fourth, radius) * smooth_columns(square, radius))
     if plan.settings.measure == "kurtosis":

@@ -30,8 +30,20 @@ def _standardized(traces: ArrayLike, order: int) -> Floats:
 
 
 def skewness(traces: ArrayLike) -> Floats:
-    """Return ``mean(s³) / mean(s²)^1.5`` of each trace, time last (Lo, 2022, eq. 2.4); 0 for a dead one.
+    """Return ``mean(s³) / mean(s²)^1.5`` of each trace (Lo, 2022, eq. 2.4).
 
+    Parameters
+    ----------
+    traces
+        Samples in any unit, time last.
+
+    Returns
+    -------
+    ndarray
+        A pure number for each trace; 0 for a dead one.
+
+    Examples
+    --------
     >>> float(skewness([-1, -1, 2]).round(3))
     0.707
     """
@@ -39,7 +51,18 @@ def skewness(traces: ArrayLike) -> Floats:
 
 
 def kurtosis(traces: ArrayLike) -> Floats:
-    """Return ``mean(s⁴) / mean(s²)²`` of each trace, time last (Lo, 2022, eq. 2.1); 0 for a dead one."""
+    """Return ``mean(s⁴) / mean(s²)²`` of each trace (Lo, 2022, eq. 2.1).
+
+    Parameters
+    ----------
+    traces
+        Samples in any unit, time last.
+
+    Returns
+    -------
+    ndarray
+        A pure number for each trace; 0 for a dead one.
+    """
     return _standardized(traces, 4)
 
 

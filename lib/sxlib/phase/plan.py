@@ -32,6 +32,8 @@ class Plan:
     overall
         ``exp(2iθ)`` of the whole section, where its events disagree; else 0. The angles then stay within 90°
         of it, since paths that wandered freely would wind differently from one trace to the next.
+    gate
+        The first sample and the one after the last between which the phase is measured, if not all.
     """
 
     ns: int
@@ -42,6 +44,7 @@ class Plan:
     across: int = 0
     doubt: float = 1.0
     overall: complex = 0
+    gate: tuple[int, int] | None = None
 
     @property
     def stepped(self) -> bool:
@@ -53,20 +56,20 @@ class Plan:
         """Samples from one node to the next."""
         if self.stepped:
             return self.ns if self.settings.method == "global" else max(1, round(min(self.window, self.ns)))
-        spacing = self.period if self.settings.method == "events" else min(self.period, self.window / 16)
+        spacing = self.period if self.settings.by_events else min(self.period, self.window / 16)
         return max(1, round(spacing), -(-self.ns // _MOST_NODES))
 
     @property
     def radius(self) -> int:
         """Half the length of the triangle under which a local measure is taken."""
-        fitted = self.settings.method == "events" and self.settings.window is None
+        fitted = self.settings.by_events and self.settings.window is None
         return max(1, round(min((self.usual_window if fitted else self.window) / 2, self.ns)))
 
     @property
     def usual_window(self) -> float:
         """The window of a scan where the user gives none."""
         if self.settings.method != "local":
-            return (6 if self.settings.method == "events" else 12) * self.period
+            return (6 if self.settings.by_events else 12) * self.period
         return min(24 * self.period, max(0.4 * self.ns, 8 * self.period))
 
     @property
@@ -89,7 +92,16 @@ class Plan:
     @property
     def trials(self) -> Floats:
         """The trial angles in degrees, from -90 up to but not including 90."""
-        return np.arange(self.settings.angles) * (180 / self.settings.angles) - 90
+        return np.arange(self.settings.nangle) * (180 / self.settings.nangle) - 90
+
+    def hold(self, values: Floats) -> Floats:
+        """Give the nodes outside the gate, which are the last axis, the value of the nearest one inside."""
+        if self.gate is None:
+            return values
+        first, last = (
+            min(sample // self.step, self.nodes - 1) for sample in (self.gate[0], self.gate[1] - 1)
+        )
+        return values[..., np.clip(np.arange(self.nodes), first, last + (not self.stepped))]
 
     def expand(self, values: Floats) -> Floats:
         """Turn values at the nodes, which are the last axis, into values at every sample."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sxlib.arrays import Floats, Ints
+from sxlib.errors import DataError
 
 from .rotation import normalized, rotate_phase
 
@@ -61,6 +62,18 @@ def first_branch(traces: Floats, angles: Floats, by_peaks: bool = True) -> float
     return float(flip - 360 * np.round(((power * angles).sum() / power.sum() + flip) / 360))
 
 
-def reference_turns(corrected: Floats, reference: Floats) -> Floats:
-    """Return 180° for each trace that correlates negatively with the reference (Lo, 2022, eq. 4.2)."""
-    return 180.0 * (np.einsum("ij,j->i", corrected, normalized(reference)[0], dtype=float) < 0)
+def match_reference(traces: Floats, theta: Floats, reference: Floats) -> Floats:
+    """Add 180° to each trace that would correlate negatively with the reference (Lo, 2022, eq. 4.2)."""
+    corrected = rotate_phase(normalized(traces), theta)
+    theta = (
+        theta + 180.0 * (np.einsum("ij,j->i", corrected, normalized(reference)[0], dtype=float) < 0)[:, None]
+    )
+    return theta - 360 * np.round(theta.mean(axis=1, keepdims=True) / 360)
+
+
+def check_reference(number: int, count: int, live: bool) -> None:
+    """Refuse a reference trace that is not among `count`, or is dead."""
+    if number > count:
+        raise DataError(f"reference={number} is beyond the last trace, {count}; choose an earlier one")
+    if not live:
+        raise DataError(f"the reference, trace {number}, is dead; choose a live one")

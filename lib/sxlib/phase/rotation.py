@@ -36,6 +36,11 @@ def rotate_phase(traces: ArrayLike, angles: ArrayLike) -> Floats:
     angles
         θ in degrees: one number, or an array that broadcasts to the traces.
 
+    Returns
+    -------
+    ndarray
+        The rotated traces, as float32, in the unit and shape of the input.
+
     Notes
     -----
     The result is ``cos θ · s + sin θ · H[s]``, with H the Hilbert transform (Lo, 2022, eq. 2.6). It takes
@@ -50,13 +55,15 @@ def rotate_phase(traces: ArrayLike, angles: ArrayLike) -> Floats:
     shape, rows = np.shape(traces), finite(as_rows(traces))
     theta = np.radians(finite(np.asarray(angles, np.float32)))
     try:
-        theta = np.broadcast_to(theta, shape).reshape(rows.shape)
+        cos, sin = (np.broadcast_to(part(theta), shape).reshape(rows.shape) for part in (np.cos, np.sin))
     except ValueError:
         raise UsageError(
             f"angles shaped {theta.shape} do not fit traces shaped {shape}; give one, or one for each sample"
         ) from None
+    if not theta.any():
+        return rows.reshape(shape).copy()
     peak = np.abs(rows).max(axis=1, keepdims=True)
     quadrature = hilbert_transform(rows / np.where(peak > 0, peak, 1))
-    rotated = np.cos(theta) * rows + np.sin(theta) * quadrature * peak
+    rotated = cos * rows + sin * quadrature * peak
     still = muted(rows) | (rows == rows[:, :1]).all(axis=1, keepdims=True) | ~np.isfinite(as_rows(traces))
     return np.where(still, rows, rotated).reshape(shape)

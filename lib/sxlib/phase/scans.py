@@ -26,7 +26,7 @@ def _signed_scan(rows: Floats, angles: Floats, plan: Plan) -> Floats:
 
 def _scores(scan: Floats, plan: Plan) -> Floats:
     """Return what the path climbs: the size of the measure, or its inverse."""
-    return 1 / (np.abs(scan) + plan.settings.eps) if plan.settings.inverse else np.abs(scan)
+    return 1 / (np.abs(scan) + plan.settings.stabilizer) if plan.settings.inverse else np.abs(scan)
 
 
 def scan_panel(traces: Floats, angles: Floats, plan: Plan) -> Floats:
@@ -46,14 +46,14 @@ def path_evidence(rows: Floats, plan: Plan) -> Complexes:
 
     The weight is the local share of the trace's power, so a muted zone does not sway its neighbours.
     """
-    spacing = 180 / plan.settings.angles
+    spacing = 180 / plan.settings.nangle
     if plan.stepped:
         scan = moment_scan(rows, plan.trials, plan.settings.measure, partial(window_means, plan=plan))
-        power, reach = window_means(rows * rows, plan), plan.settings.angles
+        power, reach = window_means(rows * rows, plan), plan.settings.nangle
     else:
         scan = local_scan(rows, plan.trials, plan)
         power = node_means(rows * rows, plan)
-        reach = int(np.ceil(min(15 * plan.step / plan.period / spacing, plan.settings.angles)))
+        reach = int(np.ceil(min(15 * plan.step / plan.period / spacing, plan.settings.nangle)))
     squares = scan.swapaxes(1, 2).astype(float) ** 2
     # A minimum of the measure is a cusp but that of its square is round, and can be refined.
     summit = -squares if plan.settings.inverse else squares

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from sxlib.errors import UsageError
+from sxlib.renamed import renamed
 
-Method = Literal["events", "local", "global", "window"]
+Method = Literal["auto", "events", "local", "global", "window"]
 Measure = Literal["skewness", "kurtosis"]
+Polarity = Literal["continuity", "reference"]
 
 
+@renamed(angles="nangle", eps="stabilizer")
 @dataclass(frozen=True)
 class Settings:
     """How the phase is estimated. What is None is chosen from the data.
@@ -16,9 +19,10 @@ class Settings:
     Attributes
     ----------
     method
-        "events" fits a smooth curve to the phase of each reflection. The published methods scan the measure
-        over trial angles: "local" by shaping regularisation, "global" over the whole trace, and "window"
-        over adjoining windows.
+        "auto" gives one angle, or none if that is not determined, and turns to "events" where the angle
+        varies beyond doubt. "events" fits a smooth curve to the phase of each reflection. The published
+        methods scan the measure over trial angles: "local" by shaping regularisation, "global" over the
+        whole trace, and "window" over adjoining windows.
     measure
         What is largest at zero phase.
     window
@@ -27,31 +31,50 @@ class Settings:
         Radius in traces of the smoothing across traces; 0 treats each alone.
     frequency
         Dominant frequency in Hz.
-    angles
+    nangle
         How many trial angles cover 180°.
     inverse
         Follow the inverse of the measure, and add 90°.
-    eps
+    stabilizer
         What is added to a local correlation, or to the measure, before dividing by it.
+    tmin, tmax
+        The gate in seconds within which the phase is measured. Outside it, θ is held.
+    force
+        For "auto": give the angle even where it is not determined.
+    polarity
+        Keep each trace on its neighbour's branch, or make each correlate with the reference trace.
+    reference
+        The trace, counted from 1, whose polarity is right.
     """
 
-    method: Method = "events"
+    method: Method = "auto"
     measure: Measure = "skewness"
     window: float | None = None
     across: int | None = None
     frequency: float | None = None
-    angles: int = 36
+    nangle: int = 36
     inverse: bool = False
-    eps: float = 0.01
+    stabilizer: float = 0.01
+    tmin: float | None = None
+    tmax: float | None = None
+    force: bool = False
+    polarity: Polarity = "continuity"
+    reference: int | None = None
+
+    @property
+    def by_events(self) -> bool:
+        """Whether the method reads single reflections, and needs no scan."""
+        return self.method in ("auto", "events")
 
     def __post_init__(self) -> None:
-        for name, choices in (("method", get_args(Method)), ("measure", get_args(Measure))):
+        for name, kind in (("method", Method), ("measure", Measure), ("polarity", Polarity)):
+            choices = get_args(kind)
             if getattr(self, name) not in choices:
                 raise UsageError(f"{getattr(self, name)} is not a {name}; use one of {', '.join(choices)}")
-        for name in ("window", "frequency", "eps"):
+        for name in ("window", "frequency", "stabilizer", "reference"):
             if getattr(self, name) is not None and not getattr(self, name) > 0:
                 raise UsageError(f"{name} is {getattr(self, name)}; give a value above 0")
-        if self.angles < 4 or (self.across or 0) < 0:
+        if self.nangle < 4 or (self.across or 0) < 0:
             raise UsageError("there are under 4 trial angles, or across is negative; raise it")
-        if self.inverse and self.method == "events":
-            raise UsageError("the events method follows no scan, so it has no inverse; add method=local")
+        if self.inverse and self.by_events:
+            raise UsageError(f"method={self.method} follows no scan, so it has no inverse; add method=local")

@@ -9,7 +9,7 @@ from .track import smooth_track
 
 _FOLDS, _BLOCK, _GUARD = 8, 3, 2  # blocks of nodes are held out in turn, with the nodes beside them
 _TRIAL_TRACES = 8
-_TRACES_PER_DOUBT = 400  # enough to bring the error of one event down to a degree or two
+TRACES_PER_DOUBT = 400  # enough to bring the error of one event down to a degree or two
 _SHORTEST = 5  # nodes
 
 
@@ -22,7 +22,7 @@ def choose_radius(evidence: Complexes, doubt: float, most: int) -> int:
 
     Each radius is judged by how well the even traces foretell the odd ones.
     """
-    radius = min(int(_TRACES_PER_DOUBT * doubt), most)
+    radius = min(int(TRACES_PER_DOUBT * doubt), most)
     padded = np.pad(evidence, ((0, 0), (2, 2)))
     spread = np.sum([padded[:, lag : lag + evidence.shape[1]] for lag in range(5)], axis=0)  # events may dip
     spread[1::2] = 0

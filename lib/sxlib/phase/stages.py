@@ -25,6 +25,7 @@ OPENING = 64  # traces, from the first live one on, that settle the polarity
 _WIDEST = {"line": 200, "cube": 8, "published": 20}
 _OVERALL_SHARE = 0.5  # a local angle must be about this coherent to depart from the overall one
 _DOUBTFUL = 0.25  # variance of 2θ beyond which no event stands alone
+_SHORTEST_GATE = 16  # samples; half of this fades in at each end
 _BATCH = 1 << 18  # samples worked on at once; with fewer, threads spend their time passing the GIL
 
 
@@ -37,6 +38,31 @@ def is_live(traces: Floats) -> Bools:
     """Tell which traces are neither dead nor constant."""
     rows = finite(traces)
     return (rows != rows[:, :1]).any(axis=1)
+
+
+def find_gate(settings: Settings, ns: int, dt: float, start: float) -> tuple[int, int] | None:
+    """Return the samples from ``tmin`` to ``tmax`` of traces that begin at `start` seconds, if not all."""
+    if settings.tmin is None and settings.tmax is None:
+        return None
+    times = start + dt * np.arange(ns)
+    first = 0 if settings.tmin is None else int(np.searchsorted(times, settings.tmin - dt / 2))
+    end = ns if settings.tmax is None else int(np.searchsorted(times, settings.tmax + dt / 2))
+    if end - first < _SHORTEST_GATE:
+        raise UsageError(
+            f"tmin= and tmax= leave under {_SHORTEST_GATE} samples; give them in seconds, "
+            f"between {times[0]:g} and {times[-1]:g}"
+        )
+    return first, end
+
+
+def gated(traces: Floats, gate: tuple[int, int] | None) -> Floats:
+    """Return `normalized` traces that fade to zero at the ends of a gate."""
+    if gate is None:
+        return normalized(traces)
+    inside = normalized(traces[:, slice(*gate)])
+    edge = np.minimum(np.arange(inside.shape[1]), np.arange(inside.shape[1])[::-1]) + 1
+    fade = np.sin(np.pi / 2 * np.minimum(edge / (_SHORTEST_GATE / 2), 1), dtype=np.float32) ** 2
+    return np.pad(inside * fade, ((0, 0), (gate[0], traces.shape[1] - gate[1])))
 
 
 def scan_plan(rows: Floats, dt: float, settings: Settings) -> Plan:
@@ -67,10 +93,11 @@ def _strongest(rows: Floats) -> Complexes:
     return each / np.maximum(np.abs(each), 2 * typical)  # a spike must not outvote the section
 
 
-def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False) -> Plan:
+def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False, start: float = 0.0) -> Plan:
     """Fill in what the settings leave open, from some adjacent traces shaped (traces, samples)."""
-    rows, method = normalized(sample), settings.method
-    plan = scan_plan(rows, dt, settings)
+    gate, method = find_gate(settings, sample.shape[1], dt, start), settings.method
+    rows = gated(sample, gate)
+    plan = replace(scan_plan(rows, dt, settings), gate=gate)
     if plan.stepped and settings.across == 0:
         return plan
 
@@ -98,8 +125,10 @@ def make_plan(sample: Floats, dt: float, settings: Settings, cube: bool = False)
 
 def gather_evidence(traces: Floats, plan: Plan) -> Complexes:
     """Return what each trace alone says of its phase: ``weight · exp(2iθ)``, shaped (traces, nodes)."""
-    find = event_evidence if plan.settings.method == "events" else path_evidence
-    return np.concatenate([find(normalized(part), plan) for part in _batches(traces)], dtype=np.complex64)
+    find = event_evidence if plan.settings.by_events else path_evidence
+    return np.concatenate(
+        [find(gated(part, plan.gate), plan) for part in _batches(traces)], dtype=np.complex64
+    )
 
 
 def node_angles(evidence: Complexes, present: Bools, plan: Plan) -> tuple[Floats, Floats]:
@@ -121,4 +150,4 @@ def node_angles(evidence: Complexes, present: Bools, plan: Plan) -> tuple[Floats
             doubled = triangle_smooth(doubled, round(min(plan.window / plan.step / 4, plan.nodes)))
     del pooled
     doubled = blend(doubled.reshape(weights.shape), weights, plan.healing, align=not plan.overall)
-    return np.degrees(doubled + np.angle(plan.overall)) / 2, weights
+    return np.degrees(plan.hold(doubled) + np.angle(plan.overall)) / 2, weights

@@ -6,10 +6,12 @@ import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats
 from sxlib.dsp.hilbert import hilbert_transform
+from sxlib.renamed import renamed
 
 from .wavelets import place_wavelets
 
 
+@renamed(noise="maxnoise")
 @dataclass(frozen=True)
 class PhaseModel:
     """Dipping reflections under a wavelet of changing phase. Angles are θ, which corrects it, in degrees.
@@ -30,7 +32,7 @@ class PhaseModel:
         θ at the centre, its change from top to bottom, and its change from the first trace to the last.
     wave
         Amplitude of one cycle of a sine that is added to θ, from top to bottom.
-    noise
+    maxnoise
         Bound of uniform white noise, as a share of the strongest reflection coefficient, which is 1.
     """
 
@@ -48,7 +50,7 @@ class PhaseModel:
     drift: float = 120.0
     lateral: float = 20.0
     wave: float = 0.0
-    noise: float = 0.0
+    maxnoise: float = 0.0
     seed: int = 0
 
     def _places(self, positions: ArrayLike | None) -> Floats:
@@ -81,8 +83,8 @@ class PhaseModel:
         """Return the traces with their phase rotated by -θ and the noise added."""
         ideal, angles = self.zero_phase(positions), np.radians(self.angles(positions))
         rotated = np.cos(angles) * ideal - np.sin(angles) * hilbert_transform(ideal)
-        if self.noise:
+        if self.maxnoise:
             for row, position in enumerate(range(len(ideal)) if positions is None else np.ravel(positions)):
                 random = np.random.default_rng([self.seed, 1 + position])
-                rotated[row] += self.noise * random.uniform(-1, 1, self.ns)
+                rotated[row] += self.maxnoise * random.uniform(-1, 1, self.ns)
         return rotated.astype(np.float32)

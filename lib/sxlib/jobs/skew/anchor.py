@@ -1,50 +1,53 @@
 """Settle the polarity of a whole stream on a few of its traces."""
 
 import itertools
-import pickle
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from sxlib import cli
+from sxlib.arrays import Ints
 from sxlib.errors import DataError
 from sxlib.phase.plan import Plan
-from sxlib.phase.polarity import first_branch
+from sxlib.phase.polarity import check_reference, first_branch
 from sxlib.phase.stages import OPENING, is_live
 
 from .piece import Piece
+from .replay import Spooled
 
 
-def anchored(pieces: Iterator[Piece], plan: Plan, reference: int | None, each: bool) -> Iterator[Piece]:
+def anchored(
+    job: cli.Job, pieces: Iterator[Piece], plan: Plan, anchor: Ints | None = None
+) -> Iterator[Piece]:
     """Yield pieces whose angles are continuous, turned by whichever multiple of 180° their anchor asks for.
 
-    The anchor is the trace numbered `reference`, or else the first live traces. With `each`, every trace
-    is then compared with the first trace of the anchor.
+    The anchor is the reference trace, else the traces given (counted from 0), else the first live ones.
     """
-    if reference is None:
-        yield from _on_opening(pieces, plan, each)
+    reference = plan.settings.reference
+    if not reference and (anchor is None or plan.settings.polarity == "reference"):
+        yield from _on_opening(pieces, plan)
         return
-    import tempfile
+    numbers = np.array([reference]) if reference or anchor is None else anchor + 1
+    found, last = [], 0
 
-    with tempfile.TemporaryFile() as spool:  # a pipe cannot be read twice, and memory must not grow with it
-        count = last = 0
+    def until_anchor() -> Iterator[Piece]:
+        nonlocal last
         for piece in pieces:
-            pickle.dump(piece, spool)
-            count, last = count + 1, int(piece.traces.numbers[-1])
-            if last >= reference:
-                place = reference - int(piece.traces.numbers[0])
-                anchor = piece.part(slice(place, place + 1))
-                break
-        else:
-            raise DataError(f"reference={reference} is beyond the last trace, {last}; choose an earlier one")
-        if not is_live(anchor.traces.samples).any():
-            raise DataError(f"the reference, trace {reference}, is dead; choose a live one")
-        spool.seek(0)
-        held = (pickle.load(spool) for _ in range(count))
-        yield from _turned(itertools.chain(held, pieces), [anchor], plan, each, by_peaks=False)
+            last = int(piece.traces.numbers[-1])
+            if (own := np.isin(piece.traces.numbers, numbers)).any():
+                found.append(piece.part(own))
+            yield piece
+            if last >= numbers[-1]:
+                return
+
+    held = Spooled(job, until_anchor())
+    if reference:
+        check_reference(reference, last, bool(found and is_live(found[0].traces.samples).any()))
+    yield from _turned(itertools.chain(held, pieces), found, plan)
 
 
-def _on_opening(pieces: Iterator[Piece], plan: Plan, each: bool) -> Iterator[Piece]:
+def _on_opening(pieces: Iterator[Piece], plan: Plan) -> Iterator[Piece]:
     held: list[Piece] = []
     for piece in pieces:
         live = is_live(piece.traces.samples)
@@ -60,16 +63,15 @@ def _on_opening(pieces: Iterator[Piece], plan: Plan, each: bool) -> Iterator[Pie
         while sum(len(piece.traces) for piece in held) < OPENING and (more := next(pieces, None)):
             held.append(more)
     except DataError:  # the traces before the damage are still written
-        yield from _turned(held, held, plan, each, by_peaks=not each)
+        yield from _turned(held, held, plan)
         raise
-    yield from _turned(itertools.chain(held, pieces), held, plan, each, by_peaks=not each)
+    yield from _turned(itertools.chain(held, pieces), held, plan)
 
 
-def _turned(
-    pieces: Iterable[Piece], anchor: list[Piece], plan: Plan, each: bool, by_peaks: bool
-) -> Iterator[Piece]:
-    samples = np.concatenate([piece.traces.samples[:OPENING] for piece in anchor])[:OPENING]
-    angles = np.concatenate([piece.angles[:OPENING] for piece in anchor])[:OPENING]
-    turn = first_branch(samples, plan.expand(angles), by_peaks)
+def _turned(pieces: Iterable[Piece], anchor: list[Piece], plan: Plan) -> Iterator[Piece]:
+    matched, parts = plan.settings.polarity == "reference", [piece.part(slice(OPENING)) for piece in anchor]
+    samples = np.concatenate([part.traces.samples for part in parts])[:OPENING]
+    angles = np.concatenate([part.theta(plan) for part in parts])[:OPENING]
+    turn = first_branch(samples, angles, by_peaks=not (matched or plan.settings.reference))
     for piece in pieces:
-        yield replace(piece, angles=piece.angles + turn, reference=samples[0] if each else None)
+        yield replace(piece, angles=piece.angles + turn, reference=samples[0] if matched else None)

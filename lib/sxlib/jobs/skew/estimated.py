@@ -17,7 +17,6 @@ from sxlib.phase.plan import Plan
 from sxlib.phase.polarity import Continuity
 from sxlib.phase.stages import gather_evidence, node_angles
 
-from .anchor import anchored
 from .piece import Piece
 
 SLAB_SAMPLES, BLOCK_SAMPLES = 1 << 19, 1 << 18
@@ -84,7 +83,8 @@ def _neighbourhoods(
             yield _Neighbourhood(parts[0][: layout.cells.shape[1]], layout.owned, layout.cells)
 
 
-def _continuous(job: cli.Job, source: io.Source, plan: Plan, n2: int | None) -> Iterator[Piece]:
+def pieces(job: cli.Job, source: Iterable[io.Traces], plan: Plan, n2: int | None) -> Iterator[Piece]:
+    """Yield the input with angles that are continuous, but on either branch."""
     waiting: collections.deque[_Layout] = collections.deque()
     sent: collections.deque[_Layout] = collections.deque()
     slabs = stream.slabs(source, (plan.halo, plan.halo), n2, SLAB_SAMPLES)
@@ -95,10 +95,3 @@ def _continuous(job: cli.Job, source: io.Source, plan: Plan, n2: int | None) -> 
         yield Piece(
             layout.traces, continuity.follow(angles, weights, layout.lines, layout.places), coarse=True
         )
-
-
-def pieces(
-    job: cli.Job, source: io.Source, plan: Plan, n2: int | None, reference: int | None, each: bool
-) -> Iterator[Piece]:
-    """Yield the input with its angles; see `anchored` for `reference` and `each`."""
-    return anchored(_continuous(job, source, plan, n2), plan, reference, each)

@@ -1,7 +1,7 @@
 """Angles that the user gives: one for all, or a field from a file."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .piece import Piece
 _ADVICE = "give one trace of angles, or one for each input trace, as attr=phase writes"
 
 
-def constant(source: io.Source, angle: float) -> Iterator[Piece]:
+def constant(source: Iterable[io.Traces], angle: float) -> Iterator[Piece]:
     """Yield the input with one angle."""
     return (Piece(block, np.full((len(block), 1), angle)) for block in stream.blocks(source))
 

@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sxlib.arrays import Floats
+from sxlib.arrays import Bools, Floats
 from sxlib.io.traces import Traces
 from sxlib.phase.plan import Plan
-from sxlib.phase.polarity import reference_turns
-from sxlib.phase.rotation import normalized, rotate_phase
+from sxlib.phase.polarity import match_reference
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +34,9 @@ class Piece:
         """Return the angle at every sample."""
         samples = self.traces.samples
         theta = plan.expand(self.angles) if self.coarse else np.broadcast_to(self.angles, samples.shape)
-        if self.reference is None:
-            return theta
-        theta = theta + reference_turns(rotate_phase(normalized(samples), theta), self.reference)[:, None]
-        return theta - 360 * np.round(theta.mean(axis=1, keepdims=True) / 360)
+        return theta if self.reference is None else match_reference(samples, theta, self.reference)
 
-    def part(self, which: slice) -> Piece:
+    def part(self, which: slice | Bools) -> Piece:
         """Return some of the traces."""
         return replace(self, traces=self.traces[which], angles=self.angles[which])
 

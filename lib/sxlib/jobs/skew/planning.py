@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sxlib import cli, io
+from sxlib.jobs.duration import warn_if_slow
 from sxlib.phase.plan import Plan
 from sxlib.phase.rotation import normalized
 from sxlib.phase.settings import Settings
@@ -13,6 +14,8 @@ from sxlib.phase.stages import SAMPLE_SIZE, is_live, make_plan, scan_plan
 from sxlib.stream.geometry import find_geometry
 
 _MOST_AHEAD = 1 << 24  # samples that are searched for a live trace
+# Seconds of one core, as measured: per sample; and per node for a trial angle, a pair of them, a neighbour.
+_SAMPLE, _SOLVING, _PATH, _POOLING = 1e-7, 2e-7, 3e-10, 1e-8
 
 
 def _sample(source: io.Source, samples: int) -> io.Traces:
@@ -34,7 +37,7 @@ def _ahead(source: io.Source) -> Iterator[io.Traces]:
         seen += len(block)
 
 
-def _is_cube(job: cli.Job, source: io.Source, n2: int | None) -> bool:
+def is_cube(job: cli.Job, source: io.Source, n2: int | None) -> bool:
     """Tell how `stream.slabs` will take the input. The halo that it must be given depends on that."""
     if n2 is not None:
         return n2 > 1
@@ -49,18 +52,30 @@ def for_scan(source: io.Source, settings: Settings) -> Plan:
     return scan_plan(normalized(sample.samples), sample.dt, settings)
 
 
-def for_estimate(job: cli.Job, source: io.Source, settings: Settings, n2: int | None) -> Plan:
-    """Return the plan of a run that finds the angles, and say what was chosen."""
-    sample, cube = _sample(source, SAMPLE_SIZE), _is_cube(job, source, n2)
-    plan = make_plan(sample.samples, sample.dt, settings, cube)
+def describe(job: cli.Job, plan: Plan, sample: io.Traces, cube: bool, count: int | None) -> None:
+    """Say what was chosen, and whether `count` traces will take long."""
     window = f"window={plan.window * sample.dt:.3g}" if math.isfinite(plan.window) else "constant in time"
     job.note(
-        f"{'a cube' if cube else 'a 2-D line'}; freq={1 / (plan.period * sample.dt):.3g}, {window}, "
+        f"{'a cube' if cube else 'a 2-D line'}; frequency={1 / (plan.period * sample.dt):.3g}, {window}, "
         f"across={plan.across}, from traces {sample.numbers[0]} to {sample.numbers[-1]}"
     )
+    trials = 0 if plan.settings.by_events else plan.settings.nangle
+    scan = (
+        trials * (_SOLVING + _PATH * trials) if plan.settings.method == "local" else trials * _PATH * trials
+    )
+    seconds = _SAMPLE * plan.ns + plan.nodes * (scan + _POOLING * plan.halo * (1 + cube))
+    if trials > Settings.nangle or plan.settings.across:
+        warn_if_slow(job, seconds, count, "lower nangle= or across=, or leave out method=")
+
+
+def for_estimate(job: cli.Job, source: io.Source, settings: Settings, n2: int | None) -> Plan:
+    """Return the plan of a run that finds the angles, and say what was chosen."""
+    sample, cube = _sample(source, SAMPLE_SIZE), is_cube(job, source, n2)
+    plan = make_plan(sample.samples, sample.dt, settings, cube, float(sample.start.min()))
+    describe(job, plan, sample, cube, source.expected)
     if not is_live(sample.samples).any():
         job.warn(
-            "the first traces are all dead, so the smoothing is a guess; give freq=, window= and across="
+            "the first traces are all dead, so the smoothing is a guess; give frequency=, window= and across="
         )
     elif plan.overall:
         job.warn(
