@@ -1,8 +1,12 @@
-"""write one pilot per source, chosen to interfere little.
+"""write pilots for each source, chosen to interfere little.
 
     sxsweep mode=design sources=3 freqs=primes fmin=7 fmax=127 length=8 report=design.json > pilots.su
+    sxsweep mode=design type=phase sources=3 > sets.su
 
-A pilot plays its tones one after another, each for a whole number of cycles, so it is smooth and
+type=phase gives each of N sources N linear sweeps, whose phases cancel the cross-talk in the stack. They
+are written sweep by sweep (fldr), and within a sweep source by source (ep). The other types need one sweep.
+
+A tone pilot plays its tones one after another, each for a whole number of cycles, so it is smooth and
 lasts length= only to within that rounding. More tones give a sharper wavelet. The default search
 anneals the orderings themselves. search=exact finds the true best set among a list of candidates.
 Where the listening time is known, give listen=: cross-talk at longer lags does no harm.
@@ -19,9 +23,9 @@ from sxlib.cli import parameter
 
 @dataclass(frozen=True)
 class Parameters:
-    sources: int = parameter(3, "number of pilots", least=1, most=64)
-    type: Literal["tones", "pulses", "linear"] = parameter(
-        "tones", "ordered tones; pseudo-random Ricker pulses; plain sweeps, up and down by turns"
+    sources: int = parameter(3, "number of vibrators", least=1, most=64)
+    type: Literal["tones", "pulses", "linear", "phase"] = parameter(
+        "tones", "ordered tones; random Ricker pulses; sweeps up and down by turns; sets of turned sweeps"
     )
     length: float = parameter(8.0, "of a pilot", unit="s", least=1e-3, most=1e4)
     dt: float = parameter(0.002, "sample interval", unit="s", least=1e-7)
@@ -79,9 +83,6 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    from sxlib.jobs.sweep import choice, report
+    from sxlib.jobs.sweep import choice
 
-    writer = job.output()
-    pilots, orderings = choice.choose(p, job)
-    report.publish(job, pilots, p.report, p.listen, orderings)
-    writer.write(pilots)
+    choice.run(job, cli.matching(choice.Design, p))

@@ -9,9 +9,8 @@ coefficients are Sena D'Anna's (2018) fit to a measured ground force: a third ha
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 
-from sxlib import cli, io, plot, stream, sweep
+from sxlib import cli
 from sxlib.cli import parameter
 
 
@@ -26,22 +25,7 @@ class Parameters:
     dt: float | None = parameter(None, "sample interval of text without times", unit="s", least=1e-7)
 
 
-def distorted(p: Parameters, traces: io.Traces) -> io.Traces:
-    return traces.replace(sweep.distort(traces.samples, p.alpha, p.drive, p.antialias).clip(-3e38, 3e38))
-
-
 def run(p: Parameters, job: cli.Job) -> None:
-    from sxlib.jobs.sweep import files
+    from sxlib.jobs.sweep import distort
 
-    names = [*p.pilots, *job.files] or ["-"]
-    source = None if any(map(files.is_text, names)) else job.read(names)
-    blocks = stream.blocks(source or [files.read_pilots(names, job, p.dt)])
-    writer, previews = job.output(source), [plot.Preview(4), plot.Preview(4)] if job.common.plot else []
-    for pair in job.map(partial(distorted, p), blocks):
-        writer.write(pair[1])
-        for preview, traces in zip(previews, pair, strict=False):
-            preview.add(traces)
-    if job.common.plot:
-        from sxlib.jobs.sweep.pictures import draw_distortion
-
-        draw_distortion(job.common.plot, previews[0].traces, previews[1].traces)
+    distort.run(job, p.pilots, p.dt, alpha=p.alpha, drive=p.drive, antialias=p.antialias)

@@ -26,6 +26,4 @@ def run(p: Parameters, job: cli.Job) -> None:
     from sxlib.jobs.sweep import files, report
 
     pilots = files.read_pilots([*p.pilots, *job.files] or ["-"], job, p.dt)
-    report.publish(job, pilots, p.report, p.listen)
-    if not p.report:
-        print(report.as_json(pilots, p.listen), end="", flush=True)
+    report.publish(job, pilots, p.report, p.listen, printed=not p.report)

@@ -4,19 +4,17 @@
 
 Velocity follows a compaction trend from 914 m/s at the surface to 4084 m/s at zmax, and density
 follows Gardner's rule; each layer strays from both at random (Sena D'Anna, 2018). The reflections
-are primaries at normal incidence, as spikes on the nearest sample.
+are primaries at normal incidence, as spikes on the nearest sample. With ring=6 the ground
+goes on shaking as it does on a land record.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Literal
 
-from sxlib import cli, io, plot, synth
+from sxlib import cli
 from sxlib.cli import parameter
-from sxlib.errors import UsageError
 
 
 @dataclass(frozen=True)
@@ -26,14 +24,10 @@ class Layering:
     )
     scatter: float = parameter(0.05, "share by which velocity and density may stray", least=0, below=1)
     zmax: float = parameter(6000.0, "depth of the greatest velocity", unit="m", least=1)
+    ring: float = parameter(
+        0.0, "time in which a coda after each reflection falls 20 dB; 0 for none", unit="s", least=0, most=1e4
+    )
     seed: int = parameter(0, "seed of all that is random", least=0)
-
-    def earth(self, duration: float, *position: int) -> synth.LayeredEarth:
-        """Return the earth that belongs to a position in the output."""
-        import numpy as np
-
-        random = np.random.default_rng([self.seed, *position])
-        return synth.random_earth(duration, random, self.thickness, self.scatter, self.zmax)
 
 
 @dataclass(frozen=True)
@@ -46,37 +40,7 @@ class Parameters(Layering):
     )
 
 
-def numbered_blocks(count: int, samples: int) -> Iterator[range]:
-    """Cut the trace numbers from 1 to `count` into blocks, for traces that each cost so many samples."""
-    size = max(1, (1 << 19) // samples)
-    return (range(first, min(first + size, count + 1)) for first in range(1, count + 1, size))
-
-
-def make(p: Parameters, ns: int, numbers: range) -> io.Traces:
-    rows = []
-    for number in numbers:
-        earth = p.earth(p.length, number)
-        logs = {
-            "velocity": earth.velocity,
-            "density": earth.density,
-            "impedance": earth.velocity * earth.density,
-        }
-        rows.append(
-            logs[p.attr][earth.layer_at(ns, p.dt)] if p.attr in logs else earth.reflectivity(ns, p.dt)
-        )
-    return io.Traces.new(rows, p.dt, first=numbers[0], fldr=1, tracf=numbers)
-
-
 def run(p: Parameters, job: cli.Job) -> None:
-    if p.length / p.dt >= job.common.maxsamples:
-        raise UsageError(f"length={p.length:g} is over {job.common.maxsamples} samples; give it in seconds")
-    ns = round(p.length / p.dt) + 1
-    writer, preview = job.output(), plot.Preview() if job.common.plot else None
-    for _, traces in job.map(partial(make, p, ns), numbered_blocks(p.traces, ns)):
-        writer.write(traces)
-        if preview:
-            preview.add(traces)
-    if preview and job.common.plot:
-        label = p.attr.capitalize()
-        panel = preview.panel("Layered earths", label=label, signed=p.attr == "reflectivity", style="auto")
-        plot.save_panels(job.common.plot, [panel])
+    from sxlib.jobs.synth import earth
+
+    earth.run(job, cli.matching(earth.Layering, p), p.traces, p.length, p.dt, p.attr)

@@ -8,15 +8,11 @@ attr=phase or attr=zero give the right answers.
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
-from functools import partial
+from dataclasses import dataclass
 from typing import Literal
 
-from sxlib import cli, io, plot, synth
+from sxlib import cli, synth
 from sxlib.cli import parameter
-from sxlib.errors import UsageError
-
-_LABELS = {"data": "Drifting phase", "phase": "Rotation to zero phase", "zero": "Zero phase"}
 
 
 @dataclass(frozen=True)
@@ -48,34 +44,7 @@ class Parameters:
     seed: int = parameter(0, "seed of the reflections and the noise", least=0)
 
 
-def make(model: synth.PhaseModel, attr: str, positions: range) -> io.Traces:
-    samples = {"data": model.data, "phase": model.angles, "zero": model.zero_phase}[attr](positions)
-    words = {"cdp": [place + 1 for place in positions]}
-    if model.inlines > 1:
-        words["iline"] = [place // model.traces + 1 for place in positions]
-        words["xline"] = [place % model.traces + 1 for place in positions]
-    return io.Traces.new(samples, model.dt, 0.0, positions[0] + 1, **words)
-
-
 def run(p: Parameters, job: cli.Job) -> None:
-    if p.frequency > 0.4 / p.dt:
-        raise UsageError(
-            f"frequency={p.frequency:g} is aliased; keep it under {0.4 / p.dt:g} Hz or lower dt="
-        )
-    if p.traces * p.inlines >= 2**31:
-        raise UsageError("a header cannot number so many traces; lower traces= or inlines=")
-    if p.events * min(8 / p.frequency / p.dt, p.ns) > 4e6:
-        raise UsageError("so many long wavelets do not fit in memory; lower events= or raise frequency=")
-    model = synth.PhaseModel(**{name: value for name, value in asdict(p).items() if name != "attr"})
-    every = range(p.traces * p.inlines)
-    step = 1 + (1 << 17) // (p.ns + p.events * min(int(8 / p.frequency / p.dt), p.ns))
-    writer, preview = job.output(), plot.Preview() if job.common.plot else None
-    for _, traces in job.map(partial(make, model, p.attr), (every[i : i + step] for i in every[::step])):
-        writer.write(traces)
-        if preview:
-            preview.add(traces)
-    if preview and job.common.plot:
-        label = "θ (degrees)" if p.attr == "phase" else "Amplitude"
-        plot.save_panels(
-            job.common.plot, [preview.panel(_LABELS[p.attr], label=label, signed=p.attr != "phase")]
-        )
+    from sxlib.jobs.synth import phase
+
+    phase.run(job, cli.matching(synth.PhaseModel, p), p.attr)

@@ -98,10 +98,12 @@ class Plan:
         """Give the nodes outside the gate, which are the last axis, the value of the nearest one inside."""
         if self.gate is None:
             return values
-        first, last = (
-            min(sample // self.step, self.nodes - 1) for sample in (self.gate[0], self.gate[1] - 1)
-        )
-        return values[..., np.clip(np.arange(self.nodes), first, last + (not self.stepped))]
+        first, last = self.gate[0] // self.step, (self.gate[1] - 1) // self.step + 1
+        if self.stepped:  # a window counts if most of it is inside
+            middle = sum(self.gate) // 2 // self.step
+            first = min(round(self.gate[0] / self.step), middle)
+            last = max(round(self.gate[1] / self.step) - 1, middle)
+        return values[..., np.minimum(np.clip(np.arange(self.nodes), first, last), self.nodes - 1)]
 
     def expand(self, values: Floats) -> Floats:
         """Turn values at the nodes, which are the last axis, into values at every sample."""

@@ -5,6 +5,7 @@ from .frequencies import prime_frequencies as prime_frequencies, spaced_frequenc
 from .orderings import Orderings as Orderings
 from .scores import Goal as Goal, Scores as Scores, score_pilots as score_pilots, worst_pair as worst_pair
 from .separator import Separator as Separator, separation_quality as separation_quality
+from .sets import SetSeparator as SetSeparator, phase_pilots as phase_pilots
 from .waveforms import (
     Timing as Timing,
     linear_pilot as linear_pilot,

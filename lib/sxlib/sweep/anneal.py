@@ -8,7 +8,7 @@ from sxlib.arrays import Floats
 from sxlib.errors import UsageError
 
 from .blending import Blending
-from .judge import TRIALS, Judge
+from .judge import RATE, TRIALS, Judge
 from .orderings import Orderings
 from .resolution import resolution
 from .scores import Goal
@@ -80,6 +80,27 @@ class _Search:
         return best, float(np.log(least if least < np.inf else cost))
 
 
+def _transforms(sources: int, goal: Goal) -> int:
+    """Return how many transforms it takes to price one ordering."""
+    return sources * (3 if goal.harmonics else 1) + 2
+
+
+def _usual_steps(space: Orderings, sources: int, goal: Goal, length: int) -> int:
+    work = _WORK / (_transforms(sources, goal) * length)
+    return int(min(_STEPS, 40 * sources * space.tones * len(space.frequencies), work))
+
+
+def search_seconds(space: Orderings, sources: int, timing: Timing, goal: Goal, steps: int | None) -> float:
+    """Return about how long one core takes over `anneal_orderings`. The rates were measured."""
+    length = int(2 * timing.length / max(timing.dt, 1 / (RATE * space.frequencies.max()))) + 1
+    steps = _usual_steps(space, sources, goal, length) if steps is None else steps
+    rounds = min(max(steps // (TRIALS * sources), 1), _ROUNDS)
+    judged = 2 * (rounds + min(rounds, _STARTS)) if steps and sources > 1 else 1
+    transform = length * (4e-9 if length < 1 << 17 else 2e-8)  # long ones do not fit in the cache
+    waveforms = (steps + judged * sources) * _transforms(sources, goal) + judged * sources * 40
+    return waveforms * transform + _ENVELOPE_STEPS * steps * sources * space.tones * 1.7e-8
+
+
 def anneal_orderings(
     space: Orderings,
     sources: int,
@@ -94,10 +115,16 @@ def anneal_orderings(
     ----------
     space
         The orderings allowed.
+    sources
+        How many pilots are wanted.
+    timing
+        The length, sample interval and tapers of a pilot.
     goal
         By default, the least peak cross-correlation.
     steps
         Orderings to try; by default as many as take some seconds, or fewer in a small space.
+    seed
+        Of the random choices.
 
     Returns
     -------
@@ -121,10 +148,8 @@ def anneal_orderings(
         )
     search = _Search(space, sources, timing, goal, seed)
     judge = search.judge(space.sample(sources, search.random))
-    if steps is None:
-        transforms = sources * (3 if goal.harmonic else 1) + 2
-        steps = int(min(_STEPS, 40 * sources * space.tones * size, _WORK / (transforms * judge.length)))
-    if not steps or space.count == sources or (sources == 1 and not goal.side_lobe):
+    steps = _usual_steps(space, sources, goal, judge.length) if steps is None else steps
+    if not steps or space.count == sources or (sources == 1 and not goal.sidelobes):
         return judge.orderings
     rounds = min(max(steps // (TRIALS * sources), 1), _ROUNDS)  # each source gets a turn in each
     count = min(rounds, _STARTS)

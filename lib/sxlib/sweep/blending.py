@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,16 @@ SPARE = 24
 
 _MARGIN = 8  # coarse samples at each end for the tails of band-limited spikes
 _TAIL = 1e-4  # the share of a pilot's energy that may lie above the band
+
+
+class Fit(NamedTuple):
+    """Spectra, (records, sources, bins), which times those of a `Blending` are shares of the records.
+
+    `errors` are those made on a record drawn from the same model, where that was asked for.
+    """
+
+    responses: Complexes
+    errors: Complexes | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +67,11 @@ class Blending:
     def coarse(self) -> int:
         """Coarse samples in the span of the transform."""
         return 2 * (self.spectra.shape[1] - 1)
+
+    @property
+    def advance(self) -> Complexes:
+        """The spectrum of the time shift that `of` gives the pilots, since responses start before zero."""
+        return np.exp(2j * np.pi * _MARGIN * np.arange(self.spectra.shape[1]) / self.coarse)
 
     def widened(self, samples: int) -> Blending:
         """Return the map for responses that start so many coarse samples earlier, and end as many later."""

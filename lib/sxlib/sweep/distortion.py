@@ -6,24 +6,33 @@ import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats, finite
 from sxlib.dsp.filters import fast_length
+from sxlib.renamed import renamed
 
 #: Coefficients of the second to fourth powers, fitted by Sena D'Anna (2018) to a measured ground force.
 ALPHAS = (-0.33, 1.5, 0.44)
 
 
+@renamed(alphas="alpha")
 def distort(
-    pilots: ArrayLike, alphas: Sequence[float] = ALPHAS, drive: float | None = None, antialias: bool = False
+    pilots: ArrayLike, alpha: Sequence[float] = ALPHAS, drive: float | None = None, antialias: bool = False
 ) -> Floats:
     """Return what a non-linear vibrator emits for each pilot, time last.
 
     Parameters
     ----------
-    alphas
+    pilots
+        Samples in any unit.
+    alpha
         Coefficients of the second and higher powers.
     drive
         The amplitude that counts as 1 in the polynomial; by default each pilot's peak.
     antialias
         Drop the harmonics above the Nyquist frequency, as a recorder would, rather than fold them back.
+
+    Returns
+    -------
+    ndarray
+        The emitted signals, in the shape and unit of the pilots.
 
     Notes
     -----
@@ -37,11 +46,11 @@ def distort(
     scale = np.abs(samples).max(axis=-1, keepdims=True) if drive is None else np.array(drive)
     x = samples / np.where(scale > 0, scale, 1)
     if not antialias:
-        return scale * polynomial(x, alphas)
-    ns, factor = x.shape[-1], (len(alphas) + 3) // 2  # what folds at this rate stays above the old Nyquist
+        return scale * polynomial(x, alpha)
+    ns, factor = x.shape[-1], (len(alpha) + 3) // 2  # what folds at this rate stays above the old Nyquist
     length = fast_length(ns + 64)
     fine = factor * np.fft.irfft(np.fft.rfft(x, length), factor * length)
-    added = np.fft.rfft(polynomial(fine, alphas) - fine)[..., : length // 2]
+    added = np.fft.rfft(polynomial(fine, alpha) - fine)[..., : length // 2]
     return scale * (x + np.fft.irfft(added, length)[..., :ns] / factor)
 
 

@@ -107,7 +107,7 @@ def _rising_pairs(table: PairTable) -> Iterator[tuple[int, int]]:
 def _search(pilots: Iterable[Floats], count: int, ns: int, sources: int, dt: float, goal: Goal) -> list[int]:
     """Choose among `count` pilots of at most `ns` samples, which are not held all at once."""
     check_enumeration(count, sources)
-    if goal.side_lobe or goal.harmonic:
+    if goal.sidelobes or goal.harmonics:
         raise UsageError(
             "the exact search weighs only cross-correlation; leave out sidelobes= and harmonics="
         )
@@ -130,9 +130,18 @@ def best_set(
     Parameters
     ----------
     pilots
-        The candidates, sampled every `dt` seconds.
+        The candidates.
+    sources
+        How many to choose.
+    dt
+        Sample interval in seconds.
     goal
         The weights of the peak and energy measures; by default the peak alone.
+
+    Returns
+    -------
+    list of int
+        Rising indices into the candidates.
 
     Notes
     -----
@@ -149,7 +158,22 @@ def best_set(
 
 
 def best_orderings(orderings: Floats, sources: int, timing: Timing, goal: Goal | None = None) -> Floats:
-    """Return the `best_set` among candidate orderings of frequencies, (candidates, tones)."""
+    """Return the `best_set` among candidate orderings.
+
+    Parameters
+    ----------
+    orderings
+        Frequencies in Hz, (candidates, tones).
+    sources, goal
+        As for `best_set`.
+    timing
+        The length, sample interval and tapers of a pilot.
+
+    Returns
+    -------
+    ndarray
+        Frequencies in Hz, (sources, tones).
+    """
     longest = tone_durations(orderings, orderings.shape[1], timing).sum(axis=1).max()
     pilots = (play_tones(ordering[None], timing)[0] for ordering in orderings)
     ns = int(longest / timing.dt) + 2

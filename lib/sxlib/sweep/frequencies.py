@@ -22,8 +22,20 @@ def _multiples(fmin: float, fmax: float, f0: float) -> Ints:
 
 
 def prime_frequencies(fmin: float, fmax: float, f0: float = 1.0) -> Floats:
-    """Return the prime multiples of `f0` from `fmin` to `fmax`, all in Hz. None is a harmonic of another.
+    """Return the prime multiples of `f0` from `fmin` to `fmax`. None is a harmonic of another.
 
+    Parameters
+    ----------
+    fmin, fmax, f0
+        The band and the fundamental, in Hz.
+
+    Returns
+    -------
+    ndarray
+        Rising frequencies in Hz.
+
+    Examples
+    --------
     >>> prime_frequencies(7, 20).tolist()
     [7.0, 11.0, 13.0, 17.0, 19.0]
     """
@@ -49,6 +61,11 @@ def spaced_frequencies(
         The least distance in Hz between harmonics of different tones; by default `f0`.
     order
         The highest harmonic that counts; 1 is the tone itself.
+
+    Returns
+    -------
+    ndarray
+        Rising frequencies in Hz.
 
     Notes
     -----

@@ -8,7 +8,7 @@ from sxlib.arrays import Complexes, Floats
 from sxlib.dsp.smooth import triangle_smooth
 from sxlib.errors import UsageError
 
-from .blending import Blending
+from .blending import Blending, Fit
 from .noise import NoiseMeter
 from .prior import response_colour, response_envelope
 from .toeplitz import solve
@@ -43,8 +43,8 @@ class Inversion:
         self._meter = NoiseMeter(blending, pilots.shape[1] + ns - 1, np.random.default_rng(0))
         self._powers = np.abs(blending.spectra) ** 2
 
-    def __call__(self, records: Complexes) -> Complexes:
-        """Return the spectra of the shares, (records, sources, bins), from those of the records."""
+    def __call__(self, records: Complexes, trial: bool = False) -> Fit:
+        """Fit the spectra of some records. With `trial`, also fit a record drawn from each one's model."""
         blending, coarse, pilots = self.blending, self.blending.coarse, self._powers.sum(axis=0)
         scale = np.sqrt(np.mean(np.abs(records) ** 2, axis=1, keepdims=True) / coarse)
         records = records / np.where(scale > 0, scale, 1)  # now of unit variance, or dead
@@ -65,6 +65,14 @@ class Inversion:
             explained = (variance * loudness).reshape(len(records), -1).sum(axis=1, keepdims=True) / coarse
             variance *= (signal / explained)[..., None]  # the sources together must account for the signal
             typical = np.exp(np.log(variance).mean(axis=2, keepdims=True))
-            ceiling = np.maximum(_MOST_GAIN / precision, typical)
-            responses = solve(normal, right, 1 / (1 / variance + 1 / ceiling), steps, _TOLERANCE)
-        return blending.emit(responses) * (np.sqrt(colour) * scale)[:, None]
+            damped = 1 / (1 / variance + 1 / np.maximum(_MOST_GAIN / precision, typical))
+            responses = solve(normal, right, damped, steps, _TOLERANCE)
+        gain, errors = (np.sqrt(colour) * scale)[:, None], None
+        if trial:
+            random = np.random.default_rng(0)
+            drawn = np.sqrt(variance) * random.standard_normal(variance.shape[1:])
+            hiss = np.fft.rfft(random.standard_normal(coarse)) * np.sqrt(noise)
+            record = blending.emit(drawn).sum(axis=1) * np.sqrt(colour) + hiss
+            right = blending.correlate((record * np.sqrt(colour) / noise)[:, None])
+            errors = np.fft.rfft(solve(normal, right, damped, _STEPS[-1], _TOLERANCE) - drawn, coarse) * gain
+        return Fit(np.fft.rfft(responses, coarse) * gain, errors)

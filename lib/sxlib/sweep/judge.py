@@ -19,7 +19,7 @@ from .waveforms import Timing, play_tones, tone_durations
 TRIALS = 16
 
 _POWER = 32  # the norm that stands in for the maximum, which is flat almost everywhere
-_RATE = 5.2  # samples per cycle of the highest tone, at which its fourth harmonic folds clear of every tone
+RATE = 5.2  # samples per cycle of the highest tone, at which its fourth harmonic folds clear of every tone
 _MOST_SAMPLES = 1 << 26
 
 
@@ -41,28 +41,28 @@ class Judge:
     """Holds a set of orderings, and prices the replacement of one of them."""
 
     def __init__(self, space: Orderings, orderings: Floats, timing: Timing, goal: Goal) -> None:
-        dt = min(1 / (_RATE * space.frequencies.max()), timing.length / 64)
-        self.timing = dataclasses.replace(timing, dt=dt if goal.harmonic else max(dt, timing.dt))
+        dt = min(1 / (RATE * space.frequencies.max()), timing.length / 64)
+        self.timing = dataclasses.replace(timing, dt=dt if goal.harmonics else max(dt, timing.dt))
         longest = sum(
             np.sort(tone_durations(g, space.tones, timing))[-space.each :].sum() for g in space.groups
         )
         self.goal, self.orderings = goal, orderings.copy()
         self.ns = int(longest / self.timing.dt) + 2
         self.lags = min(lag_limit(goal.listen, self.timing.dt) or self.ns, self.ns - 1)
-        self.length = fast_length(self.ns + (self.ns if goal.energy or goal.side_lobe else self.lags) + 1)
+        self.length = fast_length(self.ns + (self.ns if goal.energy or goal.sidelobes else self.lags) + 1)
         if self.length * max(len(orderings), TRIALS) > _MOST_SAMPLES:
             raise UsageError("the pilots are too long to search; lower length=, fmax= or sources=")
         self.spectra, self.harmonics = self._transform(orderings)
         self.vectors = energy_vectors(self.spectra)
         self.lobe = min(main_lobe(spectrum)[1] for spectrum in self.spectra)
-        self.weights = np.array([goal.peak, goal.energy, goal.side_lobe, goal.harmonic])
+        self.weights = np.array([goal.peak, goal.energy, goal.sidelobes, goal.harmonics])
         self.sums = np.stack([self.price(k, orderings[k : k + 1])[0] for k in range(len(orderings))], 1)
 
     def _transform(self, orderings: Floats) -> tuple[Complexes, Complexes]:
         pilots = play_tones(orderings, self.timing, self.ns)
         unit = unit_energy(pilots)
         spectra = spectra_of(unit, self.length)
-        if not self.goal.harmonic:
+        if not self.goal.harmonics:
             return spectra, spectra
         return spectra, spectra_of(harmonic_part(unit, polynomial(pilots)), self.length)
 
@@ -79,13 +79,13 @@ class Judge:
         for other in range(len(self.orderings)):
             if other != source and self.goal.peak:
                 sums[:, 0, other] = self._correlate(spectra * self.spectra[other].conj())
-            if other != source and self.goal.harmonic:
+            if other != source and self.goal.harmonics:
                 sums[:, 3, other] = self._correlate(harmonics * self.spectra[other].conj())
                 sums[:, 3, other] += self._correlate(spectra * self.harmonics[other].conj())
         if self.goal.energy:
             sums[:, 1] = (energy_vectors(spectra) @ self.vectors.T).astype(float) ** (2 * _POWER)
             sums[:, 1, source] = 0
-        if self.goal.side_lobe:
+        if self.goal.sidelobes:
             lobes = np.zeros(len(trials))
             _power_sums(np.fft.irfft(spectra * spectra.conj()), self.lobe, self.ns, lobes)
             sums[:, 2, source] = lobes

@@ -7,6 +7,7 @@ import numpy as np
 from sxlib.arrays import ArrayLike, Complexes, Floats, as_rows
 from sxlib.dsp.filters import fast_length
 from sxlib.errors import DataError
+from sxlib.renamed import renamed
 
 from .distortion import distort, harmonic_part
 
@@ -39,6 +40,7 @@ class Scores:
     side_energy: Floats
 
 
+@renamed(side_lobe="sidelobes", harmonic="harmonics")
 @dataclass(frozen=True)
 class Goal:
     """What a design keeps small: the weighted sum of these measures of `Scores`, each at its worst.
@@ -49,14 +51,25 @@ class Goal:
 
     peak: float = 1.0
     energy: float = 0.0
-    side_lobe: float = 0.0
-    harmonic: float = 0.0
+    sidelobes: float = 0.0
+    harmonics: float = 0.0
     listen: float | None = None
     separable: bool = True
 
 
 def worst_pair(matrix: Floats) -> float:
-    """Return the largest value off the diagonal, or 0 for a single pilot."""
+    """Find the worst pair in a matrix of `Scores`.
+
+    Parameters
+    ----------
+    matrix
+        A measure of every pair, (pilots, pilots).
+
+    Returns
+    -------
+    float
+        The largest value off the diagonal, or 0 for a single pilot.
+    """
     return float(matrix[~np.eye(len(matrix), dtype=bool)].max(initial=0))
 
 
@@ -95,7 +108,7 @@ def lag_limit(listen: float | None, dt: float) -> int | None:
     return None if listen is None else round(min(listen / dt, 1e12))
 
 
-def main_lobe(spectrum: Complexes) -> tuple[float, int]:
+def main_lobe(spectrum: Complexes | Floats) -> tuple[float, int]:
     """Return the main lobe's width at half height, and the lag at which it ends, in samples.
 
     It ends at the first minimum of the envelope below half height.
@@ -113,26 +126,46 @@ def main_lobe(spectrum: Complexes) -> tuple[float, int]:
 
 
 def score_pilots(pilots: ArrayLike, dt: float, listen: float | None = None) -> Scores:
-    """Measure pilots, (pilots, samples), sampled every `dt` seconds.
+    """Measure how well pilots can be told apart, and how sharp each one is.
 
-    With `listen`, in seconds, `peak` and `harmonic` count only the lags that a record so long can hold.
+    Parameters
+    ----------
+    pilots
+        (sources, samples), or (sweeps, sources, samples) for a set whose correlations are stacked.
+    dt
+        Sample interval in seconds.
+    listen
+        Seconds. With it, `peak` and `harmonic` count only the lags that a record so long can hold.
 
+    Returns
+    -------
+    Scores
+        Ratios, and main-lobe widths in seconds.
+
+    Examples
+    --------
     >>> time = np.arange(1000) * 0.002
     >>> scores = score_pilots([np.sin(2 * np.pi * 10 * time), np.sin(2 * np.pi * 40 * time)], 0.002)
     >>> scores.peak.round(1).tolist()
     [[1.0, 0.0], [0.0, 1.0]]
     """
-    rows = unit_energy(checked_pilots(pilots))
-    length, lags = fast_length(2 * rows.shape[1]), lag_limit(listen, dt)
+    rows = checked_pilots(pilots)
+    rows = rows.reshape(np.shape(pilots)[0] if np.ndim(pilots) == 3 else 1, -1, ns := rows.shape[1])
+    rows = rows / np.sqrt(np.sum(rows * rows, axis=(0, 2), keepdims=True))
+    length, lags = fast_length(2 * ns), lag_limit(listen, dt)
     spectra = np.fft.rfft(rows, length)
-    peak, harmonic, lobes = [], [], []
-    for row, spectrum in zip(rows, spectra, strict=True):
-        added = np.fft.rfft(harmonic_part(row, distort(row, antialias=True)), length)
-        peak.append(largest_within(np.fft.irfft(spectrum * spectra.conj()), lags))
-        harmonic.append(largest_within(np.fft.irfft(added * spectra.conj()), lags))
-        width, end = main_lobe(spectrum)
-        auto = np.fft.irfft(np.abs(spectrum) ** 2)[: rows.shape[1]]
+    peak, harmonic, energy, lobes = [], [], [], []
+    for source in range(rows.shape[1]):
+        own = rows[:, source]
+        added = np.fft.rfft(harmonic_part(own, distort(own, antialias=True)), length)
+        cross, stray = (
+            np.fft.irfft((each[:, None] * spectra.conj()).sum(axis=0)) for each in (spectra[:, source], added)
+        )
+        peak.append(largest_within(cross, lags))
+        harmonic.append(largest_within(stray, lags))
+        energy.append(np.sum(cross**2, axis=1))
+        (width, end), auto = main_lobe(np.linalg.norm(spectra[:, source], axis=0)), cross[source, :ns]
         inside, outside = 2 * np.sum(auto[:end] ** 2) - 1, 2 * np.sum(auto[end:] ** 2)
         lobes.append((width * dt, np.abs(auto[end:]).max(initial=0), outside / inside))
-    vectors = energy_vectors(spectra)
-    return Scores(np.array(peak), vectors @ vectors.T, np.array(harmonic), *np.array(lobes).T)
+    norms = np.sqrt(np.diagonal(energy))
+    return Scores(np.array(peak), energy / np.outer(norms, norms), np.array(harmonic), *np.array(lobes).T)

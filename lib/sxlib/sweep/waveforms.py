@@ -108,6 +108,13 @@ def play_tones(orderings: Floats, timing: Timing, ns: int | None = None) -> Floa
 def tone_pilots(orderings: Sequence[ArrayLike] | Floats, timing: Timing) -> Floats:
     """Play each ordering of frequencies in Hz as one pilot (Sena D'Anna, 2018).
 
+    Parameters
+    ----------
+    orderings
+        For each pilot, its frequencies in the order played.
+    timing
+        The length, sample interval and tapers of a pilot.
+
     Returns
     -------
     (pilots, samples), of amplitude 1, the shorter ones padded with zeros.
@@ -136,8 +143,21 @@ def pulse_pilot(
 ) -> Floats:
     """Return Ricker pulses of random sign, at random intervals from ``1 / fmax`` to ``1 / fmin``.
 
-    `ricker` is their peak frequency in Hz; by default half of `fmax`, so that their spectrum fills the
-    band. The pilot is tapered, and scaled to a peak of 1.
+    Parameters
+    ----------
+    fmin, fmax
+        In Hz.
+    timing
+        The length, sample interval and tapers of a pilot.
+    random
+        The source of random numbers.
+    ricker
+        The pulses' peak frequency in Hz; by default half of `fmax`, so that their spectrum fills the band.
+
+    Returns
+    -------
+    ndarray
+        The pilot, tapered and scaled to a peak of 1.
     """
     _check_band(fmin, fmax, timing)
     ricker = ricker or fmax / 2
@@ -159,7 +179,22 @@ def pulse_pilot(
 
 
 def linear_pilot(first: float, last: float, timing: Timing, phase: float = 0.0) -> Floats:
-    """Return a tapered cosine whose frequency runs from `first` to `last` Hz, from `phase` degrees."""
+    """Return a tapered cosine whose frequency changes steadily.
+
+    Parameters
+    ----------
+    first, last
+        The frequencies in Hz at its start and end.
+    timing
+        The length, sample interval and tapers of a pilot.
+    phase
+        At its start, in degrees.
+
+    Returns
+    -------
+    ndarray
+        The pilot, of amplitude 1.
+    """
     _check_band(min(first, last), max(first, last), timing)
     times = timing.times()
     cycles = times * (first + (last - first) * times / (2 * timing.length))

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats, Ints
+from sxlib.dsp.filters import fast_length
 from sxlib.errors import UsageError
 
 _FOOT = 0.3048
 # The fit to the sands and shales of Gardner et al. (1974), in feet and feet per second.
 _SURFACE, _INTERCEPT, _DEEPEST, _SKIN = (value * _FOOT for value in (3000, 6700, 13400, 800))
 _MOST_LAYERS = 1_000_000
+_CODA = 3.0  # energy of a reflection's coda over its own; on land records the coda is the larger part
 
 
 def trend_velocity(depth: ArrayLike, zmax: float = 6000.0) -> Floats:
@@ -59,12 +61,21 @@ def random_earth(
 
     Parameters
     ----------
+    duration
+        In seconds.
+    random
+        The source of random numbers.
     thickness
         The least and greatest thickness, in metres.
     scatter
         Velocity and density each stray from the trend by up to this share.
     zmax
         The depth in metres at which `trend_velocity` reaches its greatest value.
+
+    Returns
+    -------
+    LayeredEarth
+        The layers, from the surface down.
 
     Notes
     -----
@@ -81,3 +92,11 @@ def random_earth(
     velocity, density = np.array([trend, 0.31 * trend**0.25]) * (1 + scatter * (2 * draws[:, 1:].T - 1))
     count = np.searchsorted(LayeredEarth(heights, velocity, density).times, duration) + 2
     return LayeredEarth(heights[:count], velocity[:count], density[:count])
+
+
+def reverberate(spikes: Floats, dt: float, ring: float, ns: int, random: np.random.Generator) -> Floats:
+    """Return `ns` samples of reflections, each with a random coda that falls by 20 dB in `ring` seconds."""
+    decay = 10 ** (-dt / ring)
+    coda = random.standard_normal(ns) * decay ** np.arange(ns) * np.sqrt(_CODA * (1 - decay**2))
+    coda[0], length = 1, fast_length(ns + len(spikes))
+    return np.fft.irfft(np.fft.rfft(spikes, length) * np.fft.rfft(coda, length))[:ns]

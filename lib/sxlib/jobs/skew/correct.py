@@ -28,7 +28,12 @@ class Output:
 
 
 def _open(job: cli.Job, source: io.Source, settings: phase.Settings, output: Output) -> io.Writer:
-    return job.output(source, settings.nangle if output.attr == "scan" else 1)
+    if output.attr == "scan":
+        return job.output(
+            source, settings.nangle, axis=io.Axis(0, -90, 180 / settings.nangle, "Angle", "degrees")
+        )
+    labels = {"phase": "Rotation (degrees)", "skewness": settings.measure.capitalize()}
+    return job.output(source, label=labels.get(output.attr))
 
 
 def _finish(

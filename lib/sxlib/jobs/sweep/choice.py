@@ -2,24 +2,58 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
 
 from sxlib import cli, io, sweep
 from sxlib.arrays import Floats
 from sxlib.errors import UsageError
+from sxlib.jobs.duration import warn_if_long
+from sxlib.sweep.anneal import search_seconds
 from sxlib.sweep.exact import check_enumeration
 from sxlib.sweep.waveforms import tone_durations
+from sxlib.sweep.wavelet import HIGH_SIDE_LOBES, far_side_lobes
 
-from .files import read_codes
-
-if TYPE_CHECKING:
-    from sxlib.programs.sweep.design import Parameters
+from . import report
+from .files import MOST_PILOTS, SWEEP, read_codes
 
 _MOST_VALUES = 1 << 26  # samples held at once
 _MOST_TONES = 1000
-_SWEEP, _LINEAR, _OTHER, _COSINE = 6, 1, 3, 2  # SU's codes for trid, styp and tatyp
+_LINEAR, _OTHER, _COSINE = 1, 3, 2  # SU's codes for styp and tatyp
+
+
+@dataclass(frozen=True)
+class Design:
+    """The parameters of sxsweep mode=design."""
+
+    sources: int
+    type: str
+    length: float
+    dt: float
+    taper: float | None
+    fmin: float
+    fmax: float
+    freqs: tuple[str, ...]
+    f0: float | None
+    separation: float | None
+    order: int | None
+    tones: int | None
+    candidates: str | None
+    bands: tuple[float, ...]
+    count: int | None
+    codes: str | None
+    search: str
+    measure: str
+    weight: float
+    sidelobes: float
+    harmonics: float
+    listen: float | None
+    separable: bool
+    steps: int | None
+    ricker: float | None
+    seed: int
+    report: str | None
 
 
 def _listed(words: tuple[str, ...], f0: float | None) -> Floats:
@@ -35,7 +69,7 @@ def _listed(words: tuple[str, ...], f0: float | None) -> Floats:
     return values
 
 
-def _frequencies(p: Parameters) -> Floats:
+def _frequencies(p: Design) -> Floats:
     rule = p.freqs[0].lower() if len(p.freqs) == 1 else ""
     if rule == "spaced":
         return sweep.spaced_frequencies(p.fmin, p.fmax, p.f0 or 1, p.separation, p.order or 4)
@@ -44,7 +78,7 @@ def _frequencies(p: Parameters) -> Floats:
     return sweep.prime_frequencies(p.fmin, p.fmax, p.f0 or 1) if rule == "primes" else _listed(p.freqs, p.f0)
 
 
-def _space(p: Parameters) -> sweep.Orderings:
+def _space(p: Design) -> sweep.Orderings:
     frequencies = np.sort(_frequencies(p))
     if min(p.tones or len(frequencies), len(frequencies)) > _MOST_TONES:
         raise UsageError(f"over {_MOST_TONES} tones do not fit in a pilot; raise f0= or lower tones=")
@@ -60,16 +94,19 @@ def _space(p: Parameters) -> sweep.Orderings:
     return sweep.Orderings.bands(np.array_split(frequencies, cuts))
 
 
-def _goal(p: Parameters) -> sweep.Goal:
+def _goal(p: Design) -> sweep.Goal:
     energy = {"peak": 0.0, "energy": 1.0, "blend": p.weight}[p.measure]
     return sweep.Goal(1 - energy, energy, p.sidelobes, p.harmonics, p.listen, p.separable)
 
 
-def _search(p: Parameters, timing: sweep.Timing, job: cli.Job) -> Floats:
+def _search(p: Design, timing: sweep.Timing, job: cli.Job) -> Floats:
     space = _space(p)
     listed = ",".join(f"{f:g}" for f in space.frequencies)
     job.note(f"{space.tones} tones from {len(space.frequencies)} frequencies: {listed}")
     if p.search == "anneal":
+        what = f"the search for {p.sources} pilots of {len(timing.times()):,} samples"
+        seconds = search_seconds(space, p.sources, timing, _goal(p), p.steps)
+        warn_if_long(job, seconds, what, "lower sources=, length= (in seconds) or steps= to shorten it")
         return sweep.anneal_orderings(space, p.sources, timing, _goal(p), p.steps, p.seed)
     drawn = p.candidates == "random" or (p.candidates is None and not p.bands)
     count = min(p.count or 1000, space.count) if drawn else space.count
@@ -79,7 +116,7 @@ def _search(p: Parameters, timing: sweep.Timing, job: cli.Job) -> Floats:
     return sweep.best_orderings(candidates, p.sources, timing, _goal(p))
 
 
-def _pulses(p: Parameters, timing: sweep.Timing) -> Floats:
+def _pulses(p: Design, timing: sweep.Timing) -> Floats:
     count, random = p.count or 200, np.random.default_rng(p.seed)
     check_enumeration(count, p.sources)
     _check_size(count, timing)
@@ -92,7 +129,7 @@ def _check_size(count: int, timing: sweep.Timing) -> None:
         raise UsageError(f"{count} pilots of this many samples are too large; use fewer, or raise dt=")
 
 
-def choose(p: Parameters, job: cli.Job) -> tuple[io.Traces, list[list[float]] | None]:
+def choose(p: Design, job: cli.Job) -> tuple[io.Traces, list[list[float]] | None]:
     """Return the pilots, and their orderings if they are made of tones."""
     if job.files:
         raise UsageError(f"mode=design reads no input such as {job.files[0]}; choose another mode=")
@@ -107,6 +144,11 @@ def choose(p: Parameters, job: cli.Job) -> tuple[io.Traces, list[list[float]] | 
         samples, ends = sweep.tone_pilots(orderings, timing), [(min(row), max(row)) for row in orderings]
     elif p.type == "pulses":
         samples = _pulses(p, timing)
+    elif p.type == "phase":
+        if p.sources**2 > MOST_PILOTS:
+            raise UsageError(f"{p.sources} sources need {p.sources**2} pilots, over {MOST_PILOTS}; use fewer")
+        _check_size(p.sources**2, timing)
+        samples, ends = sweep.phase_pilots(p.fmin, p.fmax, timing, p.sources), ends * p.sources
     else:
         ends = [pair[::-1] if source % 2 else pair for source, pair in enumerate(ends)]
         step = 180 / ((p.sources + 1) // 2)  # sweeps that run the same way differ in phase
@@ -123,6 +165,23 @@ def choose(p: Parameters, job: cli.Job) -> tuple[io.Traces, list[list[float]] | 
         "stae": 1e3 * timing.taper,
     }
     words = {key: np.minimum(np.rint(value), 32767) for key, value in sizes.items()}
-    numbers, kind = np.arange(1, len(samples) + 1), _LINEAR if p.type == "linear" else _OTHER
-    pilots = io.Traces.new(samples, p.dt, tracr=numbers, tracf=numbers, trid=_SWEEP, styp=kind, tatyp=_COSINE)
+    numbers, kind = np.arange(1, len(first) + 1), _LINEAR if p.type in ("linear", "phase") else _OTHER
+    words["tracf"] = numbers
+    if p.type == "phase":
+        words["fldr"], words["ep"] = np.add(np.divmod(numbers - 1, p.sources), 1)
+        words["tracf"] = words["ep"]
+    pilots = io.Traces.new(samples, p.dt, tracr=numbers, trid=SWEEP, styp=kind, tatyp=_COSINE)
     return pilots.with_words(**words), orderings
+
+
+def run(job: cli.Job, design: Design) -> None:
+    """Write the pilots and their report, and warn if their wavelet is poor."""
+    writer = job.output()
+    pilots, orderings = choose(design, job)
+    report.publish(job, pilots, design.report, design.listen, orderings)
+    writer.write(pilots)
+    if (level := far_side_lobes(pilots.samples)) > HIGH_SIDE_LOBES:
+        job.warn(
+            f"these pilots have high side lobes, only {-level:.0f} dB down, which put false arrivals ahead of the "
+            "first breaks; separate with deconvolve=1, or use type=phase"
+        )

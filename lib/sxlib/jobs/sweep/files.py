@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import codecs
-import os
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from sxlib import cli, io
-from sxlib.arrays import Floats
+from sxlib.arrays import Array, Floats
 from sxlib.errors import DataError, UsageError
+from sxlib.io.source import Input
 from sxlib.io.tables.cells import Spelling, is_number, split_rows
+from sxlib.jobs.text import is_text, real_path
 from sxlib.sweep.scores import checked_pilots
 
 MOST_PILOTS = 64
+SWEEP = 6  # the trid of a pilot
 
 _WORDS = ("pilot", "sweep", "amp", "source", "signal", "value", "force", "reference")
 # The column of each pilot in a table, and its other spellings.
@@ -26,18 +27,11 @@ _PILOTS = {
 _BARE = [["amplitude"], *(["time", *list(_PILOTS)[:count]] for count in range(1, MOST_PILOTS + 1))]
 
 
-def is_text(path: str) -> bool:
-    """Tell whether a regular file is a table rather than traces; "-" is standard input."""
-    if not os.path.isfile(_real(path)):
-        return False
-    with open(_real(path), "rb") as file:
-        head = os.pread(file.fileno(), 1 << 16, 0)
-    marked = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return marked or bool(head and b"\0" not in head and not re.search(rb"(^|\s)(n1|in)=", head))
-
-
-def _real(path: str) -> str:
-    return "/dev/stdin" if path == "-" else path
+def numbered_sweeps(headers: Array) -> int | None:
+    """Return the sweeps in a set, if ``fldr`` numbers them from 1 and ``ep`` numbers the sources of each."""
+    sweep, source = np.divmod(np.arange(len(headers)), max(int(headers["ep"][-1]), 1))
+    numbered = (headers["fldr"] == sweep + 1).all() and (headers["ep"] == source + 1).all()
+    return int(sweep[-1]) + 1 if numbered and source[-1] else None
 
 
 def _interval(path: str, table: io.TextTable) -> tuple[float, float]:
@@ -57,7 +51,7 @@ def _interval(path: str, table: io.TextTable) -> tuple[float, float]:
 
 def _read_text(path: str, dt: float | None, job: cli.Job) -> io.Traces:
     columns = {"time": ("t", "times", "twt"), **_PILOTS}
-    table = io.read_table(_real(path), columns, optional=set(columns) - {"amplitude"}, bare=_BARE)
+    table = io.read_table(real_path(path), columns, optional=set(columns) - {"amplitude"}, bare=_BARE)
     if table.others:
         job.warn(f"{path}: left out {', '.join(table.others)}; name more pilots pilot2, pilot3 and so on")
     samples = np.array([table[name] for name in _PILOTS if name in table])
@@ -72,7 +66,7 @@ def _read_text(path: str, dt: float | None, job: cli.Job) -> io.Traces:
     return io.Traces.new(samples, dt, start)
 
 
-def _read_traces(path: str, job: cli.Job) -> io.Traces:
+def _read_traces(path: Input, job: cli.Job) -> io.Traces:
     source = job.read([path])
     pilots = source.peek(MOST_PILOTS + 1)
     source.check()
@@ -81,15 +75,10 @@ def _read_traces(path: str, job: cli.Job) -> io.Traces:
     return pilots
 
 
-def require(paths: Sequence[str]) -> None:
-    """Refuse to go on without pilots."""
+def read_pilots(paths: Sequence[Input], job: cli.Job, dt: float | None = None) -> io.Traces:
+    """Return the pilots in files of traces or text, padded to one length. `dt` is for text without times."""
     if not paths:
         raise UsageError("the pilots are not known; give pilots=FILE, as sxsweep mode=design writes")
-
-
-def read_pilots(paths: Sequence[str], job: cli.Job, dt: float | None = None) -> io.Traces:
-    """Return the pilots in files of traces or text, padded to one length. `dt` is for text without times."""
-    require(paths)
     parts = [_read_text(path, dt, job) if is_text(path) else _read_traces(path, job) for path in paths]
     if sum(len(part) for part in parts) > MOST_PILOTS:
         raise DataError(f"there are over {MOST_PILOTS} pilots; give just one trace for each source")

@@ -13,6 +13,7 @@ from sxlib.arrays import Floats, finite
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _MOST_ROWS = 8
 _FLOOR = -60  # dB
@@ -37,15 +38,16 @@ def _spectra(axes: Axes, rows: Floats, dt: float, names: Sequence[str]) -> None:
     axes.legend(loc="upper right", fontsize="small")
 
 
-def draw_pilots(path: str, pilots: io.Traces) -> None:
-    """Save the first pilots, their spectra, their autocorrelations and their worst cross-correlations."""
-    rows, ns = pilots.samples[:_MOST_ROWS].astype(float), pilots.ns
+def draw_pilots(pilots: io.Traces, sweeps: int) -> Figure:
+    """Draw the first sources' first pilots, their spectra, and their correlations, stacked over the sweeps."""
+    sets, ns = pilots.samples.reshape(sweeps, -1, pilots.ns)[:, :_MOST_ROWS].astype(float), pilots.ns
+    rows = sets[0]
     names, length = [str(number) for number in range(1, len(rows) + 1)], dsp.fast_length(2 * ns)
-    spectra = np.fft.rfft(rows / np.linalg.norm(rows, axis=1, keepdims=True), length)
+    spectra = np.fft.rfft(sets / np.linalg.norm(sets, axis=(0, 2), keepdims=True), length)
     lags = np.arange(1 - ns, ns)
 
     def correlation(a: int, b: int) -> Floats:
-        return np.fft.irfft(spectra[a] * spectra[b].conj())[lags]
+        return np.fft.irfft((spectra[:, a] * spectra[:, b].conj()).sum(axis=0))[lags]
 
     crosses = {
         f"{a + 1} × {b + 1}": correlation(a, b) for a, b in itertools.combinations(range(len(rows)), 2)
@@ -54,29 +56,31 @@ def draw_pilots(path: str, pilots: io.Traces) -> None:
     worst = sorted(peaks, key=lambda name: -peaks[name])[:_MOST_ROWS]
     autos = np.array([correlation(a, a) for a in range(len(rows))])
     near = np.abs(lags) <= max(ns // 20, 8)
-    with plot.figure(path, 13, 8) as figure:
-        axes = figure.subplots(2, 2).ravel()
-        some = f" (first {len(rows)} of {len(pilots)})" if len(rows) < len(pilots) else ""
-        _rows(axes[0], pilots.times(), rows, names, "Pilots" + some, "Time (s)")
-        _spectra(axes[1], rows, pilots.dt, names)
-        _rows(axes[2], lags[near] * pilots.dt, autos[:, near], names, "Autocorrelations", "Lag (s)")
-        if worst:
-            labels, shown = (
-                [f"{name}\n{peaks[name]:.4f}" for name in worst],
-                np.array([crosses[n] for n in worst]),
-            )
-            _rows(axes[3], lags * pilots.dt, shown, labels, "Cross-correlations, with their peaks", "Lag (s)")
-        else:
-            axes[3].plot(lags * pilots.dt, 20 * np.log10(np.abs(autos[0]) + 1e-9), lw=0.4)
-            axes[3].set(title="Side lobes", xlabel="Lag (s)", ylabel="dB", ylim=(-100, 3), xmargin=0)
+    figure = plot.new_figure(13, 8)
+    axes = figure.subplots(2, 2).ravel()
+    some = f" (first {len(rows)} of {len(pilots)})" if len(rows) < len(pilots) else ""
+    _rows(axes[0], pilots.times(), rows, names, "Pilots" + some, "Time (s)")
+    _spectra(axes[1], rows, pilots.dt, names)
+    _rows(axes[2], lags[near] * pilots.dt, autos[:, near], names, "Autocorrelations", "Lag (s)")
+    if worst:
+        labels, shown = (
+            [f"{name}\n{peaks[name]:.4f}" for name in worst],
+            np.array([crosses[n] for n in worst]),
+        )
+        _rows(axes[3], lags * pilots.dt, shown, labels, "Cross-correlations, with their peaks", "Lag (s)")
+    else:
+        axes[3].plot(lags * pilots.dt, 20 * np.log10(np.abs(autos[0]) + 1e-9), lw=0.4)
+        axes[3].set(title="Side lobes", xlabel="Lag (s)", ylabel="dB", ylim=(-100, 3), xmargin=0)
+    return figure
 
 
-def draw_distortion(path: str, pilots: io.Traces, emitted: io.Traces) -> None:
-    """Save the middle of each pilot before and after distortion, and the spectra of both."""
+def draw_distortion(pilots: io.Traces, emitted: io.Traces) -> Figure:
+    """Draw the middle of each pilot before and after distortion, and the spectra of both."""
     middle = slice(max(pilots.ns // 2 - 100, 0), pilots.ns // 2 + 100)
-    with plot.figure(path, 13, 2 + 2 * len(pilots)) as figure:
-        for index, (left, right) in enumerate(figure.subplots(len(pilots), 2, squeeze=False)):
-            both = finite(np.array([emitted.samples[index], pilots.samples[index]], float))
-            left.plot(pilots.times(index)[middle], both[:, middle].T, lw=0.8)
-            left.set(title=f"Pilot {index + 1}", xlabel="Time (s)", xmargin=0)
-            _spectra(right, both, pilots.dt, ["Distorted", "Pilot"])
+    figure = plot.new_figure(13, 2 + 2 * len(pilots))
+    for index, (left, right) in enumerate(figure.subplots(len(pilots), 2, squeeze=False)):
+        both = finite(np.array([emitted.samples[index], pilots.samples[index]], float))
+        left.plot(pilots.times(index)[middle], both[:, middle].T, lw=0.8)
+        left.set(title=f"Pilot {index + 1}", xlabel="Time (s)", xmargin=0)
+        _spectra(right, both, pilots.dt, ["Distorted", "Pilot"])
+    return figure

@@ -4,24 +4,29 @@ from __future__ import annotations
 
 import json
 import re
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from sxlib import cli, io, sweep
 from sxlib.arrays import ArrayLike
-from sxlib.files import create
+
+from .pictures import draw_pilots
+from .survey import count_sweeps
 
 
 def _rounded(values: ArrayLike) -> Any:
     return np.round(np.asarray(values, float), 6).tolist()
 
 
-def as_json(pilots: io.Traces, listen: float | None, orderings: list[list[float]] | None = None) -> str:
+def _as_json(
+    pilots: io.Traces, sweeps: int, listen: float | None, orderings: list[list[float]] | None
+) -> str:
     """Score the pilots, and return the report with each row of numbers on one line."""
-    scores = sweep.score_pilots(pilots.samples, pilots.dt, listen)
+    scores = sweep.score_pilots(pilots.samples.reshape(sweeps, -1, pilots.ns), pilots.dt, listen)
     report = {
-        "sources": len(pilots),
+        "sources": len(pilots) // sweeps,
         "dt": pilots.dt,
         "length": _rounded((pilots.ns - 1) * pilots.dt),
         "listen": listen,
@@ -36,6 +41,7 @@ def as_json(pilots: io.Traces, listen: float | None, orderings: list[list[float]
         "main_lobe_width": _rounded(scores.main_lobe),
         "side_lobe": _rounded(scores.side_lobe),
         "side_lobe_energy": _rounded(scores.side_energy),
+        "sweeps": sweeps,
     }
     return (
         re.sub(r"\[[^][]*\]", lambda row: json.dumps(json.loads(row[0])), json.dumps(report, indent=2)) + "\n"
@@ -48,15 +54,14 @@ def publish(
     path: str | None,
     listen: float | None,
     orderings: list[list[float]] | None = None,
+    printed: bool = False,
 ) -> None:
-    """Write the report if there is a path for it, note its main figures, and draw ``plot=``."""
-    if path or job.common.verbose:
-        text = as_json(pilots, listen, orderings)
+    """Give the job the report, its main figures and the picture. `printed` sends it to standard output."""
+    sweeps = count_sweeps(pilots, None)
+    if path or printed or job.keeping or job.common.verbose:
+        text = _as_json(pilots, sweeps, listen, orderings)
         job.note("worst pair: peak {peak:.4f}, energy {energy:.4f}".format(**json.loads(text)))
-    if path:
-        with create(path) as file:
-            file.write(text.encode())
-    if job.common.plot:
-        from .pictures import draw_pilots
-
-        draw_pilots(job.common.plot, pilots)
+        job.document("report", text, path)
+        if printed:
+            job.print(text)
+    job.draw(partial(draw_pilots, pilots, sweeps))

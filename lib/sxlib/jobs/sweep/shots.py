@@ -6,13 +6,17 @@ import contextlib
 import itertools
 import pickle
 from collections.abc import Sequence
-from typing import IO, Any
+from functools import partial
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
-from sxlib import cli, io, plot, sweep
+from sxlib import cli, io, plot
 from sxlib.arrays import Array, Floats
 from sxlib.errors import DataError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 CORRELATED = 2  # of the header word corr
 
@@ -29,11 +33,6 @@ def labelled(records: io.Traces, samples: Floats, pilots: io.Traces, key: str) -
         shot = records.replace(samples[:, source], start=records.start - pilots.start[source])
         shots.append(shot.with_words(**words))
     return shots
-
-
-def separate(separator: sweep.Separator, pilots: io.Traces, key: str, records: io.Traces) -> list[io.Traces]:
-    """Return the traces of each source."""
-    return labelled(records, separator(records.samples), pilots, key)
 
 
 class BySource(contextlib.ExitStack):
@@ -81,13 +80,20 @@ class BySource(contextlib.ExitStack):
 class Shots:
     """The output of mode=separate, and its picture."""
 
-    def __init__(self, job: cli.Job, source: io.Source, sources: int, key: str) -> None:
-        self._writer, self._key, self._path = job.output(source, sources), key, job.common.plot
+    def __init__(
+        self, job: cli.Job, source: io.Source, sources: int, key: str, per_trace: float | None
+    ) -> None:
+        axis = io.Axis(0, 1, 1, "Source", "") if per_trace == sources > 1 else None
+        self._job, self._writer, self._key = (
+            job,
+            job.output(source, per_trace, axis=axis),
+            key.partition(",")[0],
+        )
         # RSF has no headers to sort by, so there the sources are an axis of their own, after time.
         self._sorter = (
             None if source.opened.format == "rsf" else job.enter_context(BySource(self._writer, sources))
         )
-        self._previews = [plot.Preview(500) for _ in range(sources + 1)] if self._path else []
+        self._previews = [plot.Preview(500) for _ in range(sources + 1)] if job.drawing else []
 
     def write(self, records: io.Traces, shots: Sequence[io.Traces]) -> None:
         """Take some records' traces, and those of each source."""
@@ -100,14 +106,13 @@ class Shots:
             preview.add(traces)
 
     def draw(self) -> None:
-        """Save ``plot=``, if it was asked for."""
-        if self._path:
-            draw(self._path, self._previews)
+        """Give the job its picture."""
+        self._job.draw(partial(draw, self._previews))
 
 
-def draw(path: str, previews: Sequence[plot.Preview]) -> None:
-    """Save a picture of a record and of the first sources' shots."""
+def draw(previews: Sequence[plot.Preview]) -> Figure:
+    """Draw a record and the first sources' shots."""
     titles = ["Record", *(f"Source {number}" for number in range(1, 12))]
-    plot.save_panels(
-        path, [view.panel(title, style="auto") for view, title in zip(previews, titles, strict=False)]
+    return plot.arrange(
+        [view.panel(title, style="auto") for view, title in zip(previews, titles, strict=False)]
     )

@@ -1,0 +1,146 @@
+"""Invert a record whose earth rings on past the listening time.
+
+A late arrival leaves only the start of its sweep in the record. Modelling such arrivals gives more
+unknowns than samples, so the equations are solved for one weight per sample of the record.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sxlib.arrays import Array, Complexes, Floats
+from sxlib.dsp.smooth import triangle_smooth
+
+from .blending import Blending, Fit
+from .prior import response_colour
+
+# Each pass has its solver steps, and the radius in coarse samples over which it then smooths the variance.
+_PASSES = ((8, 400), (8, 240), (10, 120), (12, 60), (24, 0))
+_FIRST_NOISE, _LEAST_NOISE = (
+    0.06,
+    0.006,
+)  # shares of the record's power; with less, the solver does not settle
+_MOST_CHANGE = 8.0  # of a variance in one pass
+_LATE_OVER_EARLY = 1.4  # steady noise gives 1, with a scatter of about 0.1
+_NEGLIGIBLE = 1e-3  # share of a record's energy below which what is unexplained does not matter
+_TINY = 1e-20
+
+
+def rings(blending: Blending, records: Complexes, fit: Fit) -> Array:
+    """Tell which records leave more energy just after the listening time than just before time zero."""
+    residual = records - (fit.responses * blending.spectra).sum(axis=1)
+    lags = np.fft.irfft(residual[:, None] * blending.spectra.conj()) ** 2
+    span = min(max(blending.n // 3, 150), (blending.coarse - blending.n) // 4)
+    late, early = (
+        lags[..., first : first + span].sum(axis=(1, 2)) for first in (blending.n, blending.coarse - span)
+    )
+    unexplained, total = (np.sum(np.abs(each) ** 2, axis=1) for each in (residual, records))
+    return (late > _LATE_OVER_EARLY * early) & (unexplained > _NEGLIGIBLE * total)
+
+
+def _forward(values: Floats) -> Complexes:
+    return np.fft.rfft(values, norm="ortho")  # with this norm numpy keeps to single precision
+
+
+def _back(spectra: Complexes) -> Floats:
+    return np.fft.irfft(spectra, norm="ortho")
+
+
+class _Model:
+    """The covariance of some records, each (records, 1, ...) so that it serves a real and a drawn record.
+
+    It is made of the sources' coloured pilots, the variance of their responses, and the noise's spectrum.
+    """
+
+    def __init__(self, pilots: Complexes, variance: Floats, noise: Floats, heard: int) -> None:
+        self.pilots, self.heard = pilots.astype(np.complex64)[:, None], heard
+        self.variance, self.noise = variance.astype(np.float32)[:, None], noise.astype(np.float32)[:, None]
+        self._reversed = self.pilots.conj()
+
+    def cut(self, spectra: Complexes) -> Floats:
+        """Return the part of some signals that was recorded."""
+        signals = _back(spectra)
+        signals[..., self.heard :] = 0
+        return signals
+
+    def correlate(self, spectra: Complexes) -> Floats:
+        return _back(spectra[..., None, :] * self._reversed)
+
+    def emit(self, responses: Floats) -> Complexes:
+        return (_forward(responses) * self.pilots).sum(axis=-2)
+
+    def _times(self, signals: Floats) -> Floats:
+        spectra = _forward(signals)
+        return self.cut(self.emit(self.variance * self.correlate(spectra)) + self.noise * spectra)
+
+    def improve(self, solution: Floats, records: Floats, steps: int) -> None:
+        """Move the solution towards the covariance's inverse times the records, by conjugate gradients."""
+        power = self.variance.sum(axis=-1, keepdims=True) / self.heard * np.abs(self.pilots) ** 2
+        whitening = 1 / (power.sum(axis=-2) + self.noise)
+        product = self._times(solution)
+        share = _dot(solution, records) / _dot(solution, product)  # the best multiple of the last answer
+        solution *= share
+        residual, direction, before = records - share * product, np.zeros_like(records), np.ones_like(share)
+        for _ in range(steps):
+            white = self.cut(_forward(residual) * whitening)
+            energy = _dot(white, residual)
+            direction, before = white + energy / before * direction, energy
+            product = self._times(direction)
+            length = energy / _dot(product, direction)
+            solution += length * direction
+            residual -= length * product
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    return np.sum(first * second, axis=-1, keepdims=True) + _TINY
+
+
+def _change(energies: Floats, radius: int) -> Floats:
+    """Return the smoothed energy of the record over that of the record drawn from the model."""
+    smooth = triangle_smooth(energies, radius) + _TINY
+    return np.clip(smooth[:, :1] / smooth[:, 1:], 1 / _MOST_CHANGE, _MOST_CHANGE).astype(np.float32)
+
+
+class LateInversion:
+    """Everything that depends only on the pilots and on `ns`, the samples in a record.
+
+    Notes
+    -----
+    Each pass also solves for a record drawn from the model. Where the real record pulls harder on the
+    responses, or on the noise, than the drawn one, their variance is raised. That climbs the likelihood.
+    """
+
+    def __init__(self, pilots: Floats, ns: int) -> None:
+        self.blending = blending = Blending.of(pilots, ns)
+        self._heard, random = ns * blending.coarse // blending.length, np.random.default_rng(0)
+        self._draws = random.standard_normal((len(pilots) + 1, blending.coarse), np.float32)
+
+    def _first_model(self, records: Complexes) -> tuple[_Model, Floats]:
+        """Return a model of records of unit power that gives each source and time a like share."""
+        blending, powers = self.blending, np.abs(self.blending.spectra) ** 2
+        power = np.abs(records) ** 2 * blending.coarse / self._heard
+        colour = np.sqrt(response_colour(power, 0 * power, powers.sum(axis=0)))[:, None]
+        variance = np.zeros((len(records), len(powers), blending.coarse))
+        variance[..., : blending.n] = 1 / np.mean(powers * colour**2, axis=-1, keepdims=True) / len(powers)
+        noise = _FIRST_NOISE * (triangle_smooth(power, power.shape[1] // 12) + 1) / 2
+        return _Model(blending.spectra * colour, variance, noise, self._heard), colour
+
+    def __call__(self, records: Complexes) -> Fit:
+        """Fit the spectra of some live records. The errors come at no cost, so they are always given."""
+        scale = np.sqrt(np.mean(np.abs(records) ** 2, axis=1, keepdims=True) / self._heard)
+        records = records / (scale * np.sqrt(self.blending.coarse))
+        (model, colour), real = self._first_model(records), records[:, None].astype(np.complex64)
+        floor = model.noise * _LEAST_NOISE / _FIRST_NOISE
+        weights = np.zeros((len(records), 2, self.blending.coarse), np.float32)
+        for steps, radius in _PASSES:
+            drawn = np.sqrt(model.variance) * self._draws[1:]
+            made = model.emit(drawn) + np.sqrt(model.noise) * _forward(self._draws[0])
+            model.improve(weights, model.cut(np.concatenate([real, made], axis=1)), steps)
+            spectra = _forward(weights)
+            pulls = model.correlate(spectra)
+            if radius:
+                model.variance *= _change(pulls**2, radius)
+                model.noise *= _change(np.abs(spectra) ** 2, records.shape[1] // 24)
+                model.noise = np.maximum(model.noise, floor)
+        found, gain = model.variance * pulls, colour * scale[:, None]
+        return Fit(np.fft.rfft(found[:, 0]) * gain, np.fft.rfft(found[:, 1] - drawn[:, 0]) * gain)
