@@ -49,7 +49,7 @@ def test_the_design_meets_its_target_and_separates(tmp_path):
 
     blend = "sxsynth mode=blend pilots=pilots.su listen=2 noise=0.1 answer=answer.su"
     result = sx(f"{blend} | sxsweep mode=separate pilots=pilots.su listen=2", cwd=tmp_path)
-    assert not result.stderr
+    assert result.stderr.count("\n") == 1 and result.stderr.endswith("dB below the signal\n")
     assert sweep.separation_quality(result.traces.samples, io.read(tmp_path / "answer.su").samples) > 16
 
 

@@ -72,7 +72,11 @@ def solve(matrices: Complexes, right: Floats, variance: Floats, steps: int, tole
     matrices
         The spectra of the blocks of T, (systems or 1, blocks, blocks, bins), for a length of at least 2 n.
     right
-        (systems, blocks, n). `variance` broadcasts to it.
+        (systems, blocks, n).
+    variance
+        Of each unknown beforehand; it broadcasts to `right`.
+    steps
+        The most that are taken.
     tolerance
         The mean square of the residual times ``sqrt(variance)`` at which a system stops.
     """

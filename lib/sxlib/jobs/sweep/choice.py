@@ -182,6 +182,6 @@ def run(job: cli.Job, design: Design) -> None:
     writer.write(pilots)
     if (level := far_side_lobes(pilots.samples)) > HIGH_SIDE_LOBES:
         job.warn(
-            f"these pilots have high side lobes, only {-level:.0f} dB down, which put false arrivals ahead of the "
-            "first breaks; separate with deconvolve=1, or use type=phase"
+            f"these pilots have high side lobes, only {-level:.0f} dB down, which put false arrivals "
+            "ahead of the first breaks; separate with deconvolve=1, or use type=phase"
         )

@@ -39,7 +39,7 @@ def _spectra(axes: Axes, rows: Floats, dt: float, names: Sequence[str]) -> None:
 
 
 def draw_pilots(pilots: io.Traces, sweeps: int) -> Figure:
-    """Draw the first sources' first pilots, their spectra, and their correlations, stacked over the sweeps."""
+    """Draw the first pilots, their spectra, and their correlations, stacked over the sweeps."""
     sets, ns = pilots.samples.reshape(sweeps, -1, pilots.ns)[:, :_MOST_ROWS].astype(float), pilots.ns
     rows = sets[0]
     names, length = [str(number) for number in range(1, len(rows) + 1)], dsp.fast_length(2 * ns)

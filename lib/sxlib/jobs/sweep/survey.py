@@ -25,7 +25,7 @@ _SAME = 0.98  # correlation of two pilots that cannot be told apart
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """The same receivers in each record of a set, and the pilots, sweep by sweep and then source by source."""
+    """The same receivers in each record of a set, and the pilots, sweep by sweep."""
 
     records: list[io.Traces]
     pilots: io.Traces
@@ -103,8 +103,8 @@ def with_recorded(job: cli.Job, source: io.Source, sweeps: int | None, key: str)
         sweeps = sources if whole else 1
     if (sweeps or 1) == 1 and len(first) > 1 and (np.triu(np.corrcoef(first.samples), 1) > _SAME).any():
         job.warn(
-            f"two of the {len(first)} channels with trid={SWEEP} hold the same sweep, so their sources cannot be "
-            "told apart; give sweeps= for a set of records, or pilots= to choose one"
+            f"two of the {len(first)} channels with trid={SWEEP} hold the same sweep, so their sources "
+            "cannot be told apart; give sweeps= for a set of records, or pilots= to choose one"
         )
     for records in _sets(itertools.chain(ahead, gathers), sweeps or 1, key):
         pilots = _joined([_recorded(record, key) for record in records])
