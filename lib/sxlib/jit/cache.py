@@ -128,9 +128,11 @@ def _alone(path: str) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError):
             fcntl.lockf(stack.enter_context(open(path, "wb")), fcntl.LOCK_EX)
-        yield
-        with contextlib.suppress(OSError):
-            os.unlink(path)
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):
+                os.unlink(path)
 
 
 def _load(path: str) -> bytes | None:
