@@ -10,6 +10,7 @@ first. End with Ctrl-C or the page's Quit button. Then sxpick given=picks.csv us
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from sxlib import cli
@@ -19,7 +20,7 @@ from sxlib.cli import parameter
 @dataclass(frozen=True)
 class Parameters:
     picks: str = parameter("picks.csv", "CSV table of first breaks to edit, or to make", file="out")
-    key: str = parameter("fldr", "header word that tells gathers apart")
+    key: str | None = parameter(None, "header words that tell gathers apart", auto="from the sort order")
     period: float | None = parameter(
         None, "period of the first arrivals, for picking", unit="s", above=0, auto="measured"
     )
@@ -29,7 +30,11 @@ class Parameters:
 
 
 def run(p: Parameters, job: cli.Job) -> None:
-    raise NotImplementedError
+    import sxlib
+    from sxlib.jobs.edit import session
+
+    picker = partial(sxlib.sxpick, period=p.period, snap=p.snap)
+    session.run(job, p.picks, p.key, picker, p.snap, p.port, p.browser)
 
 
 def main() -> None:

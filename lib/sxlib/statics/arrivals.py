@@ -55,7 +55,8 @@ class Arrivals:
         """Return the time of each head wave and last of the direct wave, (waves, traces); inf if absent."""
         times = np.full((len(self.heads) + 1, len(survey.source)), np.inf)
         for row, head, refractor in zip(times, self.heads, self.refractors, strict=False):
-            near = within(head, survey.offsets, _REACH)
+            first = head.near <= min(each.near for each in self.heads)  # thin weathering brings it very near
+            near = within(head._replace(near=head.near / _REACH) if first else head, survey.offsets, _REACH)
             row[near] = refractor.times(survey[near])
         if self.direct:
             near = within(self.direct, survey.offsets, _REACH**2)

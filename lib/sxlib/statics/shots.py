@@ -84,6 +84,7 @@ def find_triggers(model: Arrivals, survey: Survey, time: Floats, wave: Ints, bur
     direct = np.full(survey.shots, np.nan)
     if model.direct:
         near = survey.offsets < 0.7 * model.direct.far
+        near[near] = np.abs(time[near] - refractor.times(survey[near])) > OUTLIER * refractor.scatter
         late = time[near] - model.direct.times(np.hypot(survey.offsets, survey.rises)[near])
         direct = medians(late, survey.source[near], survey.shots, 2)
     sizes = [scatter(each[np.isfinite(each)], _LEAST_TRIGGER / OUTLIER) for each in (head, direct)]

@@ -77,6 +77,8 @@ class PickTable:
     ----------
     columns
         The values in the file, by name.
+    is_own
+        Whether the file is spelled just as we write it.
     has_status
         Whether the file has that column.
     others
@@ -87,7 +89,9 @@ class PickTable:
         self.path = os.fspath(path)
         self._sensors = SensorPicks(self.path) if self.path.lower().endswith(".sgt") else None
         self.others: list[str] = []
-        self.columns = self._sensors.columns if self._sensors else _own_table(self.path) or self._any_table()
+        own = None if self._sensors else _own_table(self.path)
+        self.is_own = own is not None
+        self.columns = self._sensors.columns if self._sensors else own or self._any_table()
         count, self.has_status = len(self.columns["time"]), "status" in self.columns
         status = self.columns.setdefault("status", np.full(count, MANUAL, object))
         status[status == ""] = MANUAL
