@@ -12,7 +12,24 @@ import urllib.request
 import pytest
 from support import PATH
 
-QUIET = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+import sxlib
+
+QUIET = "headless disable-gpu disable-quic no-first-run "
+QUIET += "disable-background-networking disable-component-update disable-sync"
+
+
+def survey(folder, **model):
+    """Write line.su, and its true first breaks as picks.csv with those of the third gather doubtful."""
+    model = {"shots": 4, "traces": 24, "ns": 200, "spread": "fixed", "roll": 6} | model
+    true = sxlib.sxsynth(output=folder / "line.su", **model).times
+    rows = [
+        f"{n},{fldr},{tracf},{x:g},{t:.7f},0.001,{'doubtful,0.4' if fldr == 3 else 'ok,0.99'}\n"
+        for n, fldr, tracf, x, t, _ in true.tolist()
+    ]
+    (folder / "picks.csv").write_text(
+        "trace,fldr,tracf,offset,time,sigma,status,confidence\n" + "".join(rows)
+    )
+    return true["time"].round(7)
 
 
 class Editor:

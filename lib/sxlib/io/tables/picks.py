@@ -176,16 +176,20 @@ class PickTable:
 
 
 def _own_table(path: str) -> dict[str, Array] | None:
-    """Read a table just as we write it, in a tenth of the time and memory that any other takes."""
+    """Read a table of our own columns and spelling, in a tenth of the time and memory that any other takes."""
     if not os.path.isfile(path):  # a pipe can be read only once
         return None
     with open(path, encoding="ascii") as file, warnings.catch_warnings(action="error"):
         try:
             names = file.readline(200).rstrip("\n").split(",")
-            if tuple(names[:7]) != COLUMNS[:7] or not set(names) <= set(_SPELLINGS):
+            if not {"trace", "time"} <= set(names) <= set(_SPELLINGS):
                 return None
             kinds = [(name, object if name == "status" else float) for name in names]
-            cells = {i: _word if name == "status" else _number for i, name in enumerate(names) if i > 3}
+            cells = {
+                i: _word if name == "status" else _number
+                for i, name in enumerate(names)
+                if name not in COLUMNS[:4]
+            }
             rows = np.loadtxt(file, kinds, delimiter=",", converters=cells, ndmin=1)  # type: ignore[arg-type]
         except (ValueError, UserWarning):
             return None

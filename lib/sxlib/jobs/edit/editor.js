@@ -4,7 +4,7 @@ import { get, getGather, post } from "./api.js";
 import { drawPicks, drawSurvey, drawTraces } from "./draw.js";
 import { Edits } from "./edits.js";
 import { Frame } from "./frame.js";
-import { balance, filtered, median, period } from "./signal.js";
+import { balance, filtered, median, period, trusted } from "./signal.js";
 
 export const $ = (id) => document.getElementById(id);
 
@@ -94,7 +94,7 @@ export class Editor {
   // The velocity that makes the farther half of the picks about level.
   velocity() {
     const { picks, offset } = this.gather;
-    const rows = picks.map(([time], i) => [Math.abs(offset[i]), time]).filter(([, time]) => time !== null);
+    const rows = picks.flatMap((pick, i) => (trusted(pick) ? [[Math.abs(offset[i]), pick[0]]] : []));
     const far = rows.sort((a, b) => a[0] - b[0]).slice(rows.length >> 1), half = far.length >> 1;
     const slowness = median(far.slice(half).map(([x, time], i) => (time - far[i][1]) / (x - far[i][0])).filter(isFinite));
     return slowness > 0 ? +(1 / slowness).toPrecision(2) : "";
@@ -144,8 +144,7 @@ export class Editor {
   }
 
   accept() {
-    const doubtful = ([time, , status]) => time !== null && status !== "ok" && status !== "manual";
-    this.pick(this.gather.picks.flatMap((pick, i) => (doubtful(pick) ? [[i, pick[0]]] : [])));
+    this.pick(this.gather.picks.flatMap((pick, i) => (pick[0] !== null && !trusted(pick) ? [[i, pick[0]]] : [])));
   }
 
   async repick(keep) {
@@ -157,6 +156,7 @@ export class Editor {
     const untouched = ([i]) => now[i][0] === old[i][0] && now[i][2] === old[i][2]; // by the mouse, meanwhile
     const changes = picks.map((pick, i) => [i, old[i], pick]).filter(untouched);
     if (!this.edits.make({ gather: index, changes })) this.say("The picks are the same");
+    else this.process();
   }
 
   shown({ gather, changes }) {

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from sxlib import io
 from sxlib.arrays import Floats, finite
 from sxlib.errors import UsageError
 from sxlib.io.tables.picks import COLUMNS, DOUBTFUL, MANUAL, OK
@@ -18,6 +17,7 @@ from .gathers import Gathers
 from .saved import Row, SavedPicks
 
 _MOST_POINTS = 20_000  # in the survey's plot
+_OPENING = 5  # gathers that sxpick learns the survey from; with them, a gather is picked as in the whole
 _NOT_WANTED = ("dead", "auxiliary", "offset")  # statuses of traces that need no pick
 
 
@@ -111,16 +111,14 @@ class Review:
 
     def repick(self, gather: int, keep: bool) -> dict[str, Any]:
         """Return new automatic picks of a gather, around its manual ones if `keep`. Nothing is saved."""
-        rows = self.picks(gather)["picks"]
-        manual = [i for i, row in enumerate(rows) if keep and row[2] == MANUAL]
-        anchors = np.array(
-            [(i + 1, np.nan if rows[i][0] is None else rows[i][0]) for i in manual],
-            [("trace", int), ("time", float)],
-        )
-        traces: io.Traces = self._gathers.traces(gather)
-        given = {"given": anchors} if manual else {}
-        alone = traces.replace(numbers=np.arange(1, len(traces) + 1))
-        found = self._picker(alone, key=self._gathers.key, threads=1, **given).picks
+        (begin, end), rows = self._span(gather), self._picks.rows(*self._span(gather))
+        opening = min(_OPENING, len(self._gathers.names))
+        gathers = [self._gathers.traces(each) for each in sorted({*range(opening), gather})]
+        before = min(begin, self._gathers.edges[opening])
+        manual = np.flatnonzero((self._picks.status[begin:end] == MANUAL) & keep)
+        given = np.rec.fromarrays([before + manual + 1, self._picks.time[begin + manual]], names="trace,time")
+        result = self._picker(gathers, key=self._gathers.key, threads=1, given=given if len(given) else None)
+        found = result.picks[before : before + len(rows)]
         columns = [found[name].tolist() if name == "status" else _plain(found[name]) for name in COLUMNS[4:]]
         new: list[Row] = list(zip(*columns, strict=True))
         return {"old": rows, "picks": [rows[i] if i in manual else row for i, row in enumerate(new)]}

@@ -116,7 +116,7 @@ class SavedPicks:
             os.close(folder)
 
     def change(self, changes: Sequence[tuple[int, Row, Row]]) -> None:
-        """Save changes of (trace index, old pick, new pick): all, or none if an old pick is not the table's."""
+        """Save changes of (trace index, old pick, new pick), or none if an old pick is not the table's."""
         with self._alone():
             self.refresh()
             parts, opened = list(self._parts), dict[int, list[bytes]]()

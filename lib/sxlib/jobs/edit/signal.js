@@ -1,6 +1,9 @@
 // What is done to the samples for display and for snapping. The file is never changed.
 
 const NEIGHBOURS = 2; // picks on each side that place a trace's first arrival, so that one wrong pick does not
+const FAINT = 8; // size of a faint arrival, over the median size of the noise
+
+export const trusted = ([time, , status]) => time !== null && (status === "ok" || status === "manual");
 
 export function median(values) {
   return Float64Array.from(values).sort()[values.length >> 1];
@@ -92,6 +95,10 @@ export function balance(gather, samples, mode) {
     const part = local ? x.subarray(start, start + length) : x;
     let peak = 0;
     for (let j = 0; j < part.length; j++) peak = Math.max(peak, Math.abs(part[j] - before));
+    // A doubtful pick may be on a late, strong event. Show the noise then, and so any faint arrival before it.
+    if (local && !trusted(gather.picks[i]) && start > 2 * length) {
+      peak = Math.min(peak, FAINT * median(x.subarray(0, start / 2).map((value) => Math.abs(value - before))));
+    }
     if (!peak) for (let j = 0; j < x.length; j++) peak = Math.max(peak, Math.abs(x[j] - before));
     for (let j = 0; j < x.length; j++) x[j] = (x[j] - before) / (peak || 1);
   }
