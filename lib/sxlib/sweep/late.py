@@ -12,15 +12,16 @@ from sxlib.arrays import Array, Complexes, Floats
 from sxlib.dsp.smooth import triangle_smooth
 
 from .blending import Blending, Fit
-from .prior import response_colour
 
 # Each pass has its solver steps, and the radius in coarse samples over which it then smooths the variance.
-_PASSES = ((8, 400), (8, 240), (10, 120), (12, 60), (24, 0))
+_PASSES = ((8, 600), (8, 400), (10, 200), (24, 0))
 _FIRST_NOISE, _LEAST_NOISE = (
     0.06,
     0.006,
 )  # shares of the record's power; with less, the solver does not settle
 _MOST_CHANGE = 8.0  # of a variance in one pass
+_COMMON = 2.0  # weight of all the sources together in the change of one; alone, one has too few samples
+_BANDS = 40  # the spectra are smoothed over about this share of the band, which resolves ground roll
 _LATE_OVER_EARLY = 1.4  # steady noise gives 1, with a scatter of about 0.1
 _NEGLIGIBLE = 1e-3  # share of a record's energy below which what is unexplained does not matter
 _TINY = 1e-20
@@ -29,7 +30,10 @@ _TINY = 1e-20
 def rings(blending: Blending, records: Complexes, fit: Fit) -> Array:
     """Tell which records leave more energy just after the listening time than just before time zero."""
     residual = records - (fit.responses * blending.spectra).sum(axis=1)
-    lags = np.fft.irfft(residual[:, None] * blending.spectra.conj()) ** 2
+    # Whitened, so that a narrow band of ground roll, with its few samples, does not decide alone.
+    power = triangle_smooth(np.abs(residual) ** 2, residual.shape[1] // _BANDS) + _TINY
+    white = residual / np.sqrt(power + 0.01 * power.mean(axis=1, keepdims=True))
+    lags = np.fft.irfft(white[:, None] * blending.spectra.conj()) ** 2
     span = min(max(blending.n // 3, 150), (blending.coarse - blending.n) // 4)
     late, early = (
         lags[..., first : first + span].sum(axis=(1, 2)) for first in (blending.n, blending.coarse - span)
@@ -55,7 +59,6 @@ class _Model:
     def __init__(self, pilots: Complexes, variance: Floats, noise: Floats, heard: int) -> None:
         self.pilots, self.heard = pilots.astype(np.complex64)[:, None], heard
         self.variance, self.noise = variance.astype(np.float32)[:, None], noise.astype(np.float32)[:, None]
-        self._reversed = self.pilots.conj()
 
     def cut(self, spectra: Complexes) -> Floats:
         """Return the part of some signals that was recorded."""
@@ -64,7 +67,7 @@ class _Model:
         return signals
 
     def correlate(self, spectra: Complexes) -> Floats:
-        return _back(spectra[..., None, :] * self._reversed)
+        return _back(spectra[..., None, :] * self.pilots.conj())
 
     def emit(self, responses: Floats) -> Complexes:
         return (_forward(responses) * self.pilots).sum(axis=-2)
@@ -89,6 +92,16 @@ class _Model:
             length = energy / _dot(product, direction)
             solution += length * direction
             residual -= length * product
+
+    def learn(self, weights: Complexes, pulls: Floats, radius: int, floor: Floats) -> Floats:
+        """Change the model so that drawn records pull as real ones do. Return the change of colour."""
+        bands, energies = weights.shape[-1] // _BANDS, pulls**2
+        tint = _change(np.sum(np.abs(_forward(np.sqrt(self.variance) * pulls)) ** 2, axis=2), bands)
+        tint = np.sqrt(tint / np.average(tint, -1, np.abs(self.pilots[:, :, 0]) ** 2, keepdims=True))
+        self.pilots *= tint[:, None]
+        self.variance *= _change(energies + _COMMON * energies.mean(axis=2, keepdims=True), radius)
+        self.noise = np.maximum(self.noise * _change(np.abs(weights) ** 2, 2 * bands), floor)
+        return tint
 
 
 def _dot(first: Floats, second: Floats) -> Floats:
@@ -116,12 +129,16 @@ class LateInversion:
         self._draws = random.standard_normal((len(pilots) + 1, blending.coarse), np.float32)
 
     def _first_model(self, records: Complexes) -> tuple[_Model, Floats]:
-        """Return a model of records of unit power that gives each source and time a like share."""
-        blending, powers = self.blending, np.abs(self.blending.spectra) ** 2
+        """Return a model of records of unit power in which the sources are alike and die away."""
+        blending, pilots = self.blending, np.sum(np.abs(self.blending.spectra) ** 2, axis=0)
         power = np.abs(records) ** 2 * blending.coarse / self._heard
-        colour = np.sqrt(response_colour(power, 0 * power, powers.sum(axis=0)))[:, None]
-        variance = np.zeros((len(records), len(powers), blending.coarse))
-        variance[..., : blending.n] = 1 / np.mean(powers * colour**2, axis=-1, keepdims=True) / len(powers)
+        heard, sent = (triangle_smooth(each, len(pilots) // _BANDS) for each in (power, pilots))
+        colour = np.sqrt((heard + 0.003) / (sent + 0.01 * sent.mean()))[:, None]
+        decay = (1 + 5 * np.arange(blending.n) / blending.n) ** -3.0  # as spreading and absorption give
+        variance = np.zeros((len(records), len(blending.spectra), blending.coarse))
+        variance[..., : blending.n] = (
+            decay / decay.mean() / np.mean(pilots * colour**2, axis=-1, keepdims=True)
+        )
         noise = _FIRST_NOISE * (triangle_smooth(power, power.shape[1] // 12) + 1) / 2
         return _Model(blending.spectra * colour, variance, noise, self._heard), colour
 
@@ -139,8 +156,6 @@ class LateInversion:
             spectra = _forward(weights)
             pulls = model.correlate(spectra)
             if radius:
-                model.variance *= _change(pulls**2, radius)
-                model.noise *= _change(np.abs(spectra) ** 2, records.shape[1] // 24)
-                model.noise = np.maximum(model.noise, floor)
+                colour = colour * model.learn(spectra, pulls, radius, floor)
         found, gain = model.variance * pulls, colour * scale[:, None]
         return Fit(np.fft.rfft(found[:, 0]) * gain, np.fft.rfft(found[:, 1] - drawn[:, 0]) * gain)
