@@ -6,64 +6,74 @@ Windows are 3 x 3 traces by 11 samples, and all else is the default unless a row
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
+from unittest import mock
 
 import numpy as np
 
 from sxlib import io
-from sxlib.coherence import Settings, measure_coherence
+from sxlib.coherence import Settings, measure_coherence, measure_faults, semblance
+from sxlib.coherence.grids import dip_grid
 from sxlib.coherence.names import Method, Search
 from sxlib.synth import CubeModel
 
-from ..harness import DATA, Table, has_data, no_data, shell
-from ._coherence import average_precision, plane, whole
+from ..harness import DATA, Table, has_data, no_data
+from ._coherence import average_precision, whole
+from ._faults import cut_faults, folded, precision
 
 _SIDE, _SEEDS, _TIMES = 40, (1, 2, 3), (24, 40)
 _STEEP: dict[str, Any] = {"dip": (6, -4), "noise": 0.5}
 _SATURATED: dict[str, Any] = {"dip": (2, -1), "noise": 0.3, "throw": 10, "lean": 0.05}
 _GENTLE: dict[str, Any] = {"dip": (1, -0.5), "fold": 4, "noise": 0.3}
 _GRIDS: tuple[Search, ...] = ("square", "polar", "hex")
-_PLANES = {"gentle": (0.37, -0.61), "steep": (1.5, -1.9)}
 
 
-def _against_madagascar(folder: Path) -> Table:
-    title = "Against Madagascar"
-    if not has_data("volume/f3-corner.sgy"):
+def _likelihood() -> Table:
+    title = "Fault likelihood"
+    if not has_data("faults/f3.su", "faults/folded.su", "volume/f3-crop.sgy"):
         return no_data(title)
+    cases = {}
+    for name, label, hale in (
+        ("f3", "F3, five faults added (guided choices)", "0.80"),
+        ("folded", "Folded layers, five faults", "0.83"),
+    ):
+        mask = np.load(DATA / f"faults/{name}-mask.npz")["mask"]
+        cases[label] = io.read(DATA / f"faults/{name}.su").samples.reshape(mask.shape), mask, hale
+    crop = io.read(DATA / "volume/f3-crop.sgy").samples.reshape(128, 192, -1)
+    cases["Another part of F3, bent faults added"] = *cut_faults(crop[:64, :64, :96], 21, 0.2, bend=0.015), ""
+    cases["Folds, blurred faults"] = *cut_faults(folded((64, 64, 96), 22, 24), 22, 0.4, blur=0.7), ""
+    cases["Folds, noise as strong as the signal"] = *cut_faults(folded((64, 64, 96), 23), 23, 1.0), ""
     rows = []
-    for method in ("c2", "c3"):
-        shell(f'sxcoh method={method} maxdip=0 window=0.04 < "$DATA/volume/f3-corner.sgy" > out.su', folder)
-        theirs = np.load(DATA / f"volume/f3-corner-madagascar-{method}.npy")
-        gap = np.abs(io.read(folder / "out.su").samples.reshape(theirs.shape) - theirs)[1:-1, 1:-1, 6:-6]
-        rows.append([f"`{method}`", f"{gap.max():.1e}", "1e-4"])
+    for label, (cube, mask, hale) in cases.items():
+        plain = (
+            measure_coherence(cube, 0.004, each).coherence for each in (Settings(), Settings("c2", maxdip=0))
+        )
+        ours, *others = (
+            f"{precision(each, mask):.2f}"
+            for each in (measure_faults(cube, 0.004).likelihood, *(-each for each in plain))
+        )
+        rows.append([label, ours, hale, *others])
     note = (
-        "`maxdip=0` against `sfcoherence`, in the interior of 24 x 24 x 128 samples of the F3 survey "
-        "(from shaneixd/seismic-viewer)."
+        "Average precision against the true faults, 4 traces and 12 samples in from the edges. Hale's "
+        "figures are stated ones, from his own code. Choices were guided by the first cube, by three others "
+        "made like the last three, and by pictures of F3 and Teapot Dome. F3 is from shaneixd/seismic-viewer."
     )
-    return Table(title, ["Method", "Largest difference", "Target"], rows, note)
+    return Table(title, ["Cube", "`attr=fault`", "Hale (2013)", "`c3.7`", "Plain semblance"], rows, note)
 
 
-def _planes() -> Table:
-    cases = [Settings(method) for method in get_args(Method) if method != "c3"]
-    cases += [Settings(search=search) for search in get_args(Search) if search != Settings.search]
-    rows = []
-    for settings in cases:
-        row = [f"`{settings.method}`", "lags" if settings.method == "c1" else f"`{settings.search}`"]
-        for p, q in _PLANES.values():
-            found = measure_coherence(plane(p, q), 0.004, settings, samples=slice(54, 74))
-            error = max(np.abs(found.p / 4 - p).max(), np.abs(found.q / 4 - q).max())
-            row += [f"{found.coherence.min():.4f}", f"{error:.3f}"]
-        rows.append(row)
-    columns = [f"{what}, {name}" for name in _PLANES for what in ("Least coherence", "Worst dip error")]
-    note = (
-        "30 Hz at 4 ms, edge traces included. The planes dip {} and {} samples per trace. Targets: coherence "
-        "above 0.99, dips within 0.05 samples per trace."
-    ).format(*_PLANES.values())
-    return Table("A clean dipping plane", ["Method", "Search", *columns], rows, note)
+def _against_madagascar() -> str:
+    if not has_data("volume/f3-corner.sgy"):
+        return ""
+    gaps = []
+    for method in ("c2", "c3"):
+        theirs = np.load(DATA / f"volume/f3-corner-madagascar-{method}.npy")
+        cube = io.read(DATA / "volume/f3-corner.sgy").samples.reshape(theirs.shape)
+        ours = measure_coherence(cube, 0.004, Settings(method, maxdip=0)).coherence
+        gaps.append(np.abs(ours - theirs)[1:-1, 1:-1, 6:-6].max())
+    return f" With no dip, `c2` and `c3` equal Madagascar's `sfcoherence` to {max(gaps):.0e} on F3."
 
 
 class _Scores(NamedTuple):
     precision: float
-    contrast: float  # mean coherence off the faults less that on them
     mean: float
     error: float  # the median, in samples per trace
     lost: float
@@ -79,13 +89,11 @@ def _scores(settings: Settings, model: dict[str, Any]) -> _Scores:
             found = measure_coherence(cube, made.dt, settings, samples=cut)
             error = np.hypot(found.p - dips[:, 0, :, cut], found.q - dips[:, 1, :, cut]) / (1e3 * made.dt)
             values, on = found.coherence, faults[..., cut]
-            figures.append(
-                [average_precision(values, on), values[~on].mean() - values[on].mean(), values.mean()]
-            )
+            figures.append([average_precision(values, on), values.mean()])
             errors.append(error[~on])
-    precision, contrast, mean = np.mean(figures, axis=0)
+    area, mean = np.mean(figures, axis=0)
     error = np.concatenate(errors)
-    return _Scores(precision, contrast, mean, float(np.median(error)), float(np.mean(error > 1)))
+    return _Scores(area, mean, float(np.median(error)), float(np.mean(error > 1)))
 
 
 def _words(model: dict[str, Any]) -> str:
@@ -96,44 +104,58 @@ def _words(model: dict[str, Any]) -> str:
     )
 
 
-def _faults() -> Table:
-    rows = []
-    for method in get_args(Method):
-        scores = [_scores(Settings(method), model) for model in (_STEEP, _SATURATED)]
-        rows.append([f"`{method}`", *(f"{figure:.2f}" for each in scores for figure in each[:2])])
+def _methods() -> Table:
+    rows = [
+        [
+            f"`{method}`",
+            *(f"{_scores(Settings(method), model).precision:.2f}" for model in (_STEEP, _SATURATED)),
+        ]
+        for method in get_args(Method)
+    ]
     note = (
-        "Area under the precision-recall curve against the true fault mask; and contrast, the mean coherence "
-        f"off the faults less that on them. Means of {len(_TIMES)} slices of each of {len(_SEEDS)} cubes of "
-        f"`sxsynth mode=cube`, {_SIDE} x {_SIDE} traces. Steep layers: {_words(_STEEP)}; the target is "
-        f"`c3.7` clearly ahead of `c3`. Steep faults: {_words(_SATURATED)}, whose throws a dip search can "
-        "undo; the thesis claims that `multi` shows them where the others do not."
+        f"Average precision on {len(_TIMES) * len(_SEEDS)} slices of `sxsynth mode=cube`. Steep layers: "
+        f"{_words(_STEEP)}. Steep faults: {_words(_SATURATED)}." + _against_madagascar()
     )
-    columns = [f"{what}, steep {name}" for name in ("layers", "faults") for what in ("Area", "Contrast")]
-    return Table("Fault detection", ["Method", *columns], rows, note)
+    return Table("Faults in coherence", ["Method", "Steep layers", "Steep faults"], rows, note)
+
+
+def _evaluations(settings: Settings) -> str:
+    """Return the mean number of trial dips for a window, where a search tries each on its own."""
+    made = CubeModel((_SIDE, _SIDE, 64), channel=False, seed=_SEEDS[0], **_GENTLE)
+    if not settings.refine:
+        return str(dip_grid(settings.search, settings.sampled(made.dt, made.shape)).shape[1])
+    with mock.patch.object(semblance, "evaluate", wraps=semblance.evaluate) as spy:
+        measure_coherence(whole(made.amplitude, _SIDE), made.dt, settings, samples=slice(32, 33))
+    return f"{sum(len(call.args[1]) for call in spy.call_args_list) / _SIDE**2:.0f}" if spy.called else ""
 
 
 def _searches() -> Table:
-    cases = [Settings("c2", search=grid, refine=refine) for refine in (False, True) for grid in _GRIDS]
+    cases = [Settings("c2", search=grid, refine=False) for grid in _GRIDS]
+    cases += [Settings("c2", search=search) for search in ("simplex", "lm", "hex")]
     rows = []
-    for settings in [*cases, Settings("c2", search="simplex"), Settings("c2", search="lm")]:
-        row = [f"`{settings.search}`" + " `refine=0`" * (not settings.refine)]
-        for model in (_GENTLE, _STEEP):
-            scores = _scores(settings, model)
-            row += [f"{scores.mean:.4f}", f"{scores.error:.2f}", f"{scores.lost:.1%}"]
-        rows.append(row)
-    columns = [
-        f"{what}, {name}" for name in ("gentle", "steep") for what in ("Semblance", "Dip error", "Lost")
-    ]
+    for settings in [*cases, Settings()]:
+        gentle, steep = (_scores(settings, model) for model in (_GENTLE, _STEEP))
+        name = f"`{settings.search}`" + " `refine=0`" * (not settings.refine)
+        mean = f"{gentle.mean:.3f}" if settings.method == "c2" else ""
+        rows.append(
+            [
+                name,
+                mean,
+                _evaluations(settings),
+                f"{gentle.error:.2f}",
+                f"{steep.error:.2f}",
+                f"{steep.lost:.1%}",
+            ]
+        )
     note = (
-        "The thesis claims that the simplex finds a higher semblance than the grids. Mean semblance; median "
-        "dip error away from faults, in samples per trace; and the share of those dips that are off by more "
-        f"than one. Gentle: {_words(_GENTLE)}. Steep: {_words(_STEEP)}."
+        f"Mean semblance and trial dips on gentle layers ({_words(_GENTLE)}). Errors are medians away from "
+        "faults, in samples per trace; a dip is lost if it is off by more than one. `auto` is the default."
     )
-    return Table("The searches", ["Search", *columns], rows, note)
+    columns = ["Search", "Semblance", "Trial dips", "Error, gentle", "Error, steep", "Lost, steep"]
+    return Table("Dip searches", columns, rows, note)
 
 
 def measure(folder: Path) -> Iterator[Table]:
-    yield _against_madagascar(folder)
-    yield _planes()
-    yield _faults()
+    yield _likelihood()
+    yield _methods()
     yield _searches()

@@ -1,48 +1,68 @@
-"""Speed and memory of sxcoh with no dip search, and of multi.
+"""Speed of sxcoh.
 
-Whole processes, with a window of 3 x 3 traces by 11 samples. Madagascar is timed on a smaller cube.
+Whole processes, with a window of 3 x 3 traces by 11 samples. Madagascar uses one thread, so ratios are for
+one thread. It is timed on a smaller cube.
 """
 
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..harness import Table, cost, shell
-from ._coherence import NO_DIP, make_cube, peer_rate
+from ..harness import Table, cost, has_peer, shell
 
-_CASES = (("c2", "sfcoherence", 48, 1.7e6, 25), ("c3", "sfcohn", 24, 0.47e6, 20))
-_SLICE = "sxcoh method=multi tmin=0.1 tmax=0.1"
+_WINDOW = "ntw=5 nxw=1 nyw=1 twod=n verb=n --out=stdout"
+_NO_DIP = "op1=0 np1=1 op2=0 np2=1"
+_NS = 400
+# Our parameters and inlines of 200 traces; the peer's command and the side of its cube.
+_PAIRS = (
+    ("method=c2 maxdip=0", 300, f"sfcoherence mode=c2 {_NO_DIP}", 48),
+    ("method=c3", 150, f"sfcoherence mode=c3 {_NO_DIP}", 20),
+    ("method=c2 search=square maxdip=8 dipstep=2 refine=0", 30, "sfcoherence mode=c2", 7),
+)
+_HALE = 27_000  # samples per second on two cores; stated
+
+
+def _cube(folder: Path, inlines: int, crosslines: int = 200, to: str = "su") -> tuple[str, int]:
+    """Write a noisy, faulted cube; return its name and its number of samples."""
+    name = f"{inlines}x{crosslines}.{to}"
+    if not (folder / name).exists():
+        size = f"inlines={inlines} crosslines={crosslines} ns={_NS}"
+        shell(f"sxsynth mode=cube {size} noise=0.4 | sxconvert to={to} > {name}", folder)
+    return name, inlines * crosslines * _NS
+
+
+def _rates(folder: Path, words: str, inlines: int) -> list[float]:
+    """Return million samples per second on one thread, and on all cores."""
+    shell(f"sxcoh {words} {_cube(folder, 3, 3)[0]}", folder)
+    name, samples = _cube(folder, inlines)
+    return [
+        samples / 1e6 / cost(f"sxcoh {words} {threads} {name}", folder, 1).wall
+        for threads in ("threads=1", "")
+    ]
 
 
 def measure(folder: Path) -> Iterator[Table]:
-    samples = make_cube(folder, "big.su", 250)
-    make_cube(folder, "tenth.su", 25)
-    make_cube(folder, "tiny.su", 4, 4, 50)
-    rows, memory = [], []
-    for method, program, side, stated, target in _CASES:
-        command = f"sxcoh method={method} maxdip=0 window=0.04"
-        shell(f"{command} < tiny.su", folder)
-        theirs, name = peer_rate(folder, f"{program} mode={method} {NO_DIP}", side, stated)
-        ours = cost(f"{command} < big.su", folder, 2)
-        rate = samples / ours.wall
-        rows.append(
-            [
-                f"`{method}`",
-                f"{rate / 1e6:.1f}",
-                name,
-                f"{theirs / 1e6:.2f}",
-                f"{rate / theirs:.0f}x",
-                f"{target}x",
-            ]
-        )
-        if method == "c2":
-            memory = [cost(f"cat {file} | {command}", folder, 1).memory for file in ("tenth.su", "big.su")]
-    columns = ["Method", "Million samples/s", "Peer", "Its million samples/s", "Ratio", "Target"]
-    yield Table("No dip", columns, rows, f"{samples / 1e6:.0f} million samples.")
-    note = "`c2` from a pipe, on inlines of 400 traces by 500 samples. The target is no growth."
-    yield Table("Memory", ["25 inlines", "250 inlines"], [[f"{size:.0f} MB" for size in memory]], note)
+    rows, rates = [], {}
+    for words, inlines, command, side in _PAIRS:
+        one, every = rates[words] = _rates(folder, words, inlines)
+        peer = ["not on PATH", ""]
+        if has_peer("sfcoherence"):
+            name, samples = _cube(folder, side, side, "rsf")
+            theirs = samples / 1e6 / cost(f"{command} {_WINDOW} < {name}", folder, 1).wall
+            peer = [f"{theirs:.3g}", f"{one / theirs:.0f}x"]
+        rows.append([f"`{words}`", f"{one:.1f}", f"{every:.1f}", *peer])
+    columns = ["Parameters", "One thread", "All cores", "`sfcoherence`", "Ratio"]
+    yield Table(
+        "Against Madagascar", columns, rows, "Million samples per second. The last row tries 81 dips."
+    )
 
-    make_cube(folder, "slice.su", 125, 200, 50)
-    shell(f"{_SLICE} < tiny.su", folder)
-    seconds = cost(f"{_SLICE} < slice.su", folder, 1).wall
-    note = "One slice of 25,000 traces, with 100 generations at each."
-    yield Table("multi", ["Seconds", "Target"], [[f"{seconds:.1f}", "under 20"]], note)
+    rows = []
+    for words, inlines in (("", 150), ("search=hex", 20), ("attr=kpos", 30), ("attr=fault", 75)):
+        one, every = _rates(folder, words, inlines)
+        name = f"`{words}`" if words else "The default"
+        rows.append([name, f"{one:.2f}", f"{every:.2f}", f"{rates['method=c3'][0] / one:.1f}x"])
+    note = (
+        f"Million samples per second. Hale's own fault likelihood is stated to do {_HALE / 1e6} on two cores."
+    )
+    yield Table(
+        "Along the dips", ["Parameters", "One thread", "All cores", "Time over that of `c3`"], rows, note
+    )

@@ -24,8 +24,9 @@ _LEAST_MISFIT = 0.02  # of the energy; smaller differences are those of interpol
 # The mean log contrast that has a likelihood of 1/2: what noise alone hardly ever reaches on its best plane.
 _EVEN_CUBE, _EVEN_LINE = 0.35, 0.55
 _RIDGE = 2  # traces to each side that a ridge must top; closer faults are not told apart
+_FLANK = 0.7  # of the highest score next to it; a lower sample is on the flank of another ridge
 _MOST_SIDE, _MOST_HEIGHT = 60, 500  # traces and samples that a plane may reach
-_BLOCK = (128, 192, 512)  # the most inlines, crosslines and samples to do at once, which bounds the memory
+_BLOCK = (128, 160, 512)  # the most inlines, crosslines and samples to do at once, which bounds the memory
 
 
 @dataclass(frozen=True)
@@ -110,8 +111,9 @@ def measure_faults(
         corner = np.maximum(low - halo, 0)
         part = np.ascontiguousarray(data[_box(corner, high + halo)])
         block = _block(part, low - corner, high - corner, settings, sizes, planes)
-        found[(slice(None), *_box(low - first, high - first))] = block
-    found *= chosen[..., None]
+        found[(slice(None), *_box(low - first, high - first))] = (
+            block * chosen[_box(low[:2], high[:2])][..., None]
+        )
     return Faults(*found.reshape(4, *np.shape(cube)[:-1], -1))
 
 
@@ -142,9 +144,9 @@ def _block(cube: Floats, low: Ints, high: Ints, settings: Settings, sizes: Sizes
     live = np.pad(volume.live, padding[:2])[window[:2]]
     score, strike, lean = (each[..., : high[2] - low[2]] for each in best_planes(contrast, live, planes))
     inner = np.s_[_RIDGE:-_RIDGE, _RIDGE:-_RIDGE]
-    middle, strike = score[inner], strike[inner]
-    crossed = np.abs(strike - np.pi / 2) <= np.pi / 4 + 1e-3  # an inline crosses the fault more squarely
-    ridge = np.where(crossed, _peaks(score, 1)[inner], _peaks(score, 0)[inner])
+    middle = score[inner]
+    ridge = _ridges(score, strike)[inner]
+    strike = strike[inner]
     odds = (middle / np.float32(_EVEN_CUBE if planes.length else _EVEN_LINE)) ** 3
     likelihood = odds / (1 + odds)
     found = np.array(
@@ -153,12 +155,16 @@ def _block(cube: Floats, low: Ints, high: Ints, settings: Settings, sizes: Sizes
     return found * ((middle > 0) & signal[_box(low, high)])
 
 
-def _peaks(score: Floats, axis: int) -> Bools:
-    """Tell which samples top their neighbours along an axis. Of equal ones, the first counts."""
-    peaks = np.ones(score.shape, bool)
-    for step in range(1, _RIDGE + 1):
-        peaks &= (score > np.roll(score, step, axis)) & (score >= np.roll(score, -step, axis))
-    return peaks
+def _ridges(score: Floats, strike: Floats) -> Bools:
+    """Tell which samples top their neighbours across the fault. Of equal ones, the first counts."""
+    peaks = np.ones((2, *score.shape), bool)
+    for axis, step in itertools.product((0, 1), range(1, _RIDGE + 1)):
+        peaks[axis] &= (score > np.roll(score, step, axis)) & (score >= np.roll(score, -step, axis))
+    highest = score
+    for axis in (0, 1):
+        highest = np.maximum(highest, np.maximum(np.roll(highest, 1, axis), np.roll(highest, -1, axis)))
+    crossed = np.abs(strike - np.pi / 2) <= np.pi / 4 + 1e-3  # an inline crosses it more squarely
+    return np.where(crossed, peaks[1], peaks[0]) & (score > _FLANK * highest)
 
 
 def _contrast(volume: Volume, signal: Bools, settings: Settings, sizes: Sizes) -> Floats:

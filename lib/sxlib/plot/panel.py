@@ -203,6 +203,14 @@ def _draw_layer(axes: Axes, layer: Panel) -> None:
 
     low, high = layer.limits or color_limits(layer.values, layer.signed, layer.percentile)
     live = layer.values[np.isfinite(layer.values)]
+    if (
+        not layer.limits
+        and live.size
+        and live.min() >= 0
+        and live.max() <= 1
+        and np.median(live) < 0.5 < live.max()
+    ):
+        low, high = 0, 1  # a likelihood; where faults are few, a percentile would scale up the noise
     strength = np.linspace(0, 1, 256)
     if layer.signed:
         strength = np.abs(low + strength * (high - low)) / max(abs(low), abs(high))

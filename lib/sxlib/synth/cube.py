@@ -110,11 +110,15 @@ class CubeModel:
         return near & self._across_channel(inline)[:, None]
 
     def horizon(self, inline: int) -> Floats:
-        """Return the time in seconds of the channel's layer on each trace; NaN where a fault cuts it out."""
+        """Return the time in seconds of the channel's layer on each trace; NaN where it leaves the cube.
+
+        Where a fault cuts the layer out, the horizon follows the fault, as an interpolated one does.
+        """
         late = self._age(inline) - self.shape[2] // 2
         sample = np.abs(late).argmin(axis=1)
         nearest = late[np.arange(len(late)), sample]
-        return np.where(np.abs(nearest) <= 0.5, (sample - nearest) * self.dt, np.nan)
+        inside = (late.min(axis=1) <= 0) & (late.max(axis=1) >= 0)
+        return np.where(inside, (sample - nearest * (np.abs(nearest) <= 0.5)) * self.dt, np.nan)
 
     @functools.cached_property
     def _column(self) -> Floats:
