@@ -90,3 +90,90 @@ def rsf(values, kind="<f4", **settings):
     words = sizes | {"d1": 0.004, "data_format": '"native_float"'} | settings | {"in": '"stdin"'}
     text = "4.0\tsfmade\there:\n\n" + "".join(f"\t{key}={value}\n" for key, value in words.items())
     return text.encode() + b"\n\x0c\x0c\x04" + np.asarray(values).astype(kind).tobytes()
+
+
+def _bcd(value, size):
+    return bytes.fromhex(f"{value:0{2 * size}}")
+
+
+def segd_samples(row, code):
+    """Return whole numbers, which fit 15 bits, in one of SEG-D's sample formats."""
+    row = np.asarray(row)
+    if code == 8058:
+        return row.astype(">f4").tobytes()
+    if code == 8036:
+        return row.astype(">i4").view("u1").reshape(-1, 4)[:, 1:].tobytes()
+    fours = np.resize(row, -(-len(row) // 4) * 4).reshape(-1, 4).astype(int)
+    exponents = np.array([15, 14, 15, 13])  # each sample is its fraction / 2**15 * 2**exponent
+    fractions = fours << (15 - exponents)
+    words = np.column_stack([np.full(len(fours), 0xFEFD), fractions - (fractions < 0)])
+    return words.astype(">u2").tobytes()
+
+
+def segd(rows, revision=2, code=8058, number=7, auxiliary=0, stated=True, trailers=0):
+    """Return a SEG-D record at 2 ms, from 2021-03-04 05:06:07. The first `auxiliary` rows are time breaks."""
+    ns, new = len(rows[0]), revision == 3
+    sets = [(kind, count) for kind, count in ((2, auxiliary), (1, len(rows) - auxiliary)) if count]
+    first = (
+        _bcd(number, 2) + _bcd(code, 2) + bytes(6) + bytes.fromhex("21 2063 050607 18 0000 000000 20 0000")
+    )
+    first += bytes.fromhex("8fff 01") + _bcd(len(sets), 1) + bytes.fromhex("00 01 02")
+    content = (
+        first + packed(32, {11: ("B", revision), 13: ("I" if new else "H", trailers)}, "big") + bytes(32)
+    )
+    for k, (kind, count) in enumerate(sets, 1):
+        if new:
+            words = {
+                1: ("B", 1),
+                2: ("H", k),
+                4: ("B", kind << 4),
+                13: ("I", ns),
+                17: ("f", 1),
+                22: ("H", count),
+            }
+            content += packed(96, words | {25: ("H", 2000), 28: ("B", 1)}, "big")
+        else:
+            head = b"\1" + _bcd(k, 1) + struct.pack(">3H", 0, ns - 1, 0) + _bcd(count, 2)
+            content += (head + bytes([kind << 4, 3])).ljust(32, b"\0")
+    content += bytes(32) + b"NOTES".ljust(64)
+    for i, row in enumerate(rows):
+        k, place = (1, i) if i < auxiliary or not auxiliary else (2, i - auxiliary)
+        content += (
+            _bcd(number, 2) + b"\1" + _bcd(k, 1) + _bcd(place + 1, 2) + bytes([0, 0, 0, stated])
+        ).ljust(20, b"\0")
+        content += packed(32, {25: ("I", ns)} if new else {9: ("H", ns)}, "big") * stated + segd_samples(
+            row, code
+        )
+    return content + b"\1\1\1\1".ljust(32 * trailers) * bool(trailers)
+
+
+def passcal(row, order="little", kind="i4", micro=10000, channel=b"1"):
+    """Return a PASSCAL trace that starts at 2021-03-04 05:06:07.250."""
+    words = {
+        1: ("i", 1),
+        29: ("h", 1),
+        115: ("h", min(len(row), 32767)),
+        117: ("h", micro if micro < 32768 else 1),
+    }
+    words |= {byte: ("h", value) for byte, value in zip(range(157, 167, 2), (2021, 63, 5, 6, 7), strict=True)}
+    words |= {181: ("6s", b"SYN"), 195: ("4s", channel), 201: ("i", micro), 205: ("h", kind == "i4")}
+    words |= {207: ("h", 250), 221: ("f", 1), 229: ("i", len(row))}
+    return packed(240, words, order) + np.asarray(row).astype(MARK[order] + kind).tobytes()
+
+
+def ibm(values):
+    """Return the words of IBM floats, normalised."""
+    values = np.asarray(values, float)
+    exponents = np.floor(np.log2(np.abs(values)) / 4).astype(int) + 1
+    fractions = (np.abs(values) / 16.0**exponents * 2**24).astype(np.int64)
+    return (values < 0) * 2**31 + (exponents + 64) * 2**24 + fractions
+
+
+def read(content, **options):
+    """Return the traces in some bytes, and the warnings."""
+    said = []
+    return piped(content, warn=said.append, **options), said
+
+
+def format_of(content):
+    return open_stream(ByteStream(memory.BytesIO(content), "pipe"), io.ReadOptions(warn=[].append)).format

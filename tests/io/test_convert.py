@@ -3,7 +3,7 @@ import json
 
 import numpy as np
 import pytest
-from support import encode, sx
+from support import agree, encode, sx
 
 from sxlib import io
 from sxlib.errors import DataError, UsageError
@@ -122,6 +122,13 @@ def test_sxinfo_states_the_facts(tmp_path):
     assert (facts["headers"]["offset"], facts["headers"]["iline"]) == ([-3, 8], [10, 14])
     truth = {"min": live.min(), "max": live.max(), "mean": live.mean(), "rms": np.sqrt(np.mean(live**2))}
     assert facts["amplitude"] == pytest.approx(truth)
+
+
+def test_the_functions_agree_with_the_commands(tmp_path):
+    io.write(tmp_path / "a.sgy", cube())
+    agree("sxconvert", tmp_path / "a.sgy", cwd=tmp_path, tmin=0.01, delay=-0.0005)
+    result = agree("sxinfo", tmp_path / "a.sgy", cwd=tmp_path, json=1)
+    assert result.report == json.loads(result.text) and result.report["traces"] == 12
 
 
 def test_sxinfo_reports_on_every_file_before_it_fails(tmp_path):

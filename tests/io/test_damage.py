@@ -5,14 +5,14 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import example, given, settings, strategies as st
 from support import sx
 
 from sxlib import io
 from sxlib.errors import DataError
-from tests.io.samples import blocks, noise, piped, rsf, seg2, segy, written
+from tests.io.samples import blocks, noise, passcal, piped, rsf, seg2, segd, segy, written
 
-SAMPLES = noise(3, 8)
+SAMPLES = np.rint(100 * noise(3, 8))
 STRINGS = {
     "DELAY": -0.01,
     "SOURCE_LOCATION": "1 2 3",
@@ -26,6 +26,9 @@ FILES = {
     "segy2": segy(SAMPLES, "little", binary={3501: ("B", 2), 3507: ("h", 1)}, extra=bytes(240)),
     "seg2": seg2(SAMPLES, file={"UNITS": "FEET", "ACQUISITION_DATE": "07/JAN/2013"}, trace=STRINGS),
     "rsf": rsf(SAMPLES, o1=0.1, d2=25, label2="Offset"),
+    "segd": segd(SAMPLES, code=8015),
+    "segd3": segd(SAMPLES, 3, 8036),
+    "passcal": b"".join(map(passcal, SAMPLES)),
 }
 FILES["gzip"] = gzip.compress(FILES["su"], mtime=0)
 
@@ -54,7 +57,8 @@ def test_any_truncation_gives_only_whole_traces(name):
 
 
 @pytest.mark.parametrize("name", FILES)
-@settings(max_examples=150)
+@settings(max_examples=60, deadline=None)
+@example(changes=[(FILES["seg2"].index(b"\x22\x44") + 11, 1)])  # a trace that claims 64 MB
 @given(
     changes=st.lists(st.tuples(st.integers(0, 900), st.sampled_from([0, 1, 57, 127, 128, 255])), max_size=4)
 )

@@ -11,6 +11,7 @@ import numpy as np
 from sxlib.arrays import Array
 
 _PIPE_BYTES = 1 << 20
+_TRUSTED_BYTES = 1 << 23  # the most that is allocated for a pipe before the bytes have come
 
 
 def widen_pipe(file: Any) -> None:
@@ -79,6 +80,9 @@ class ByteStream:
         """Consume the next `count` bytes, or all that are left, as a new array."""
         if self.size is not None:  # a header's claim need not be allocated
             count = min(count, max(self.size - self.offset, _PIPE_BYTES))
+        elif count > _TRUSTED_BYTES:
+            self.peek(1, count - 1)
+            count = min(count, len(self._ahead))
         buffer = np.empty(count, np.uint8)
         view = buffer.data
         held = min(count, len(self._ahead))

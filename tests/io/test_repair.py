@@ -1,0 +1,105 @@
+"""Headers that the bytes contradict, and damage in the middle of a file."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings, strategies as st
+
+import sxlib
+from sxlib import io
+from sxlib.errors import DataError
+from tests.io.samples import blocks, ibm, noise, piped, read, segy, written
+
+ROWS = 300 * noise(24, 100)
+STRIDE = 640
+FILES = {"segy": segy(ROWS), "su": written(io.Traces.new(ROWS, 0.002), "su")}
+FILES["fixed"] = segy(ROWS, "little", binary={3501: ("B", 1), 3503: ("h", 1)})
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e9])
+@pytest.mark.parametrize("order", ["big", "little"])
+def test_ieee_and_ibm_floats_are_told_apart(order, scale):
+    rows = ROWS * np.float32(scale)
+    for words, code in ((ibm(rows), 1), (rows.view("u4"), 5)):
+        for stated in (1, 5):
+            traces, said = read(segy(words, order, stated, "u4"))
+            assert np.allclose(traces.samples, rows, rtol=2e-6, atol=0) and len(said) == (stated != code)
+    traces, said = read(segy(rows, code=1), sampleformat="ibm")
+    assert not said and not np.allclose(traces.samples, rows, atol=0)
+
+
+def test_ibm_floats_with_leading_zeros_stay_ibm():
+    rows = 3000 * np.sin(np.arange(2000) / 9)[None] * np.exp(-np.arange(2000) / 300) + 1e-3
+    words = ibm(rows)
+    words[:, ::12] = (words[:, ::12] & 0xFF000000) + 2**24 + ((words[:, ::12] & 0xFFFFFF) >> 4)
+    traces, said = read(segy(words, code=1, kind="u4"))
+    assert np.allclose(traces.samples, rows, rtol=1e-4) and not said
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_samples_in_the_other_byte_order_or_integers(whole):
+    rows = np.rint(ROWS) if whole else ROWS
+    cases = [segy(rows.byteswap().view("u4"), kind="u4")]
+    cases += [segy(rows, kind="i4"), segy(rows.astype("i2").byteswap(), code=3, kind="i2")] * whole
+    for content in [*cases, *(each[3600:] for each in cases[:2])]:
+        traces, said = read(content)
+        assert np.array_equal(traces.samples, rows) and "sampleformat=" in said[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        segy(ROWS, binary={3501: ("H", 16), 3507: ("h", 12288)}),
+        segy(ROWS, binary={3501: ("B", 2), 3507: ("h", 3)}),
+        segy(ROWS, binary={3501: ("B", 2), 3529: ("i", -1)}) + "((SEG: EndText))".ljust(3200).encode("cp037"),
+        segy(ROWS, binary={3501: ("B", 1), 3503: ("h", 1)}) + b"((notes))".ljust(6400),
+        *(FILES[name] + bytes(size) for name in FILES for size in (1, 368, STRIDE, 5000)),
+        segy(ROWS, binary={3221: ("H", 130)}, trace={115: ("H", 130)}),
+        segy(ROWS, trace={115: ("H", 70)})[3600:],
+    ],
+    ids=range(18),
+)
+def test_false_revisions_trailers_padding_and_stale_lengths(content):
+    assert np.array_equal(piped(content).samples, ROWS)
+
+
+def test_a_wrong_size_of_sample_names_both_remedies():
+    with pytest.raises(DataError, match="ns=50, or sampleformat=int16"):
+        piped(segy(ROWS, kind="i2"))
+
+
+def test_padding_does_not_break_the_size_that_rsf_promises(tmp_path):
+    (tmp_path / "a.sgy").write_bytes(FILES["segy"] + bytes(2 * STRIDE))
+    with io.Source(tmp_path / "a.sgy", io.ReadOptions(warn=[].append)) as source:
+        assert len(piped(written(source.peek(99), "rsf", source, pipe=True))) == 24
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_ruined_header_is_named_and_salvage_keeps_the_rest(name, tmp_path):
+    content = bytearray(FILES[name])
+    content[-14 * STRIDE : -14 * STRIDE + 240] = np.random.default_rng(0).bytes(240)
+    got = []
+    with pytest.raises(DataError, match="damaged at trace 11.* salvage=1"):
+        got.extend(blocks(bytes(content), ragged=True))
+    assert sum(map(len, got)) == 10
+    (tmp_path / "a").write_bytes(content)
+    result = sxlib.sxconvert(tmp_path / "a", salvage=True)
+    assert np.array_equal(result.traces.samples, np.delete(ROWS, 10, 0))
+    assert "1 damaged trace lost" in result.warnings[0]
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(
+    st.sampled_from(list(FILES)), st.integers(STRIDE * 3, STRIDE * 23), st.integers(1, 1500), st.booleans()
+)
+def test_a_trace_that_lost_or_gained_bytes_never_passes_as_whole(name, back, size, lost):
+    content, size = bytearray(FILES[name]), size + (size % STRIDE == 0)
+    content[-back : -back + size * lost] = b"" if lost else np.random.default_rng(size).bytes(size)
+    for salvage in (False, True):
+        got = []
+        try:
+            got.extend(blocks(bytes(content), salvage=salvage))
+        except DataError:
+            assert not salvage
+        else:
+            assert salvage and sum(map(len, got)) >= 24 - 3 - size // STRIDE
+        assert all((row == ROWS).all(axis=1).any() for block in got for row in block.samples)
