@@ -99,6 +99,12 @@ def test_the_output_does_not_depend_on_the_workers(big):
     )
 
 
+def test_a_large_file_that_is_cut_short_gives_its_whole_traces(big, tmp_path):
+    (tmp_path / "cut.su").write_bytes(big.read_bytes()[:-1000])
+    one, two = (sx(f"sxeps threads={n} cut.su", status=1, cwd=tmp_path) for n in (1, 2))
+    assert (two.stdout, two.stderr) == (one.stdout, one.stderr) and len(two.stdout) == 4999 * 4240
+
+
 def test_a_script_with_threads_and_no_main_guard_runs_once(big, tmp_path):
     (tmp_path / "script.py").write_text(f"""
 import resource, threading, time

@@ -58,7 +58,7 @@ class Job(Work):
         if files is None or all(any(name is own for own in self.files) or name == "-" for name in files):
             shared |= {name: getattr(self.common, name) for name in _CORRECTING}
             shared["like"] = self.common.like if self._like and self._like.format != "rsf" else None
-        chosen = io.ReadOptions(warn=self.warn, **shared | options)
+        chosen = io.ReadOptions(warn=self.warn, lazy=self.lazy, **shared | options)
         source = self.enter_context(io.Source(names, chosen, defer=True))
         self._sources.append(source)
         return source
@@ -95,6 +95,7 @@ class Job(Work):
         writer = io.open_writer(
             file, source, to=to, per_trace=per_trace, warn=self.warn, program=self.name, **choices
         )
+        self.order = getattr(writer, "_order", self.order)
         return self._with_table(self.enter_context(writer), source)
 
     @functools.cached_property

@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 
 # Samples of input that are worth workers from the first chunk on. A new Python starts later than a fork.
 _LARGE_TO_FORK, _LARGE_TO_SPAWN = 1 << 21, 1 << 24
+_LAZY_BYTES = 1 << 23  # such a file stays open while its chunks are in flight, so there must be few
 
 
 def say(name: str, message: str) -> None:
@@ -73,6 +74,11 @@ class Work(contextlib.ExitStack):
     def threads(self) -> int:
         """How many cores the user allows."""
         return self.common.threads or stream.default_threads()
+
+    @property
+    def lazy(self) -> int | None:
+        """The least size, in bytes, of an input file whose samples are left for workers to read."""
+        return 0 if self.common.scheduler else _LAZY_BYTES if self.threads > 1 else None
 
     @functools.cached_property
     def _cluster(self) -> stream.Cluster:

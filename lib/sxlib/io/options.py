@@ -48,6 +48,8 @@ class ReadOptions:
         an axis of components, make them adjacent traces and name them in ``trid``.
     complex
         Let SU's complex traces through, as pairs of samples.
+    lazy
+        In plain SU, SEG-Y and RSF files of at least this many bytes, read samples only when they are used.
     """
 
     timed: bool = True
@@ -69,6 +71,7 @@ class ReadOptions:
     stations: bool = False
     nc: int | None = None
     complex: bool = False
+    lazy: int | None = None
 
     def check_samples(self, name: str, ns: int) -> None:
         """Refuse a file that claims too many samples in a trace."""

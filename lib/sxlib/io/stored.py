@@ -17,6 +17,8 @@ from sxlib.arrays import Array, ArrayLike, Floats, Ints
 from sxlib.errors import DataError
 
 from .formats.layout import Layout
+from .options import ReadOptions
+from .plumbing.bytestream import ByteStream
 from .traces import Traces
 
 _MOST_READ = 1 << 30  # bytes in one call; the system cuts longer reads short
@@ -71,6 +73,16 @@ class FileStore(Store):
                 raise DataError(f"{self._path} became shorter while it was read; run again when it is whole")
             done += got
         return raw.reshape(count, -1)
+
+
+def lazy_store(stream: ByteStream, layout: Layout, options: ReadOptions) -> FileStore | None:
+    """Return the store that the traces of a file may leave their samples in, if they are to."""
+    if options.lazy is None or options.borrow or options.salvage or (stream.size or 0) < options.lazy:
+        return None
+    try:
+        return FileStore(layout, stream.path) if stream.path else None
+    except OutOfReach:  # standard input can be open on a file that this user may not open
+        return None
 
 
 class Stored(Traces):
@@ -133,7 +145,7 @@ class Stored(Traces):
         rows = np.concatenate([part.rows for part in same])
         return Stored.of(Traces.join([part._bare for part in same]), self.store, rows)
 
-    def _records(self, order: str) -> Array | None:
+    def _laid_out(self, order: str) -> Array | None:
         store = self.store
         if type(store) is not Store or store.layout.order != order:
             return None

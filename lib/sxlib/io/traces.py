@@ -103,6 +103,8 @@ class Traces:
                     f"trace {part.numbers[0]} has {part.ns} samples at {part.dt:g} s, but belongs with "
                     f"traces of {first.ns} at {first.dt:g} s; resample them or process them apart"
                 )
+        if (unread := first._joined(parts)) is not None:
+            return unread
         columns = {name: [getattr(part, name) for part in parts] for name in _PER_TRACE}
         joined: dict[str, Any] = {
             name: None if any(a is None for a in arrays) else np.concatenate(arrays)
@@ -110,6 +112,14 @@ class Traces:
         }
         headers = np.concatenate([header_bytes(part.headers) for part in parts]).view(HEADER).reshape(-1)
         return Traces(headers=headers, dt=first.dt, context=first.context, **joined)
+
+    def _joined(self, parts: Sequence[Traces]) -> Traces | None:
+        """Join traces without reading their samples, where they are still in a store."""
+        return None
+
+    def _laid_out(self, order: str) -> Array | None:
+        """Return the records that a worker has put the samples in, with room for the headers, if it has."""
+        return None
 
     def __len__(self) -> int:
         return len(self.headers)

@@ -47,7 +47,7 @@ class SuWriter(Writer):
             return
         if traces.ns > MOST_SAMPLES:
             traces, self._recount = segments(traces, MOST_SAMPLES, "SU", self._warn), True
-        self._put_records(self._headers(traces), traces.samples, self._order)
+        self._put_records(self._headers(traces), traces, self._order)
 
 
 class _SegywriteWriter(SuWriter):

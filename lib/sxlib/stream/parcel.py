@@ -30,7 +30,7 @@ def _read(store: Store, rows: Ints, *rest: Any) -> Traces:
 
 def _rest(traces: Traces) -> tuple[Any, ...]:
     """Return all but the samples. Headers go as bytes, since their numpy type is slow to pickle."""
-    raw = pickle.PickleBuffer(header_bytes(traces.headers).reshape(-1))
+    raw = pickle.PickleBuffer(header_bytes(traces.headers).reshape(-1).data)
     return raw, traces.dt, traces.start, traces.numbers, traces.ids, traces.epoch, traces.context
 
 

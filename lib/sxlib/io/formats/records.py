@@ -15,7 +15,8 @@ from sxlib.errors import DataError
 from sxlib.io.headers import HEADER_BYTES
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream, integer
-from sxlib.io.traces import Traces
+from sxlib.io.stored import Stored, lazy_store
+from sxlib.io.traces import Context, Traces
 
 from .damage import (
     LOOK_BYTES,
@@ -63,6 +64,19 @@ class Records:
     lenient: bool = False
     trailer: int = 0
 
+    def __post_init__(self) -> None:
+        self._store = lazy_store(self.stream, self.layout, self.options)
+
+    def traces(
+        self, records: Array, headers: Array, dt: float, start: Floats, done: int, context: Context
+    ) -> Traces:
+        """Return the traces of the block that was yielded last, which `done` others came before."""
+        rows = np.arange(done, done + len(records))
+        unread = self._store if self._store and self._store.layout is self.layout else None
+        samples = np.empty((len(rows), 0)) if unread else self.layout.samples(records, self.options.borrow)
+        traces = Traces(samples, headers, dt, start, rows + 1, context=context)
+        return Stored.of(traces, unread, rows) if unread else traces
+
     def __iter__(self) -> Iterator[tuple[Layout, Array]]:
         self._known = self.stream.peek(HEADER_BYTES)
         self._checked, self._done, self._lost = True, 0, 0
@@ -92,7 +106,9 @@ class Records:
         mapped = self.options.borrow and self.layout.kind == "float32" and most * stride >= BLOCK_BYTES
         raw = stream.map(stride * min(most, _MAPPED_BYTES // stride)) if mapped else None
         if raw is None:
-            raw = stream.read(stride * max(1, min(most, BLOCK_BYTES // stride)))
+            size = stride * max(1, min(most, BLOCK_BYTES // stride))
+            raw = stream.map(min(size, (stream.size or 0) - stream.offset)) if self._store else None
+            raw = stream.read(size) if raw is None else raw
         if self.trailer and (missing := self.trailer - len(stream.peek(self.trailer))):
             stream.unread(raw[-missing:])
             raw = raw[:-missing]

@@ -12,6 +12,7 @@ from sxlib.errors import DataError
 from sxlib.io.headers import AMPLITUDE_SPECTRUM, DEPTH, header_word
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream
+from sxlib.io.stored import Stored, lazy_store
 from sxlib.io.traces import Traces
 
 from .layout import Layout
@@ -131,14 +132,18 @@ def _blocks(
     with contextlib.ExitStack() as stack:
         if path:
             stream = ByteStream.of(stack.enter_context(open(path, "rb", buffering=0)), path)
+        store = lazy_store(stream, layout, options)
         while done < count:
             wanted = min(count - done, max(1, BLOCK_BYTES // (layout.stride + 240)))
-            raw = stream.read(wanted * layout.stride)
+            raw = stream.map(wanted * layout.stride) if store else None
+            raw = stream.read(wanted * layout.stride) if raw is None else raw
             whole, rest = divmod(len(raw), layout.stride)
             if whole:
-                samples = layout.samples(raw[: len(raw) - rest].reshape(whole, -1))
+                records = raw[: len(raw) - rest].reshape(whole, -1)
+                samples = np.empty((whole, layout.ns), np.float32) if store else layout.samples(records)
                 traces = Traces.new(samples, dt, axes[0].origin * seconds, done + 1, trid=trid)
-                yield _labelled(traces, axes[1:])
+                traces = _labelled(traces, axes[1:])
+                yield Stored.of(traces, store, traces.numbers - 1) if store else traces
             done += whole
             if whole < wanted:
                 raise DataError(

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Iterator
 
-import numpy as np
-
 from sxlib.errors import DataError
 from sxlib.io.header_times import time_units
 from sxlib.io.headers import HEADER_BYTES
@@ -168,12 +166,12 @@ def _blocks(
     scaled = binary.revision or len({integer(h, _SCALAR_BYTE, 2, order) for h in (head, following)}) == 1
     context = Context(words="segy", feet=binary.feet)
     done, varying = 0, stated and not binary.fixed
-    for layout, records in Records(stream, first, options, varying, lenient=True, trailer=trailer):
+    reader = Records(stream, first, options, varying, lenient=True, trailer=trailer)
+    for _, records in reader:
         headers = read_trace_headers(records[:, :HEADER_BYTES], order)
         times, over = time_units(headers) if scaled else (1, 1)
         start = headers["delrt"].astype(float) * times / (over * 1e3)
-        samples = layout.samples(records, options.borrow)
-        traces = Traces(samples, headers, dt, start, np.arange(len(headers)) + done + 1, context=context)
+        traces = reader.traces(records, headers, dt, start, done, context)
         for block in by_interval(traces, headers["dt"] / 1e6) if own_dt else [traces]:
             stamp_whole_words(block.headers, block.ns, block.dt, block.start)
             done, dt = done + len(block), block.dt

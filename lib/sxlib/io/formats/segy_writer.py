@@ -53,7 +53,7 @@ class SegyWriter(Writer):
             times, over = time_units(headers)
             self._put(self._file_header(traces, scaled=bool((times != over).any())))
         check_sampling("SEG-Y", traces, *self._sampling)
-        self._put_records(trace_header_bytes(headers, self._order), traces.samples, self._order)
+        self._put_records(trace_header_bytes(headers, self._order), traces, self._order)
 
     def _file_header(self, traces: Traces, scaled: bool) -> bytes:
         mark, given = ">" if self._order == "big" else "<", self._given

@@ -56,8 +56,13 @@ class Writer:
                 select.select([], [self._file], [])
             view = view[count:]
 
-    def _put_records(self, headers: Array, samples: Array, order: str) -> None:
+    def _put_records(self, headers: Array, traces: Traces, order: str) -> None:
         """Write each row of header bytes, followed by its samples as float32."""
+        if (ready := traces._laid_out(order)) is not None:
+            ready[:, :HEADER_BYTES] = headers
+            self._put(ready)
+            return
+        samples = traces.samples
         if (stored := _as_stored(headers, samples, order)) is not None:
             self._put(stored)
             return

@@ -121,7 +121,8 @@ def _check_real(name: str, trid: int) -> None:
 def _blocks(stream: ByteStream, first: Layout, options: ReadOptions) -> Iterator[Traces]:
     done, dt, swapped = 0, 0.0, None
     varying = first.ns == _ns(stream.peek(HEADER_BYTES), first.order)
-    for layout, records in Records(stream, first, options, varying):
+    reader = Records(stream, first, options, varying)
+    for layout, records in reader:
         headers = headers_from(records[:, :HEADER_BYTES], layout.order)
         if not done and not options.complex:
             _check_real(stream.name, int(headers["trid"][0]))
@@ -130,11 +131,8 @@ def _blocks(stream: ByteStream, first: Layout, options: ReadOptions) -> Iterator
         if swapped:
             swap(headers)
         intervals, starts = time_axis(headers)
-        numbers = np.arange(done + 1, done + 1 + len(headers))
         context = Context(words="segyread" if swapped else "su")
-        traces = Traces(
-            layout.samples(records, options.borrow), headers, dt, starts, numbers, context=context
-        )
+        traces = reader.traces(records, headers, dt, starts, done, context)
         for block in by_interval(traces, intervals):
             done, dt = done + len(block), block.dt
             yield block
