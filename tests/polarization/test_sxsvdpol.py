@@ -5,15 +5,18 @@ import pytest
 from support import agree, data, encode, sx
 from sxlib.programs.synth.groundroll import Parameters
 
+import sxlib
 from sxlib import io, polarization
 from sxlib.jobs.synth.groundroll import make
 
 SHOT = make(Parameters(stations=12, ns=500, love=0.5), 0)[0]
 
 
-def expected(traces, nc=3, method=polarization.tf_filter, **settings):
+def expected(traces, nc=3):
     gather = traces.samples.reshape(-1, nc, traces.ns)
-    return (gather - method(gather, traces.dt, **settings).noise).reshape(-1, traces.ns)
+    found = polarization.array_filter(gather, traces.dt, traces.headers["offset"][::nc])
+    assert found.noise.any()
+    return (gather - found.noise).reshape(-1, traces.ns)
 
 
 def test_the_synthetic_is_cleaned_and_drawn(tmp_path):
@@ -115,3 +118,16 @@ def test_the_functions_agree_with_the_commands(tmp_path):
     made = agree("sxsynth", cwd=tmp_path, mode="groundroll", stations=12, ns=500)
     io.write(tmp_path / "shot.su", made.traces)
     agree("sxsvdpol", tmp_path / "shot.su", cwd=tmp_path, verbose=1)
+
+
+def test_one_component_shots_in_separate_files_are_read_in_turn():
+    shot = make(Parameters(stations=40, dx=20), 0)[0][::3].with_words(trid=1)
+    result = sxlib.sxsvdpol(shot, shot.with_words(fldr=2))
+    assert np.array_equal(result.traces.samples, np.tile(expected(shot, 1), (2, 1))) and not result.warnings
+
+
+def test_it_says_when_signal_is_removed_and_when_nothing_is():
+    shot, answer = make(Parameters(stations=24, dx=20), 0)
+    assert not sxlib.sxsvdpol(shot).warnings
+    assert "no ground roll found in 1 of 1" in sxlib.sxsvdpol(answer).warnings[0]
+    assert "correlates" in sxlib.sxsvdpol(answer, method="svd", cutoff=35, threshold=0).warnings[0]

@@ -44,11 +44,12 @@ def add_frames(spectra: Complexes, hop: int, ns: int) -> Floats:
     return np.ascontiguousarray(traces.reshape(stations, nc, -1)[..., :ns])
 
 
-def at_samples(values: Floats, hop: int, ns: int) -> Floats:
-    """Interpolate (stations, frames) to (stations, samples)."""
-    step = np.arange(hop, dtype=np.float32) / hop
-    between = values[:, 1:-1, None] * (1 - step) + values[:, 2:, None] * step
-    return np.ascontiguousarray(between.reshape(len(values), -1)[:, :ns], np.float32)
+def at_samples(values: Floats, hop: float, ns: int) -> Floats:
+    """Interpolate (stations, frames) to (stations, samples), for frames `hop` samples apart."""
+    frames, fraction = np.divmod(np.arange(ns) + hop, hop)
+    frames, fraction = frames.astype(int), (fraction / hop).astype(np.float32)
+    before, after = values.take(frames, axis=1), values.take(frames + 1, axis=1, mode="clip")
+    return (before * (1 - fraction) + after * fraction).astype(np.float32, copy=False)
 
 
 def _hann(hop: int) -> Floats:

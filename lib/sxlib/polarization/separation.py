@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats, finite
+from sxlib.dsp.smooth import triangle_smooth
 from sxlib.errors import DataError, UsageError
 
 #: Keeps a ratio of powers defined, once each station is scaled to a peak of 1.
@@ -25,6 +26,8 @@ class Separation:
         How far the filter is open, from 0 to 1, as (stations, samples).
     cutoff, window, threshold
         The settings used, in Hz, seconds and the method's own unit; None if the gather was left alone.
+    velocity
+        From `array_filter`, where there are offsets: the speed in m/s that parts surface and body waves.
     """
 
     noise: Floats
@@ -33,6 +36,7 @@ class Separation:
     cutoff: float | None = None
     window: float | None = None
     threshold: float | None = None
+    velocity: float | None = None
 
 
 def nothing_found(samples: Floats, ellipticity: Floats | None = None) -> Separation:
@@ -41,12 +45,15 @@ def nothing_found(samples: Floats, ellipticity: Floats | None = None) -> Separat
     return Separation(np.zeros_like(samples), closed.copy() if ellipticity is None else ellipticity, closed)
 
 
-def as_gather(samples: ArrayLike, dt: float, cutoff: float | None = None) -> Floats:
+def as_gather(
+    samples: ArrayLike, dt: float, cutoff: float | None = None, least_components: int = 2
+) -> Floats:
     """Return contiguous, finite float32 (stations, components, samples), after checking the settings."""
     gather = np.ascontiguousarray(samples, np.float32)
-    if gather.ndim != 3 or gather.shape[1] not in (2, 3) or not gather.size:
+    if gather.ndim != 3 or not least_components <= gather.shape[1] <= 3 or not gather.size:
+        counts = "2 or 3" if least_components == 2 else "1 to 3"
         raise DataError(
-            f"the samples have the shape {gather.shape}; give (stations, 2 or 3 components, samples)"
+            f"the samples have the shape {gather.shape}; give (stations, {counts} components, samples)"
         )
     if not dt > 0:
         raise UsageError(f"the sample interval is {dt:g} s; give a positive one")
@@ -68,3 +75,29 @@ def spare_mutes(noise: Floats, gather: Floats) -> None:
         pairs = zero[..., 1:] & zero[..., :-1]
         noise[..., 1:][pairs] = 0
         noise[..., :-1][pairs] = 0
+
+
+def no_precursors(noise: Floats, gather: Floats, radius: int) -> Floats:
+    """Return a gate that shuts where noise has been smeared into a quieter part of the record."""
+    there, removed = (triangle_smooth(np.einsum("sct,sct->st", a, a), radius) for a in (gather, noise))
+    return np.minimum(1, (2 * there + TINY) / (removed + TINY))
+
+
+def leakage(samples: ArrayLike, noise: ArrayLike) -> float:
+    """Measure how much what a filter removed looks like what it kept.
+
+    Parameters
+    ----------
+    samples, noise
+        A gather and what is removed from it, each as (stations, components, samples).
+
+    Returns
+    -------
+    float
+        Their product over the energy kept, on the median station. It is near 0 for different waves, and
+        ``a / (1 - a)`` if the filter took a share `a` of the amplitude of the waves that it kept.
+    """
+    removed = np.asarray(noise, np.float32)
+    kept = finite(np.asarray(samples, np.float32)) - removed
+    cross, left = (np.einsum("sct,sct->s", kept, other, dtype=float) for other in (removed, kept))
+    return float(np.median(cross[left > 0] / left[left > 0])) if left.any() else 0.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats
 from sxlib.dsp.filters import fast_length
-from sxlib.dsp.smooth import box_smooth, triangle_smooth
+from sxlib.dsp.smooth import box_smooth
 
 from . import motion
 from .background import body_wave_power
@@ -12,7 +12,7 @@ from .band import find_band, least_ellipticity
 from .cone import Cone
 from .eigenimages import strong_eigenimages
 from .frames import OVERLAP, add_frames, at_samples, frame_spectra
-from .separation import TINY, Separation, as_gather, nothing_found, spare_mutes, station_peaks
+from .separation import TINY, Separation, as_gather, no_precursors, nothing_found, spare_mutes, station_peaks
 
 _PERIODS = 2.25  # of the ground roll, in a frame
 _THRESHOLD = 3.0
@@ -115,7 +115,7 @@ def tf_filter(
     if nc == 3:
         motion.rotate(found, -azimuths)
     noise = add_frames(found, hop, ns)
-    gate = _no_precursors(noise, scaled, hop // 2)
+    gate = no_precursors(noise, scaled, hop // 2)
     if cone is not None:
         gate *= cone.weights(ns, dt, window)
     noise *= gate[:, None] * peaks
@@ -128,9 +128,3 @@ def _is_ground_roll(frequency: float, power: Floats, surface: Floats, strong: Fl
     """Judge a gather by its cells at the band's centre."""
     weights = power / (power.sum() + TINY)
     return bool((weights * strong).sum() > 0.3 and (weights * surface).sum() > least_ellipticity(frequency))
-
-
-def _no_precursors(noise: Floats, gather: Floats, radius: int) -> Floats:
-    """Return a gate that shuts where frames have smeared noise into a quieter part of the record."""
-    there, removed = (triangle_smooth(np.einsum("sct,sct->st", a, a), radius) for a in (gather, noise))
-    return np.minimum(1, (2 * there + TINY) / (removed + TINY))

@@ -8,9 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sxlib import io, polarization, stream
-from sxlib.arrays import finite
+from sxlib.arrays import Floats, finite
 from sxlib.errors import UsageError
 from sxlib.polarization.sliding import Detector
+from sxlib.polarization.spread import FEWEST_STATIONS
+
+from .picture import Shown
 
 
 @dataclass(frozen=True)
@@ -31,44 +34,64 @@ class Settings:
 
 
 class Result(NamedTuple):
-    """What to write, what was chosen, whether there were bad samples and, for the picture, the details."""
+    """What to write, what was chosen, what the user must know and, for the picture, the details."""
 
     traces: io.Traces
     chosen: str
-    damaged: bool
-    separation: polarization.Separation | None
+    warnings: list[str]
+    filtered: bool
+    leakage: float
+    shown: Shown | None
 
 
-def clean(p: Settings, detailed: bool, given: stream.Stations) -> Result:
+def clean(settings: Settings, drawing: bool, given: stream.Stations) -> Result:
     """Return the traces that ``attr=`` asks for."""
-    traces = given.traces.replace(finite(given.traces.samples))
-    damaged = not np.may_share_memory(traces.samples, given.traces.samples)
+    traces, warnings = given.traces.replace(finite(given.traces.samples)), []
+    if not np.may_share_memory(traces.samples, given.traces.samples):
+        warnings.append("some samples are NaN or infinite; they are taken as zero, and written so")
     stations = stream.Stations(traces, given.rows)
-    place = f"{p.key}={io.header_word(traces.headers, p.key)[0]} from trace {traces.numbers[0]}"
-    found = _separate(p, stations, place)
-    if p.attr in ("data", "noise"):
+    samples = stations.samples
+    place = f"{settings.key}={io.header_word(traces.headers, settings.key)[0]} from trace {traces.numbers[0]}"
+    found = _separate(settings, stations, samples, place)
+    if settings.method == "array" and len(stations) < FEWEST_STATIONS:
+        outcome = "are filtered by method=tf" if stations.nc > 1 else "are left alone"
+        warnings.append(f"gathers of under {FEWEST_STATIONS} stations {outcome}; check key=")
+    if settings.attr in ("data", "noise"):
         written = stations.restore(found.noise, others=0)
-        if p.attr == "data":
+        if settings.attr == "data":
             np.subtract(traces.samples, written.samples, out=written.samples)
     else:
-        written = stations.restore(getattr(found, p.attr)[:, None], others=0)
-    chosen = (
-        "no ground roll found, so it is left alone; cutoff= forces the filter"
-        if found.cutoff is None
-        else f"cutoff={found.cutoff:.4g} window={found.window:.4g} threshold={found.threshold:.4g}"
+        written = stations.restore(getattr(found, settings.attr)[:, None], others=0)
+    values = {
+        "cutoff": found.cutoff,
+        "window": found.window,
+        "threshold": found.threshold,
+        "vmax": found.velocity,
+    }
+    chosen = " ".join(f"{name}={value:.4g}" for name, value in values.items() if value is not None)
+    return Result(
+        written,
+        f"{place}: {chosen or 'no ground roll found'}",
+        warnings,
+        bool(chosen),
+        polarization.leakage(samples, found.noise) if chosen else 0.0,
+        Shown(place, samples, found.noise, traces.dt, float(traces.start[0])) if drawing else None,
     )
-    return Result(written, f"{place}: {chosen}", damaged, found if detailed else None)
 
 
-def _separate(p: Settings, stations: stream.Stations, place: str) -> polarization.Separation:
-    settings: dict[str, Any] = {"cutoff": p.cutoff, "window": p.window, "threshold": p.threshold}
-    if p.vmin or p.vmax:
-        first = stations.first
-        offsets = io.offsets(first.headers)
+def _separate(
+    settings: Settings, stations: stream.Stations, samples: Floats, place: str
+) -> polarization.Separation:
+    first, dt = stations.first, stations.traces.dt
+    offsets = io.offsets(first)
+    shared: dict[str, Any] = {name: getattr(settings, name) for name in ("cutoff", "window", "threshold")}
+    if settings.vmin or settings.vmax:
         if len(offsets) > 1 and not offsets.any():
             raise UsageError(f"the gather {place} has no offsets; set them, or leave out vmin= and vmax=")
-        settings["cone"] = polarization.Cone(offsets, p.vmin, p.vmax, first.start)
-    if p.method == "tf":
-        return polarization.tf_filter(stations.samples, stations.traces.dt, **settings)
-    settings |= {"detector": p.detector, "eigenimages": p.eigenimages, "taper": p.taper}
-    return polarization.svd_filter(stations.samples, stations.traces.dt, **settings)
+        shared["cone"] = polarization.Cone(offsets, settings.vmin, settings.vmax, first.start)
+    if settings.method == "array":
+        return polarization.array_filter(samples, dt, offsets, start=float(first.start[0]), **shared)
+    if settings.method == "tf":
+        return polarization.tf_filter(samples, dt, **shared)
+    shared |= {name: getattr(settings, name) for name in ("detector", "eigenimages", "taper")}
+    return polarization.svd_filter(samples, dt, **shared)

@@ -13,24 +13,35 @@ _GLIMPSE = 96  # traces that show how the components are laid out
 _NAMES = (headers.VERTICAL, headers.INLINE, headers.CROSSLINE)
 
 
-def read(job: cli.Job, nc: int | None, key: str) -> tuple[io.Source, int, Iterator[stream.Stations]]:
-    """Return the first source, the number of sources read side by side, and the gathers."""
+def read(
+    job: cli.Job, nc: int | None, key: str, least: int
+) -> tuple[io.Source, int, Iterator[stream.Stations]]:
+    """Return the first source, how many are read side by side, and gathers of `least` components or more."""
     headers.header_key(key)
     count = len(job.files)
     if count in (2, 3) and nc in (None, count):
         sources = [job.read([job.files[0]])]
         if _is_one_component(sources[0].peek(_GLIMPSE), nc):
             sources += [job.read([name]) for name in job.files[1:]]
-            job.note(f"the {count} files are the components of the same stations")
-            return sources[0], count, _side_by_side(sources, key)
+            if (
+                nc
+                or least > 1
+                or len({headers.header_word(each.first.headers, key)[0] for each in sources}) == 1
+            ):
+                job.note(f"the {count} files are the components of the same stations")
+                return sources[0], count, _side_by_side(sources, key)
     source = job.read()
-    nc = nc or stream.component_count(source.peek(_GLIMPSE))
-    if nc < 2:
+    glimpse = source.peek(_GLIMPSE)
+    found = nc or (stream.component_axis(source) or (stream.component_count(glimpse),))[0]
+    grouped = found == 1 and not nc and not (_is_one_component(glimpse, 2) and _is_one_component(glimpse, 3))
+    if found < least or grouped:
         raise UsageError(
             "trid does not name two or three components; give nc=2 or nc=3 if they are adjacent traces "
-            "with the vertical first, or name one file per component"
+            "with the vertical first, or name one file per component" + ", or give nc=1" * (least == 1)
         )
-    return source, 1, _adjacent(source, nc, key)
+    if found == 1 and not nc and not io.offsets(glimpse).any():
+        job.warn("neither trid nor offsets show components, so each trace is a station; if not, give nc=")
+    return source, 1, _adjacent(source, found, key)
 
 
 def _is_one_component(traces: io.Traces, nc: int | None) -> bool:
@@ -39,7 +50,7 @@ def _is_one_component(traces: io.Traces, nc: int | None) -> bool:
     if nc is None or len(traces) < 2 * nc:
         return True
     # Unnamed components of one station still share its offset.
-    offsets = io.offsets(traces.headers)[: len(traces) // nc * nc].reshape(-1, nc)
+    offsets = io.offsets(traces)[: len(traces) // nc * nc].reshape(-1, nc)
     return bool((offsets != offsets[:, :1]).any() or (offsets == offsets[0, 0]).all())
 
 

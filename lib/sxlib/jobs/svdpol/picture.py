@@ -1,53 +1,48 @@
-"""The picture: each component before and after, what was removed, and where."""
+"""The picture: each component of a gather before and after, and what was removed."""
 
 from __future__ import annotations
 
-from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sxlib import plot, polarization, stream
-from sxlib.arrays import finite
+from sxlib import dsp, plot
+from sxlib.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COMPONENTS = ("Vertical", "Inline or radial", "Crossline or transverse")
-_CLIP = 3.0
+_CLIP = 2.5  # times the output's RMS
+_RANGE = 1e-3  # of the station's mean power: quieter times are not gained further
 
 
-def draw(kept: list[tuple[stream.Stations, polarization.Separation]]) -> Figure:
-    """Draw one row for each component. A station has the same gain in every panel."""
-    first = kept[0][0].traces
-    before = finite(np.concatenate([stations.samples for stations, _ in kept])).astype(float)
-    noise, mask, ellipticity = (
-        np.concatenate([getattr(found, name) for _, found in kept])
-        for name in ("noise", "mask", "ellipticity")
-    )
+class Shown(NamedTuple):
+    """A gather and its ground roll, as (stations, components, samples)."""
+
+    place: str
+    samples: Floats
+    noise: Floats
+    dt: float
+    start: float
+
+
+def draw(kept: list[Shown]) -> Figure:
+    """Draw one row for each component. Every panel has the slow automatic gain that suits the output."""
+    (gather,) = kept
+    before, noise = gather.samples.astype(float), gather.noise
     after = before - noise
-    scale = np.sqrt(np.mean(after**2 + 1e-4 * before**2, axis=2).max(axis=1, keepdims=True))
-    scale[scale == 0] = 1
-    panel = partial(plot.Panel, dt=first.dt, start=float(first.start[0]), xlabel="Station")
-    with np.errstate(divide="ignore"):
-        logs = np.log10(ellipticity)
-    top = float(finite(logs).max())
-    extras = [
-        panel(mask, title="Mask", label="Opening of the filter", signed=False, limits=(0, 1)),
-        panel(ellipticity, title="Ellipticity", label="Detection attribute", signed=False)
-        if top <= 0
-        else panel(logs, title="Ellipticity", label="log10 of the attribute", signed=False),
+    bias = np.median(after, axis=2, keepdims=True)
+    power = dsp.triangle_smooth(((after - bias) ** 2).max(axis=1), after.shape[2] // 4)
+    scale = np.sqrt(power + _RANGE * power.mean(axis=1, keepdims=True) + 1e-300)
+    axes = {"dt": gather.dt, "start": gather.start, "xlabel": "Station", "limits": (-_CLIP, _CLIP)}
+    panels = [
+        plot.Panel(
+            part[:, c] / scale, title=f"{name}: {title}", label="Amplitude over the output's RMS", **axes
+        )  # type: ignore[arg-type]
+        for c, name in enumerate(_COMPONENTS[: before.shape[1]])
+        for title, part in (("input", before - bias), ("output", after - bias), ("removed", noise))
     ]
-    panels = []
-    for c, name in enumerate(_COMPONENTS[: before.shape[1]]):
-        panels += [
-            panel(
-                part[:, c] / scale,
-                title=f"{name}: {title}",
-                label="Amplitude over the station's RMS",
-                limits=(-_CLIP, _CLIP),
-            )
-            for title, part in (("input", before), ("output", after), ("removed", noise))
-        ]
-        panels += extras[c : c + 1]
-    return plot.arrange(panels)
+    figure = plot.arrange(panels, 3)
+    figure.suptitle(f"Gather {gather.place}")
+    return figure

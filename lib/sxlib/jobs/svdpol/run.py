@@ -7,6 +7,9 @@ from sxlib.errors import UsageError
 
 from . import gather, inputs, picture
 
+_MOST_LEAKAGE = 0.18  # as when 15% of the reflections' amplitude is removed
+_LABELS = {"ellipticity": "Ellipticity", "mask": "Opening of the filter"}
+
 
 def run(job: cli.Job, settings: gather.Settings, nc: int | None) -> None:
     """Write what ``attr=`` asks for, of stations that have `nc` components."""
@@ -18,14 +21,30 @@ def run(job: cli.Job, settings: gather.Settings, nc: int | None) -> None:
         None,
     ):
         job.warn("detector=, eigenimages= and taper= are ignored without method=svd")
-    source, files, gathers = inputs.read(job, nc, settings.key)
-    writer = job.output(source, per_trace=files)
+    source, files, gathers = inputs.read(job, nc, settings.key, least=1 if settings.method == "array" else 2)
+    writer = job.output(source, per_trace=files, label=_LABELS.get(settings.attr))
     shown = plot.Picture(picture.draw, 1)
-    for stations, result in job.map(partial(gather.clean, settings, job.drawing), gathers):
+    count = untouched = harmed = 0
+    worst = (0.0, "")
+    for _, result in job.map(partial(gather.clean, settings, job.drawing), gathers):
         writer.write(result.traces)
         job.note(result.chosen)
-        if result.damaged:
-            job.warn("some samples are NaN or infinite; they are taken as zero, and written so")
-        if result.separation:
-            shown.add((stations, result.separation))
+        for warning in result.warnings:
+            job.warn(warning)
+        count, untouched = count + 1, untouched + (not result.filtered)
+        harmed += result.leakage > _MOST_LEAKAGE
+        worst = max(worst, (result.leakage, result.chosen.partition(":")[0]))
+        if result.shown:
+            shown.add(result.shown, result.filtered + (result.leakage > _MOST_LEAKAGE))
+    if untouched:
+        job.warn(
+            f"no ground roll found in {untouched} of {count} gathers, which are left alone; "
+            f"cutoff= forces the filter"
+        )
+    if harmed:
+        job.warn(
+            f"what was removed correlates with what was kept in {harmed} of {count} gathers: "
+            f"{worst[1]} may have lost "
+            f"{worst[0] / (1 + worst[0]):.0%} of its signal; look at plot=, and lower vmax= or cutoff="
+        )
     job.draw(shown.figure)
