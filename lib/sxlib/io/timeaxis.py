@@ -55,7 +55,7 @@ def holds_axis(headers: Array) -> Bools:
     foreign, alike = ~(empty | fits | typed), whole[1:] == whole[:-1]
     fits[1:] &= ~(foreign[:-1] & alike)
     fits[:-1] &= ~(foreign[1:] & alike)
-    exact = d1 == (whole / 1e6).astype(np.float32)
+    exact = (d1 == (whole / 1e6).astype(np.float32)) & (f1 != 0) & _is_start(headers, f1)
     stale = typed & (d1 == d1[:1]).all()
     alone = (f1.view(np.int32) == 0) | ((np.abs(f1) > 1e-9) & (np.abs(f1) < 1e9))
     return np.where(empty, alone, fits | exact | stale)

@@ -40,7 +40,10 @@ def count_records(stream: ByteStream, layout: Layout, options: ReadOptions, trai
     if stream.size is None or options.ragged or options.salvage:
         return None
     count, rest = divmod(stream.size - stream.offset - trailer, layout.stride)
-    return count if count > 0 and not rest else None
+    if count < 1 or rest:
+        return None
+    last = stream.at(stream.offset + (count - 1) * layout.stride, HEADER_BYTES)  # it may be padding
+    return count if last is None or last[SAMPLING] == stream.peek(HEADER_BYTES)[SAMPLING] else None
 
 
 @dataclasses.dataclass

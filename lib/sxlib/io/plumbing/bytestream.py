@@ -76,6 +76,10 @@ class ByteStream:
                 break
         return bytes(self._ahead[skip : skip + count])
 
+    def at(self, offset: int, count: int) -> bytes | None:
+        """Return bytes from anywhere in a whole regular file, or None for any other stream."""
+        return None if self.path is None else os.pread(self._file.fileno(), count, offset)
+
     def read(self, count: int) -> Array:
         """Consume the next `count` bytes, or all that are left, as a new array."""
         if self.size is not None:  # a header's claim need not be allocated
