@@ -108,3 +108,12 @@ def test_a_file_a_redirection_and_a_pipe_give_the_same(tmp_path):
     expected = sxlib.sxskew(cube).traces.samples
     for command in ("sxskew < in.su", "sxconvert to=rsf in.su | sxskew"):
         assert np.array_equal(sx(command, cwd=tmp_path).traces.samples, expected)
+
+
+def test_one_strong_thin_bed_does_not_outvote_the_others():
+    random = np.random.default_rng(3)
+    times, sizes = bedded_reflectivity(1.0, random)
+    times, sizes = np.r_[times, 0.9, 0.904], np.r_[sizes, 1.5, -1.5]
+    assert not phase.assess_phase(
+        layered_section(times, sizes, (9, 251), DT, BANDS[1], random, 0.02), DT
+    ).determined

@@ -72,7 +72,8 @@ def assess(rows: Floats, count: int, dt: float, settings: Settings, cube: bool, 
     runs = [(gated(rows[max(k - reach, 0) : k + reach + 1], gate), min(k, reach)) for k in places]
     readings = take_readings(runs, plan)
     verdict = weigh(readings)
-    turn = first_branch(rows[places], np.array(verdict.angle), by_peaks=settings.reference is None)
+    by_peaks = verdict.determined and settings.reference is None
+    turn = first_branch(rows[places], np.array(verdict.angle), by_peaks)
     if verdict.varies:
         middle = rows[np.searchsorted(numbers, _middle(count, ns))]
         middle = middle if is_live(middle).any() else rows[live]

@@ -104,9 +104,10 @@ def estimate_phase(
         varies = found.verdict.varies
         theta = _follow(rows, grid, found.plan) if varies else np.full_like(rows, found.verdict.angle)
     else:
-        theta = _follow(rows, grid, make_plan(rows[sample], dt, settings, min(grid) > 1, start))
+        theta, varies = _follow(rows, grid, make_plan(rows[sample], dt, settings, min(grid) > 1, start)), True
     anchor = np.array([number - 1]) if number else anchor
-    theta += first_branch(rows[anchor], theta[anchor], by_peaks=not (matched or number))
+    if matched or number or varies:  # one angle is on its branch already
+        theta += first_branch(rows[anchor], theta[anchor], by_peaks=not (matched or number))
     if matched:
         theta = match_reference(rows, theta, rows[anchor[0]])
     if not number and (matched or settings.method != "auto"):

@@ -36,6 +36,8 @@ class Readings:
         2θ in radians.
     weight, doubt
         How far the reading is trusted, and the variance of 2θ that its asymmetry suggests.
+    standing
+        From 0 to 1: how clearly the reflection stands out, whatever its symmetry.
     """
 
     place: Ints
@@ -43,6 +45,7 @@ class Readings:
     doubled: Floats
     weight: Floats
     doubt: Floats
+    standing: Floats
 
 
 def spread_places(count: int, ns: int) -> Ints:
@@ -88,4 +91,6 @@ def take_readings(runs: Sequence[tuple[Floats, int]], plan: Plan) -> Readings:
     place, sample, doubled, doubt, standing = list_events(np.array(stacks, np.complex64), interval, plan)
     place = place.astype(np.intp)
     standing = standing * np.array(semblances)[place, np.rint(sample / interval).astype(int) + MARGIN] ** 2
-    return Readings(place, sample, doubled, standing / (doubt + 4 * usual_doubt(doubt, standing)), doubt)
+    return Readings(
+        place, sample, doubled, standing / (doubt + 4 * usual_doubt(doubt, standing)), doubt, standing
+    )

@@ -89,6 +89,8 @@ def weigh(readings: Readings) -> Verdict:
         return Verdict()
     count = float(np.sum(np.bincount(readings.place, weight) ** 2) / np.sum(weight**2))
     doubt = float(np.average(readings.doubt, weights=weight**2)) + LEAST_DOUBT
+    # Among many overlapping reflections, one or two are symmetric by luck and then outweigh the rest.
+    doubt = max(doubt, float(np.average(readings.doubt, weights=readings.standing)) / count**2)
     mean = float(np.angle(np.sum(weight * np.exp(1j * doubled))))
     places = (readings.place == place for place in np.unique(readings.place))
     curves = np.hstack([_curve_residuals(readings.sample[k], doubled[k], weight[k]) for k in places])

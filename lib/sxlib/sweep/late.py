@@ -13,8 +13,8 @@ from sxlib.dsp.smooth import triangle_smooth
 
 from .blending import Blending, Fit
 
-# Each pass has its solver steps, and the radius in coarse samples over which it then smooths the variance.
-_PASSES = ((8, 600), (8, 400), (10, 200), (24, 0))
+# Each pass has its solver steps, and the share of the record over which it then smooths the variance.
+_PASSES = ((8, 0.2), (8, 0.13), (10, 0.07), (24, 0))
 _FIRST_NOISE, _LEAST_NOISE = (
     0.06,
     0.006,
@@ -149,13 +149,13 @@ class LateInversion:
         (model, colour), real = self._first_model(records), records[:, None].astype(np.complex64)
         floor = model.noise * _LEAST_NOISE / _FIRST_NOISE
         weights = np.zeros((len(records), 2, self.blending.coarse), np.float32)
-        for steps, radius in _PASSES:
+        for steps, share in _PASSES:
             drawn = np.sqrt(model.variance) * self._draws[1:]
             made = model.emit(drawn) + np.sqrt(model.noise) * _forward(self._draws[0])
             model.improve(weights, model.cut(np.concatenate([real, made], axis=1)), steps)
             spectra = _forward(weights)
             pulls = model.correlate(spectra)
-            if radius:
-                colour = colour * model.learn(spectra, pulls, radius, floor)
+            if share:
+                colour = colour * model.learn(spectra, pulls, max(round(share * self._heard), 1), floor)
         found, gain = model.variance * pulls, colour * scale[:, None]
         return Fit(np.fft.rfft(found[:, 0]) * gain, np.fft.rfft(found[:, 1] - drawn[:, 0]) * gain)

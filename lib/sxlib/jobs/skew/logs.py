@@ -111,7 +111,7 @@ def read_well(job: cli.Job, path: str, timedepth: str | None) -> tuple[Floats, F
     if re.search(r"^\s*~[VWC]", text, re.MULTILINE | re.IGNORECASE):
         return _read_las(job, path, text, timedepth)
     if timedepth:
-        raise UsageError(f"{path} is not a LAS file, so it is in time already; leave out timedepth=")
+        raise UsageError(f"{path} is not a LAS file; give one, or for reflectivity leave out timedepth=")
     if text:
         columns = {"twt": _TABLE["twt"], "reflectivity": ("rc", "r", "refl", "coefficient", "amplitude")}
         table = io.read_table(path, columns, bare=[tuple(columns)])
