@@ -55,7 +55,8 @@ def _likelihood() -> Table:
     note = (
         "Average precision against the true faults, 4 traces and 12 samples in from the edges. Hale's "
         "figures are stated ones, from his own code. Choices were guided by the first cube, by three others "
-        "made like the last three, and by pictures of F3 and Teapot Dome. F3 is from shaneixd/seismic-viewer."
+        "made like the last three, and by pictures of F3, Teapot Dome and Penobscot. "
+        "F3 is from shaneixd/seismic-viewer."
     )
     return Table(title, ["Cube", "`attr=fault`", "Hale (2013)", "`c3.7`", "Plain semblance"], rows, note)
 

@@ -98,6 +98,7 @@ def test_neither_scale_cropping_nor_blocks_change_the_likelihood(monkeypatch):
 def test_holes_mutes_and_bad_samples_are_not_faults():
     cube = layers(T + 0.5 * X).astype(np.float32)
     cube[10], cube[20:25, 20:25], cube[..., :14], cube[3, 3] = 0, 0, 0, np.nan
+    cube[(T < -8 - 2 * (X + 12))] = 0  # a steep mute
     cube[30, 5, 40] = np.inf
     found = measure_faults(cube, DT)
     assert found.likelihood.max() < 0.3 and not found.likelihood[10].any() and not found.strike[..., :8].any()

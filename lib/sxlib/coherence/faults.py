@@ -19,7 +19,7 @@ from .stencils import bell, smooth
 from .tracking import MARGIN, flattened
 from .windows import WIDTH, Volume
 
-_BACKGROUND = 6  # traces to each side that set the usual misfit: about twice the width of a fault
+_BACKGROUND = 6  # half windows to each side that set the usual misfit: twice the width of a fault
 _LEAST_MISFIT = 0.02  # of the energy; smaller differences are those of interpolation and gentle folds
 # The mean log contrast that has a likelihood of 1/2: what noise alone hardly ever reaches on its best plane.
 _EVEN_CUBE, _EVEN_LINE = 0.35, 0.55
@@ -62,9 +62,13 @@ def _planes(settings: Settings, dt: float, line: bool) -> Planes:
     return Planes(0 if line else settings.faultlength // 2, round(height), settings.lean)
 
 
+def _background(settings: Settings) -> int:
+    return _BACKGROUND * (max(settings.traces) // 2)
+
+
 def fault_halo(settings: Settings, dt: float) -> tuple[int, int]:
     """Return how many inlines and crosslines to each side have a say, for settings that are `suited`."""
-    more = settings.dipradius + _BACKGROUND + _planes(settings, dt, False).halo + _RIDGE
+    more = settings.dipradius + _background(settings) + _planes(settings, dt, False).halo + _RIDGE
     return settings.traces[0] // 2 + more, settings.traces[1] // 2 + more
 
 
@@ -183,8 +187,9 @@ def _contrast(volume: Volume, signal: Bools, settings: Settings, sizes: Sizes) -
         energy[rows] = squares / live * (live > 1)
     floor = smooth(energy.reshape(shape), 1, 1, _LEAST_MISFIT * bell(sizes.half))
     misfit = smooth(variance.reshape(shape), 1, 1, bell(math.ceil(sizes.half / 5))) + floor
-    known = signal & (floor > 0)
+    muted = smooth(volume.live[..., None] & ~signal, *map(np.ones, settings.traces), 1) > 0
+    known = signal & ~muted & (floor > 0)  # the edge of a mute is no fault
     level = np.log(misfit, out=np.zeros(shape, np.float32), where=known)
-    across = bell(_BACKGROUND)
+    across = bell(_background(settings))
     usual = smooth(level, across, across, 1) / np.maximum(smooth(known, across, across, 1), 1e-20)
     return (level - usual) * known

@@ -94,11 +94,13 @@ def _styled(attr: str, panel: plot.Panel) -> plot.Panel:
 
 def _clearest(attr: str, slices: Floats) -> int:
     """Return the slice whose faults stand out most from the background; for other attributes, the middle."""
-    if attr not in ("coherence", "fault", "thin"):
+    if attr in ("fault", "thin"):
+        return int(np.nansum(slices**4, axis=0).argmax())
+    if attr != "coherence":
         return slices.shape[1] // 2
     contrasts = []
     for values in slices.T:
-        live = values[values > 0] if attr == "coherence" else 1 - values[values > 0]
+        live = values[values > 0]
         low, background = np.percentile(live, [3, 40]) if len(live) else (0, 0)
         contrasts.append(len(live) * (background - low) / (1.05 - background))
     return int(np.argmax(contrasts))
