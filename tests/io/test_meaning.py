@@ -77,6 +77,13 @@ def test_segyread_of_a_line_with_only_coordinates_and_segywrite(order):
         assert np.array_equal(records[:, 180:240], trace_headers(content)[:, 180:])
 
 
+@pytest.mark.parametrize("east", [0, 25])
+def test_a_northing_beside_an_easting_of_zero_is_not_a_start(east):
+    content = segy(noise(12), trace=lambda i: {181: ("i", east * (i % 2)), 185: ("i", 25 * (i // 2))})
+    out = written(windowed(as_segyread(content, "big"), 0.01), "segy")
+    assert np.array_equal(trace_headers(out)[:, 180:], trace_headers(content)[:, 180:])
+
+
 def test_no_su_word_reaches_segy():
     words = {
         "d1": 0.004,

@@ -155,7 +155,7 @@ class Source:
                 from .lines import remap
 
                 block = remap(block, opened, self.options)
-            self._survey.origin = self._survey.origin or origin_of(block.headers)
+            self._survey.origin = self._survey.origin or block.context.origin or origin_of(block.headers)
             feet = block.context.feet if self.options.feet is None else self.options.feet
             context = block.context._replace(file=len(self.spans) - 1, feet=feet, origin=self._survey.origin)
             block = block.replace(context=context)

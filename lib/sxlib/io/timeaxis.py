@@ -50,14 +50,17 @@ def holds_axis(headers: Array) -> Bools:
     d1, f1, whole = headers["d1"], headers["f1"], headers["dt"]
     empty = d1.view(np.int32) == 0
     fits = _is_interval(headers, d1, _untimed(headers))
-    # One coordinate in a run of them may read as the interval, but the ones beside it do not.
+    # An earlier interval that a program left behind is a short decimal, the same on every trace.
     typed = (d1 > _LEAST) & (d1 < _MOST) & (d1.astype(float).round(6).astype(np.float32) == d1)
-    foreign, alike = ~(empty | fits | typed), whole[1:] == whole[:-1]
+    stale = typed & (d1 == d1[:1]).all()
+    # One coordinate in a run of them may read as the interval, but the ones beside it do not.
+    foreign, alike = ~(empty | fits | stale), whole[1:] == whole[:-1]
     fits[1:] &= ~(foreign[:-1] & alike)
     fits[:-1] &= ~(foreign[1:] & alike)
     exact = (d1 == (whole / 1e6).astype(np.float32)) & (f1 != 0) & _is_start(headers, f1)
-    stale = typed & (d1 == d1[:1]).all()
-    alone = (f1.view(np.int32) == 0) | ((np.abs(f1) > 1e-9) & (np.abs(f1) < 1e9))
+    # With no d1, a float is f1 only if no trace shows that these bytes are coordinates.
+    unset = f1.view(np.int32) == 0
+    alone = unset | (not foreign.any() and (unset | ((np.abs(f1) > 1e-9) & (np.abs(f1) < 1e9))).all())
     return np.where(empty, alone, fits | exact | stale)
 
 

@@ -20,6 +20,11 @@ _LOOK_TRACES, _LOOK_SAMPLES = 512, 1 << 22
 _SORTINGS = {"sx,sy": "source", "ep": "source", "gx,gy": "receiver", "tracf": "channel", "cdp": "midpoint"}
 
 
+def _kind(traces: Traces) -> tuple[object, ...]:
+    """Return what traces must share to be joined."""
+    return traces.ns, traces.dt, traces.context.feet, traces.context.words == "segyread"
+
+
 def blocks(source: Iterable[Traces], samples: int = BLOCK_SAMPLES, multiple: int = 1) -> Iterator[Traces]:
     """Yield blocks of a set size. A change of sampling also ends a block.
 
@@ -40,7 +45,7 @@ def blocks(source: Iterable[Traces], samples: int = BLOCK_SAMPLES, multiple: int
     held: list[Traces] = []
     count = 0
     for block in source:
-        if held and (block.ns, block.dt) != (held[0].ns, held[0].dt):
+        if held and _kind(block) != _kind(held[0]):
             yield Traces.join(held)
             held, count = [], 0
         size = multiple * max(1, samples // (block.ns * multiple))
@@ -80,7 +85,7 @@ def _starts(headers: Array, words: list[str]) -> Bools:
 def _continues(held: list[Traces], block: Traces) -> bool:
     """Tell whether a block may add to a gather. A new file does if it holds one station, or more channels."""
     last = held[-1]
-    if (block.ns, block.dt) != (last.ns, last.dt):
+    if _kind(block) != _kind(last):
         return False
     if block.context.file == last.context.file:
         return True

@@ -67,7 +67,10 @@ def ordered(kind: str, order: str) -> np.dtype:
 
 
 def _from_ibm(stored: Array) -> Floats:
-    """Decode a sign, a 7-bit exponent e and a 24-bit fraction m, whose value is m * 2**(4e - 280)."""
+    """Decode a sign, a 7-bit exponent e and a 24-bit fraction m, whose value is m * 2**(4e - 280).
+
+    segyio is no faster at this, and is not exact at the ends of float32's range.
+    """
     words = stored.astype(np.int32)
     values = (words & 0xFFFFFF).astype(np.float32)
     # The scale can lie outside float32 but its square root cannot, and e sits where that needs it.

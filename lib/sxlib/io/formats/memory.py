@@ -41,6 +41,8 @@ class MemoryWriter(Writer):
             return
         headers = su_headers(traces, self._recount, self._warn)
         numbers = self._count + np.arange(1, len(traces) + 1)
+        if traces.context.words == "segy":  # it may now hold SU's words too
+            traces = traces.replace(context=traces.context._replace(words="su"))
         self.blocks.append(
             traces.replace(np.array(traces.samples, np.float32), headers=headers, numbers=numbers)
         )

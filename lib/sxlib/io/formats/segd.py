@@ -150,7 +150,8 @@ def _as_traces(record: Record, run: list[_Trace], before: int) -> Traces:
 def _blocks(stream: ByteStream, record: Record, options: ReadOptions) -> Iterator[Traces]:
     done = 0
     while True:
-        before, held, failure = done, [], None
+        held: list[_Trace] = []
+        before, failure = done, None
         stated = before + sum(each.channels for each in record.sets.values())
         while True:
             try:

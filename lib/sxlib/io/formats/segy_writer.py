@@ -72,7 +72,8 @@ class SegyWriter(Writer):
         if not exact:
             self._warn(f"SEG-Y's usual word cannot hold dt of {traces.dt:g} s; other software may misread it")
         texts = (len(head) - FILE_HEADER_BYTES) // TEXT_BYTES
-        words = [(3217, "H", whole), (3221, "H", traces.ns), (3225, "h", _IEEE), (3505, "h", texts)]
+        words: list[tuple[int, str, float]] = [(3217, "H", whole), (3221, "H", traces.ns)]
+        words += [(3225, "h", _IEEE), (3505, "h", texts)]
         if kept and revision == 2:  # its own words about the layout, where they are in use
             words += [(3269, "i", traces.ns * any(head[3268:3272])), (3507, "i", 0), (3529, "i", 0)]
             words += [(3521, "Q", len(head) * any(head[3520:3528]))] + [(3513, "Q", 0)] * (

@@ -44,7 +44,7 @@ def _is_header(head: bytes) -> bool:
     """Tell 240 bytes from text, and from a run of samples that hardly change."""
     words = np.frombuffer(head, np.uint32)
     repeats = np.count_nonzero((words[1:] == words[:-1]) & (words[1:] != 0))
-    return 2 * repeats < len(words) and 4 * len(head.translate(None, _TEXT)) > len(head)
+    return 2 * int(repeats) < len(words) and 4 * len(head.translate(None, _TEXT)) > len(head)
 
 
 def _is_chained(stream: ByteStream, head: bytes, stride: int) -> bool:
