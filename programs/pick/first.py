@@ -29,7 +29,9 @@ class Parameters:
     minconfidence: float = parameter(
         MINCONFIDENCE, "a pick with less confidence is doubtful", least=0, most=1
     )
-    key: str = parameter("fldr", "header word that tells gathers apart")
+    key: str | None = parameter(
+        None, "header words that tell gathers apart", auto="fldr, unless sorted otherwise"
+    )
     pickkey: str | None = parameter(
         None, "header word that takes the pick in milliseconds", auto="unscale, in seconds"
     )

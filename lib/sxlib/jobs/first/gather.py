@@ -16,15 +16,13 @@ from sxlib.picking import first
 
 from .control import Control
 
-_AUXILIARY = np.array([3, 4, 5, 6, 7, 8, 18, 19, 20, 21])
-
 
 @dataclass(frozen=True)
 class Plan:
     """How every gather is picked. The plain fields are the parameters of their names."""
 
     settings: first.Settings
-    key: str = "fldr"
+    key: str | None = None
     pickkey: str | None = None
     attr: str = "data"
     minoffset: float | None = None
@@ -58,7 +56,7 @@ class Picked(NamedTuple):
 
 def spread_of(plan: Plan, gather: io.Traces, given: Picks | None = None) -> first.Spread:
     """Return what the headers, the parameters and the user's picks say of a gather."""
-    headers, offsets = gather.headers, io.offsets(gather.headers)
+    headers, offsets = gather.headers, io.offsets(gather)
     if (plan.model or plan.minoffset or plan.maxoffset is not None) and not offsets.any():
         raise DataError(
             f"the gather from trace {gather.numbers[0]} has no offsets, which control= and offset limits "
@@ -70,11 +68,12 @@ def spread_of(plan: Plan, gather: io.Traces, given: Picks | None = None) -> firs
     if plan.maxoffset is not None:
         skip[np.abs(offsets) > plan.maxoffset] = "offset"
     if headers["trid"].max() >= DEAD:
-        skip[np.isin(headers["trid"], _AUXILIARY)] = "auxiliary"
+        skip[io.is_auxiliary(headers)] = "auxiliary"
         skip[headers["trid"] == DEAD] = "dead"
     if given:
         skip[given.manual & np.isnan(given.time)] = MANUAL
-    statics = (io.scaled(headers, "gelev") - io.scaled(headers, "selev")) / plan.v1 if plan.v1 else 0.0
+    ends = io.positions(gather) if plan.v1 else None
+    statics = (ends.receiver[:, 2] - ends.source[:, 2]) / plan.v1 if ends and plan.v1 else 0.0
     expected = plan.model.times(headers, offsets) if plan.model else None
     kept = np.where(given.manual, given.time, np.nan) if given else None
     return first.Spread(
@@ -95,20 +94,4 @@ def pick(plan: Plan, chunk: tuple[io.Traces, Picks | None]) -> Picked:
         gather = gather.replace(
             first.first_break_attribute(gather.samples, gather.dt, spread, settings, smooth, plan.survey)
         )
-    return Picked(marked(plan, gather, breaks), breaks, np.asarray(spread.offsets))
-
-
-def marked(plan: Plan, gather: io.Traces, breaks: first.FirstBreaks) -> io.Traces:
-    """Return a gather with the picks in its headers, and zero where there is none."""
-    times = np.nan_to_num(breaks.trusted)
-    if plan.pickkey is None:
-        return gather.with_words(unscale=times)
-    kind, values = io.header_key(plan.pickkey)[0], times * 1e3
-    if kind.kind != "f":
-        values = np.rint(values)
-        if (beyond := (values < np.iinfo(kind).min) | (values > np.iinfo(kind).max)).any():
-            raise DataError(
-                f"the pick of trace {gather.numbers[beyond][0]}, {values[beyond][0]:.0f} ms, does not fit "
-                f"pickkey={plan.pickkey}; use a four-byte word"
-            )
-    return gather.with_words(**{plan.pickkey: values})
+    return Picked(io.with_picks(gather, breaks.trusted, plan.pickkey), breaks, np.asarray(spread.offsets))

@@ -11,6 +11,7 @@ from itertools import chain, islice
 import numpy as np
 
 from sxlib import cli, io, stream
+from sxlib.errors import UsageError
 from sxlib.io.tables.picks import COLUMNS, DEAD, DOUBTFUL, MANUAL, OK, PickTable
 from sxlib.picking import first
 
@@ -92,19 +93,20 @@ def pick_survey(
     plan = replace(plan, model=read_control(control) if control else None)
     known = PickTable(given) if given else None
     source = job.read(ragged=True)
-    writer, table = job.output(source), job.table("picks", COLUMNS, paths)
+    writer = job.output(source, label=None if plan.attr == "data" else "First-break attribute")
+    table, key = job.table("picks", COLUMNS, paths), plan.key or stream.gather_key(source)
+    if not (writer.keeps_headers or table or others or job.drawing) and plan.attr == "data":
+        raise UsageError("this output has no headers to hold the picks; give picks=FILE.csv, or to=su")
     for other in others:
         job.enter_context(other.opened())
-    gathers = stream.gathers(source, plan.key, job.common.maxgather)
+    gathers = stream.gathers(source, key, job.common.maxgather)
     opening = list(islice(gathers, _OPENING))
     plan, tally, overview = _with_survey(job, plan, opening), Tally(), None
     if job.drawing:
         from .picture import Overview
 
         overview = Overview()
-    chunks = (
-        (each, known and known.at(each.numbers, each.headers)) for each in chain(iter(opening), gathers)
-    )
+    chunks = ((each, known and known.at(each.numbers, each)) for each in chain(iter(opening), gathers))
     del opening
     for (gather, _), found in job.map(partial(pick, plan), chunks):
         breaks, headers = found.breaks, gather.headers
@@ -113,7 +115,7 @@ def pick_survey(
         words = gather.numbers, headers["fldr"], headers["tracf"], found.offsets
         table.write_columns(*words, breaks.time, breaks.sigma, breaks.status, breaks.confidence.round(3))
         writer.write(found.traces)
-        name = f"{plan.key}={io.header_word(headers, plan.key)[0]}"
+        name = " ".join(f"{word}={io.header_word(headers, word)[0]}" for word in key.split(","))
         trouble = tally.add(name, breaks.status.tolist())
         if overview:
             overview.add(name, gather, breaks, found.offsets, trouble)

@@ -96,14 +96,14 @@ class SensorTable(SpooledTable):
         self.sensors: dict[tuple[float, ...], int] = {}
 
     def add(self, gather: io.Traces, time: Floats, sigma: Floats) -> None:
-        sources, geophones = sgt.ends(gather.headers)
+        sources, geophones = io.positions(gather)
         if np.array_equal(sources[:, :2], geophones[:, :2]):
             if gather.numbers[0] > 1 or not gather.headers["offset"].any():  # offsets can place one shot
                 raise DataError(
                     f"the gather from trace {gather.numbers[0]} has no coordinates, which {self.path} needs; "
                     "add them with sxconvert geometry=, or write a .csv"
                 )
-            geophones[:, 0] += gather.headers["offset"]
+            geophones[:, 0] += io.offsets(gather)
         usable = (time > 0) & (sources != geophones).any(axis=1)  # an inversion can take no others
         source, geophone = (
             np.array([self.sensors.setdefault(tuple(point), len(self.sensors)) for point in points.tolist()])
