@@ -1,5 +1,6 @@
-"""Earthquake picking: accuracy against published picks, on teleseisms, and on synthetic records."""
+"""Earthquake picking: accuracy against published picks, on a teleseism, and of events."""
 
+import collections
 import csv
 import importlib.util
 from collections.abc import Iterator
@@ -7,129 +8,123 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import DATA, Table, has_data, no_data, shell
+import sxlib
+from benchmarks.harness import DATA, Table, has_data, no_data
 from sxlib import io
+from sxlib.arrays import Array
 
-METHODS = ("auto", "ram", "bkm", "esm", "mcm", "em", "fdm", "mam", "mbkm")
+PUBLISHED = ("ram", "bkm", "esm", "mcm", "em", "fdm", "mam", "mbkm")
 ORIGINS = ("05:46:23", "06:15:37", "06:25:50")
 #: The settings of ObsPy's tutorial.
 AR_PICK = (1.0, 20.0, 1.0, 0.1, 4.0, 1.0, 2, 8, 0.1, 0.2)
-PK_BAER = (20, 60, 7.0, 12.0, 100, 100)
-
-Found = list[tuple[int, str, float]]  # trace, phase, time
-
-
-def _rows(path: Path) -> list[dict[str, str]]:
-    with open(path, newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def _picks(command: str, folder: Path) -> Found:
-    shell(f"{command} picks=picks.csv > /dev/null 2>&1", folder)
-    return [(int(row["trace"]), row["phase"], float(row["time"])) for row in _rows(folder / "picks.csv")]
+#: Each set's title, and recall / precision of P and of S by PhaseNet's original weights.
+SETS = {
+    "alpine": ("Alpine Fault (EQcorrscan)", "55 / 78", "42 / 75"),
+    "stead": ("STEAD, one station", "94 / 82", "100 / 98"),
+    "california": ("California (PhaseNet)", "", ""),
+    "fracking": ("Fracking (SpecMod)", "", ""),
+}
 
 
-def _hits(found: Found, truth: Found, tolerance: float) -> int:
-    """Count the true arrivals that have a pick of their phase, or of no named phase, close by."""
-    return sum(
-        any(n == trace and name in (phase, "") and abs(t - time) <= tolerance + 1e-6 for n, name, t in found)
-        for trace, phase, time in truth
+def _truth(name: str, phase: str) -> dict[int, float]:
+    with open(DATA / f"earthquakes/{name}.csv", newline="") as file:
+        return {
+            int(row["trace"]): float(row[phase.lower()]) for row in csv.DictReader(file) if row[phase.lower()]
+        }
+
+
+def _picks(name: str, method: str = "auto") -> Array:
+    return sxlib.sxpick(DATA / f"earthquakes/{name}.su", mode="quake", nc=3, method=method).picks  # type: ignore[no-any-return]
+
+
+def _score(picks: Array, truth: dict[int, float], phase: str, within: float) -> tuple[float, float]:
+    """Return recall and precision in percent, on the records where the analyst picked that phase."""
+    picks = picks[np.isin(picks["phase"], [phase, ""]) & np.isin(picks["trace"], list(truth))]
+    hits = {int(row["trace"]) for row in picks if abs(row["time"] - truth[row["trace"]]) <= within + 1e-6}
+    return 100 * len(hits) / len(truth), 100 * len(hits) / max(len(picks), 1)
+
+
+def regions() -> Table:
+    title = "Against analysts' picks"
+    if not has_data(*(f"earthquakes/{name}.su" for name in SETS)):
+        return no_data(title)
+    rows = []
+    for name, (label, *theirs) in SETS.items():
+        picks = _picks(name)
+        ours = ["{:.0f} / {:.0f}".format(*_score(picks, _truth(name, phase), phase, 0.5)) for phase in "PS"]
+        rows.append([label, *ours, *theirs])
+    note = (
+        "`sxpick mode=quake`: recall / precision in percent, within 0.5 s, on the records with a label for "
+        "that phase. Unlabelled earthquakes count as errors. The network is trained on generated data only. "
+        "California, the fracking set and IV.BOB guided choices; the first two sets were scored last."
     )
+    return Table(title, ["Set", "P", "S", "PhaseNet P", "PhaseNet S"], rows, note)
 
 
-def _peers(records: np.ndarray) -> dict[str, Found]:
-    if not importlib.util.find_spec("obspy"):
-        return {}
-    from obspy.signal.trigger import ar_pick, pk_baer
-
-    baer, regressive = Found(), Found()
-    for index, record in enumerate(records):
-        baer.append((1 + 3 * index, "P", pk_baer(record[0], 100.0, *PK_BAER)[0] / 100))
-        with np.errstate(invalid="ignore"):  # it scales dead components by zero
-            times = ar_pick(*record, 100.0, *AR_PICK)
-        regressive += [(1 + 3 * index, phase, time) for phase, time in zip("PS", times, strict=True)]
-    return {"ObsPy `pk_baer`": baer, "ObsPy `ar_pick`": regressive}
-
-
-def california(folder: Path) -> Table:
-    title = "Local earthquakes in California and Nevada"
+def california() -> Table:
+    title = "All methods on the California records"
     if not has_data("earthquakes/california.su"):
         return no_data(title)
     records = io.read(DATA / "earthquakes/california.su").samples.reshape(-1, 3, 6000)
-    rows = _rows(DATA / "earthquakes/california.csv")
-    p = [(int(row["trace"]), "P", float(row["p"])) for row in rows]
-    s = [
-        (int(row["trace"]), "S", float(row["s"]))
-        for row, x in zip(rows, records, strict=True)
-        if np.ptp(x[1])
+    p, s = (_truth("california", phase) for phase in "PS")
+    s = {trace: time for trace, time in s.items() if np.ptp(records[trace // 3, 1])}
+    results = {f"`{method}`": _picks("california", method) for method in ("auto", *PUBLISHED)}
+    if importlib.util.find_spec("obspy"):
+        from obspy.signal.trigger import ar_pick
+
+        with np.errstate(invalid="ignore"):  # it scales dead components by zero
+            times = np.array([ar_pick(*record, 100.0, *AR_PICK) for record in records])
+        found = [(1 + 3 * record, "PS"[phase], time) for (record, phase), time in np.ndenumerate(times)]
+        results["ObsPy `ar_pick`"] = np.array(found, [("trace", int), ("phase", "U1"), ("time", float)])
+    rows = [
+        [name, *(f"{share:.0f}" for share in (*_score(picks, p, "P", 0.1), _score(picks, s, "S", 0.1)[0]))]
+        for name, picks in results.items()
     ]
-    command = "sxpick mode=quake nc=3 $DATA/earthquakes/california.su method="
-    results = {f"`{method}`": _picks(command + method, folder) for method in METHODS}
-    results |= {
-        f"`{method} band=2,20`": _picks(f"{command}{method} band=2,20", folder)
-        for method in ("esm", "mam", "mbkm")
-    }
-    table: list[list[object]] = [["Target for `auto`", "92%", "", "80%", "", "80%"]]
-    for name, found in (results | _peers(records)).items():
-        reported = sum(phase != "S" for _, phase, _ in found)
-        shares = [
-            f"{_hits(found, truth, within) / len(truth):.1%}"
-            for truth, within in ((p, 0.1), (p, 0.5), (s, 0.1))
-        ]
-        table.append([name, *shares, reported, f"{_hits(found, p, 0.1) / max(reported, 1):.1%}"])
     note = (
-        f"`sxpick mode=quake nc=3 method=...` on {len(p)} records at 100 Hz, against the picks shipped with "
-        f"PhaseNet (Zhu and Beroza, 2019). S is scored on the {len(s)} with three components. The published "
-        "methods name no phases, so any of their picks may hit P or S, and all count as reported. Some "
-        "records hold other earthquakes that have no label. The constants of `auto` were chosen with these "
-        "records in view. ObsPy has its tutorial's settings."
+        f"Percent within 0.1 s on {len(p)} records; S on the {len(s)} with three components. Any pick of a "
+        "published method may hit either phase. ObsPy has its tutorial's settings."
     )
-    columns = [
-        "Picker",
-        "P within 0.1 s",
-        "P within 0.5 s",
-        "S within 0.1 s",
-        "P picks reported",
-        "Of them correct",
-    ]
-    return Table(title, columns, table, note)
+    return Table(title, ["Picker", "P recall", "P precision", "S recall"], rows, note)
 
 
-def tohoku(folder: Path) -> Table:
+def tohoku() -> Table:
     title = "Tohoku, 11 March 2011, at IV.BOB"
     if not (has_data("earthquakes/IV_BOB.mseed") and importlib.util.find_spec("obspy")):
         return no_data(title)
-    _picks("sxpick mode=quake $DATA/earthquakes/IV_BOB.mseed", folder)
-    picks = [row for row in _rows(folder / "picks.csv") if row["phase"] == "P"]
-    times, rows = np.array([row["utc"][:-1] for row in picks], "M8[ms]"), []
+    picks = sxlib.sxpick(DATA / "earthquakes/IV_BOB.mseed", mode="quake").picks
+    times, rows = np.array([utc[:-1] for utc in picks["utc"][picks["phase"] == "P"]], "M8[ms]"), []
     for origin in ORIGINS:
         travel = (times - np.datetime64(f"2011-03-11T{origin}")) / np.timedelta64(1, "s")
-        nearest = int(np.abs(travel - 770).argmin())
-        rows.append(
-            [origin, picks[nearest]["utc"][11:21], f"{travel[nearest]:.1f}", picks[nearest]["strength"]]
-        )
-    note = (
-        "`sxpick mode=quake` on an hour at 20 Hz. The target is a P about 770 s after each origin; the "
-        f"second and third lie in the coda of the first. There are {len(picks) - 3} other P picks."
-    )
-    return Table(title, ["Origin (UTC)", "P pick", "Travel time (s)", "Strength"], rows, note)
+        rows.append([origin, f"{travel[np.abs(travel - 770).argmin()]:.1f}"])
+    note = f"P takes about 770 s. The hour has other earthquakes too, and {len(times) - 3} other P picks."
+    return Table(title, ["Origin (UTC)", "Travel time of the pick (s)"], rows, note)
 
 
-def synthetic(folder: Path) -> Table:
+def events() -> Table:
     rows = []
-    for dt, words in [
-        (0.01, "snr=20"), (0.01, "snr=10"), (0.01, "snr=5"), (0.01, "nc=1"), (0.01, "gaps=20 spikes=200"),
-        (0.5, "dt=0.5"), (0.001, "dt=0.001"),
-    ]:  # fmt: skip
-        found = _picks(f"sxsynth mode=quake events=40 {words} times=true.csv | sxpick mode=quake", folder)
-        truth = [(int(row["trace"]), row["phase"], float(row["time"])) for row in _rows(folder / "true.csv")]
-        p, s = (_hits(found, [each for each in truth if each[1] == phase], 10 * dt) for phase in "PS")
-        rows.append([f"`{words}`", p, s, len(found) - p - s])
-    note = "`sxsynth mode=quake events=40 ... | sxpick mode=quake`. A hit is within ten samples."
-    return Table("Synthetic recordings", ["Parameters", "P of 40", "S of 40", "Other picks"], rows, note)
+    for count in (20, 60, 120):
+        made = sxlib.sxsynth(mode="quake", stations=10, events=count, length=1200, gaps=2, spikes=10, seed=7)
+        picks, truth = sxlib.sxpick(made.traces, mode="quake").picks, made.times
+        apart = np.abs(picks["time"][:, None] - truth["time"]) + (picks["trace"][:, None] != truth["trace"])
+        real = apart.min(axis=1) < 0.2
+        shared = collections.Counter(
+            zip(picks["event"][real], truth["event"][apart.argmin(axis=1)][real], strict=True)
+        )
+        right, matched = 0, set[int]()
+        for (found, true), number in shared.most_common():  # each found and each true event counts once
+            if not {found, -true} & matched:
+                right, matched = right + number, matched | {found, -true}
+        rows.append(
+            [count, f"{real.sum() / len(truth):.0%}", int((~real).sum()), f"{right / real.sum():.1%}"]
+        )
+    note = "`sxsynth mode=quake stations=10 length=1200 gaps=2 spikes=10 seed=7`. Some events overlap."
+    return Table(
+        "A generated network", ["Events", "Arrivals picked", "Other picks", "In the right event"], rows, note
+    )
 
 
 def measure(folder: Path) -> Iterator[Table]:
-    yield california(folder)
-    yield tohoku(folder)
-    yield synthetic(folder)
+    yield regions()
+    yield california()
+    yield tohoku()
+    yield events()

@@ -27,15 +27,15 @@ for record in np.load('events.npy').reshape(-1, 3, 6000): ar_pick(*record, 100.0
 @np.errstate(invalid="ignore")  # ar_pick scales dead components by zero
 def _seconds(work: Callable[[], object]) -> float:
     times = []
-    for _ in range(3):
+    for _ in range(2):
         began = time.perf_counter()
         work()
         times.append(time.perf_counter() - began)
     return min(times)
 
 
-def _row(name: str, target: str, ours: float, theirs: float) -> list[str]:
-    return [name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}", target]
+def _row(name: str, ours: float, theirs: float) -> list[str]:
+    return [name, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}"]
 
 
 def beside_obspy(folder: Path) -> Table:
@@ -56,13 +56,13 @@ def beside_obspy(folder: Path) -> Table:
     )
     mam, auto = "`mam`, a day at 100 Hz; `classic_sta_lta`", f"`auto`, {len(records)} records; `ar_pick`"
     rows = []
-    for name, target, words, script in (
-        (mam, "1", "method=mam day.su", _STA_LTA),
-        (auto, "5", "nc=3 events.su", _AR_PICK),
+    for name, words, script in (
+        (mam, "method=mam day.su", _STA_LTA),
+        (auto, "nc=3 events.su", _AR_PICK),
     ):
-        ours = cost(f"sxpick mode=quake threads=1 picks=picks.csv {words}", folder)
-        theirs = cost(f"{shlex.quote(sys.executable)} -c {shlex.quote(script)}", folder, 2)
-        rows.append(_row(name, target, ours.wall, theirs.wall))
+        ours = cost(f"sxpick mode=quake threads=1 picks=picks.csv {words}", folder, 2)
+        theirs = cost(f"{shlex.quote(sys.executable)} -c {shlex.quote(script)}", folder, 1)
+        rows.append(_row(name, ours.wall, theirs.wall))
     calls = [
         (mam, lambda: quake.mam(day, 0.01), lambda: trigger_onset(classic_sta_lta(day, 20, 100), 4, 1)),
         (
@@ -71,20 +71,18 @@ def beside_obspy(folder: Path) -> Table:
             lambda: [ar_pick(*x, 100.0, *AR_PICK) for x in records],
         ),
     ]
-    rows += [
-        _row(f"{name}: the calls alone", "", _seconds(one), _seconds(other)) for name, one, other in calls
-    ]
+    rows += [_row(f"{name}: the calls alone", _seconds(one), _seconds(other)) for name, one, other in calls]
     note = "Whole processes on one thread, then the Python calls without start-up, reading or writing."
-    return Table(title, ["Job; ObsPy's function", "sx (s)", "ObsPy (s)", "Ratio", "Target"], rows, note)
+    return Table(title, ["Job; ObsPy's function", "sx (s)", "ObsPy (s)", "Ratio"], rows, note)
 
 
 def streaming(folder: Path) -> Table:
     rows = []
     for hours in (6, 24):
         shell(f"sxsynth mode=quake length={3600 * hours} events={4 * hours} > long.su", folder)
-        one, two = (cost(f"sxpick mode=quake threads={threads} < long.su", folder, 1) for threads in (1, 2))
-        rows.append([hours, f"{one.wall:.2f}", f"{one.memory:.0f}", f"{two.memory:.0f}"])
-    columns = ["Hours", "One thread (s)", "MB, one thread", "MB, two"]
+        one = cost("sxpick mode=quake threads=1 < long.su", folder, 1)
+        rows.append([hours, f"{one.wall:.2f}", f"{one.memory:.0f}"])
+    columns = ["Hours", "One thread (s)", "Memory (MB)"]
     return Table("Continuous data", columns, rows, "`sxpick mode=quake` on three components at 100 Hz.")
 
 

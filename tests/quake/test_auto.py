@@ -7,6 +7,7 @@ from support import data, table
 
 from sxlib import io, synth
 from sxlib.picking import quake
+from sxlib.synth.seismogram import varied_seismogram
 
 
 def station(dt=0.01, frequency=8.0, count=4, snr=20, seed=0, ns=24000):
@@ -90,6 +91,81 @@ def test_threshold_and_band_choose_the_events():
     high = quake.auto(local + 0.5 * distant, 0.01, band=(6, 30))
     assert high.time[high.phase == "P"] == pytest.approx(near[:, 0], abs=0.1)
     assert np.abs(quake.auto(local + 0.5 * distant, 0.01, band=(0.3, 1)).time - far[0, 0]).min() < 1
+
+
+@pytest.mark.parametrize("nc", [1, 3])
+@pytest.mark.parametrize("delay", [0.4, 1, 12, 60])
+def test_s_is_found_close_behind_its_p_and_far_from_it(nc, delay):
+    frequency = min(12, 150 / delay)
+    events = synth.earthquakes(4, 1600, frequency, (delay, delay), 1)
+    samples = events.record(0, 160000, 0.01) + np.random.default_rng(0).normal(0, 0.01, (3, 160000))
+    picks = quake.auto(samples[:nc], 0.01)
+    assert picks.phase.tolist() == ["P", "S"] * 4
+    assert picks.time == pytest.approx(events.times.ravel(), abs=(3 if nc == 1 else 1) / frequency)
+
+
+@pytest.mark.parametrize("offset", [0, 30])
+@pytest.mark.parametrize("share", [0.05, 0.15])
+def test_a_taper_raises_no_pick(share, offset):
+    from scipy.signal.windows import tukey
+
+    for seed in range(4):
+        samples, truth = station(count=1, ns=6000, seed=seed)
+        picks = quake.auto((samples + offset) * tukey(6000, 2 * share), 0.01)
+        assert picks.time == pytest.approx(truth.ravel(), abs=0.1)
+
+
+@pytest.mark.parametrize("whole", [False, True])
+def test_the_end_of_an_interpolated_gap_raises_no_pick(whole):
+    samples = np.random.default_rng(0).normal(500, 40, (3, 30000))
+    for begin, length in ((2000, 50), (6000, 3000), (15000, 400), (20000, 6000)):
+        samples[:, begin : begin + length] = np.linspace(
+            samples[:, begin], samples[:, begin + length], length
+        ).T
+    assert not len(quake.auto(np.trunc(samples) if whole else samples, 0.01))
+
+
+@pytest.mark.parametrize("rate", [20, 40, 100])
+def test_a_filtered_and_tapered_teleseism_needs_no_band(rate):
+    from scipy.signal import butter, sosfilt
+    from scipy.signal.windows import tukey
+
+    for seed in range(3):
+        ns, events = 200 * rate, synth.earthquakes(1, 200, 0.8, (400, 400), seed)
+        samples = events.record(0, ns, 1 / rate) + np.random.default_rng(seed).normal(0, 0.1, (3, ns))
+        samples = sosfilt(butter(4, [0.05, 2], "band", fs=rate, output="sos"), samples * tukey(ns, 0.1))
+        picks = quake.auto(samples, 1 / rate)
+        assert picks.time[picks.phase == "P"] == pytest.approx(events.times[:, 0], abs=0.5)
+
+
+def test_first_motion_is_right_or_left_out():
+    for snr, least in ((100, 8), (6, 0)):
+        samples, _ = station(snr=snr, count=8, ns=48000)
+        for sign in (1, -1):
+            picks = quake.auto(sign * samples, 0.01)
+            assert np.sum(picks.polarity == sign) >= least and -sign not in picks.polarity
+            assert not picks.polarity[picks.phase == "S"].any()
+    assert not picks.polarity[picks.phase == "P"].all()
+
+
+def test_amplitude_is_the_peak_of_each_wave_without_offset_or_microseism():
+    samples, truth = station(snr=500)
+    swell = 5000 + 3000 * np.sin(2 * np.pi * 0.15 * 0.01 * np.arange(24000))
+    picks = quake.auto(1000 * samples + swell, 0.01)
+    windows = [window for p, s in (truth / 0.01).astype(int) for window in (slice(p, s), slice(s, s + 300))]
+    assert picks.amplitude == pytest.approx([1000 * np.abs(samples[:, w]).max() for w in windows], rel=0.15)
+
+
+def test_confidence_says_how_often_a_pick_is_right():
+    confidence, right = [], []
+    for seed in range(120):  # the training's seeds are pairs of numbers
+        samples, onsets = varied_seismogram(6144, seed)
+        picks = quake.auto(samples, 0.01, confidence=0.3)
+        confidence += picks.confidence.tolist()
+        for time, phase in zip(picks.time, picks.phase, strict=True):
+            right.append((np.abs(onsets[:, "PS".index(phase)] * 0.01 - time) < 0.5).any())
+    sure, right = np.array(confidence) > 0.8, np.array(right)
+    assert sure.sum() > 100 and right[sure].mean() > 0.9 and right[~sure].mean() < 0.8
 
 
 @given(

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import data, decode, encode, sx, table
+from support import agree, data, decode, encode, sx, table
 
 from sxlib.picking import quake
 
@@ -18,7 +18,20 @@ def test_picks_of_a_segmented_recording_match_the_truth(recording, tmp_path):
     content, truth = recording
     picked = sx("sxpick mode=quake picks=picks.csv plot=qc.png", content, cwd=tmp_path).traces
     rows = table(tmp_path / "picks.csv")
-    assert list(rows[0]) == ["trace", "id", "phase", "time", "utc", "sigma", "strength"]
+    assert list(rows[0]) == [
+        "trace",
+        "id",
+        "phase",
+        "time",
+        "utc",
+        "sigma",
+        "strength",
+        "confidence",
+        "polarity",
+        "amplitude",
+        "event",
+    ]
+    assert [row["event"] for row in rows] == [row["event"] for row in truth]
     assert [(row["trace"], row["phase"]) for row in rows] == [(row["trace"], row["phase"]) for row in truth]
     assert [float(row["time"]) for row in rows] == pytest.approx(
         [float(row["time"]) for row in truth], abs=0.1
@@ -73,3 +86,13 @@ def test_the_three_tohoku_p_waves_are_found_through_an_su_pipe(tmp_path):
     for origin in ("05:46:23", "06:15:37", "06:25:50"):
         travel = (times - np.datetime64(f"2011-03-11T{origin}")) / np.timedelta64(1, "s")
         assert np.count_nonzero(np.abs(travel - 770) < 30) == 1 and np.abs(travel - 770).min() < 6
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "mcm", "eps": 0.2, "attr": "cf"}])
+def test_the_function_and_the_command_agree(options, tmp_path):
+    made = agree("sxsynth", cwd=tmp_path, tables=["times"], mode="quake", stations=2, events=2, snr=40)
+    (tmp_path / "in.su").write_bytes(encode(made.traces))
+    picks = agree("sxpick", tmp_path / "in.su", cwd=tmp_path, tables=["picks"], mode="quake", **options).picks
+    samples = made.traces.samples[:3]
+    direct = quake.mcm(samples[0], 0.01, smoothing=0.2) if options else quake.auto(samples, 0.01)
+    assert len(direct) and picks["time"][picks["trace"] == 1] == pytest.approx(direct.time, abs=1e-6)

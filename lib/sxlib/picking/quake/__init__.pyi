@@ -1,5 +1,6 @@
 from .allen import ram as ram
 from .allen_modified import mam as mam
+from .association import associate as associate
 from .automatic import auto as auto
 from .baer import bkm as bkm
 from .baer_modified import mbkm as mbkm

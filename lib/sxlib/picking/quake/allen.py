@@ -56,8 +56,15 @@ def ram(
         One component, and its sample interval in seconds.
     c3, c4
         The weight of each new sample in the short and in the long average.
+    threshold
+        The STA/LTA that starts an event.
     band
         Corners in Hz of a causal band-pass to apply first.
+
+    Returns
+    -------
+    Picks
+        Times in seconds, with no phase names, and the characteristic function.
 
     Notes
     -----

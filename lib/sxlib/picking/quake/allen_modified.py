@@ -28,8 +28,15 @@ def mam(
     sta, lta, hanning
         The window from each sample on, the window before it, and the smoother, in seconds. By
         default 20, 100 and 20 samples.
+    threshold
+        The smoothed STA/LTA that a maximum must pass.
     band
         Corners in Hz of a causal band-pass to apply first.
+
+    Returns
+    -------
+    Picks
+        Times in seconds, with no phase names, and the characteristic function.
 
     Notes
     -----

@@ -28,8 +28,15 @@ def bkm(
     tup, tdown
         The function must stay up for more than `tup` seconds, with no drop of more than `tdown`.
         By default 4 and 2 samples.
+    threshold
+        The level that the function must pass, in standard deviations.
     band
         Corners in Hz of a causal band-pass to apply first.
+
+    Returns
+    -------
+    Picks
+        Times in seconds, with no phase names, and the characteristic function.
 
     Notes
     -----

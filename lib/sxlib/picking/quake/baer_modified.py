@@ -19,8 +19,15 @@ def mbkm(
         One component, and its sample interval in seconds.
     hanning
         Length of the smoother in seconds; by default 20 samples.
+    threshold
+        The level that the smoothed function must pass, in standard deviations.
     band
         Corners in Hz of a causal band-pass to apply first.
+
+    Returns
+    -------
+    Picks
+        Times in seconds, with no phase names, and the characteristic function.
     """
     smoother = window_length(hanning, dt, 20)
 

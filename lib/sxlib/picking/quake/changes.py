@@ -1,53 +1,15 @@
-"""Find the sample at which a window changes: roughly by its energy, then exactly by its spectrum."""
+"""Find the sample at which the energy and the spectrum of a window change."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from sxlib.arrays import Floats
-from sxlib.dsp.windows import window_sums
 from sxlib.jit import kernel
-from sxlib.picking.aic import akaike_curve
 
-_WHITE = (
-    1e-4  # noise added to the models, over the arrival's energy, so that they do not whiten without limit
-)
+# Noise added to the models, over the arrival's energy, so that they do not whiten without limit.
+_WHITE = 1e-4
 _ORDER = 8
-
-
-class Rise(NamedTuple):
-    """A step up in energy: its sample, mean after over mean before, and the fall in Akaike's criterion."""
-
-    place: int
-    ratio: float
-    gain: float
-
-
-def running_mean(energy: Floats, length: int) -> Floats:
-    """Return the mean of the `length` samples from each on, where they all exist; else the one mean."""
-    length = min(length, len(energy))
-    sums = np.empty(len(energy) - length + 1)
-    window_sums(np.ascontiguousarray(energy), length, sums)
-    return sums / length
-
-
-@kernel
-def _best_rise(energy: Floats, work: Floats) -> tuple[int, float, float]:
-    count, zeros, totals, curve = len(energy), work[0], work[1], work[2]
-    for i in range(count):
-        totals[i + 1] = totals[i] + energy[i]
-    akaike_curve(zeros, totals, 1e-12, curve)
-    place, ratio, least = 0, 1.0, 0.0
-    for i in range(count):
-        if curve[i] < least and 0 < totals[i] * count < totals[count] * i:
-            place, ratio, least = i, (totals[count] / totals[i] - 1) * i / (count - i), curve[i]
-    return place, ratio, -least
-
-
-def best_rise(energy: Floats) -> Rise:
-    """Return the likeliest step up in contiguous float64 values; its ratio is 1 if there is none."""
-    return Rise(*_best_rise(energy, np.zeros((3, len(energy) + 1)))) if len(energy) > 8 else Rise(0, 1.0, 0.0)
 
 
 @kernel(fastmath=True)

@@ -5,19 +5,21 @@ import numpy as np
 from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.dsp.windows import window_sums
 from sxlib.errors import UsageError
+from sxlib.renamed import renamed
 
 from .picks import Picks
 from .stretches import Band, pick_stretches, window_length
 from .triggers import pick_steps
 
 
+@renamed(eps="smoothing")
 def mcm(
     trace: ArrayLike,
     dt: float,
     *,
     sta: float | None = None,
     lta: float | None = None,
-    eps: float | None = None,
+    smoothing: float | None = None,
     threshold: float = 0.38,
     band: Band = None,
 ) -> Picks:
@@ -27,16 +29,21 @@ def mcm(
     ----------
     trace, dt
         One component, and its sample interval in seconds.
-    sta, lta, eps
+    sta, lta, smoothing
         The two windows, which both end at the sample, and the edge-preserving smoother, in seconds.
         By default 10, 100 and 20 samples.
     threshold
         The least rise of the smoothed ratio from one sample to the next.
     band
         Corners in Hz of a causal band-pass to apply first.
+
+    Returns
+    -------
+    Picks
+        Times in seconds, with no phase names, and the characteristic function.
     """
     short, long = window_length(sta, dt, 10), window_length(lta, dt, 100)
-    smoother = window_length(eps, dt, 20)
+    smoother = window_length(smoothing, dt, 20)
     if short >= long:
         raise UsageError(f"sta={short * dt:g} s does not fit inside lta={long * dt:g} s; lengthen lta=")
 

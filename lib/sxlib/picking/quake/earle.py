@@ -47,8 +47,15 @@ def esm(
     sta, lta, hanning
         The window from each sample on, the window before it, and the smoother, in seconds. By
         default 10, 100 and 20 samples.
+    threshold
+        The smoothed STA/LTA that a peak must pass.
     band
         Corners in Hz of a causal band-pass to apply first.
+
+    Returns
+    -------
+    Picks
+        Times in seconds, with no phase names, and the characteristic function.
     """
     short, long = window_length(sta, dt, 10), window_length(lta, dt, 100)
     smoother = window_length(hanning, dt, 20)

@@ -4,6 +4,7 @@ import numpy as np
 
 from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.picking.attributes import entropy
+from sxlib.renamed import renamed
 
 from .functions import hanning_smooth
 from .picks import Picks
@@ -11,13 +12,14 @@ from .stretches import Band, pick_stretches, window_length
 from .triggers import pick_steps
 
 
+@renamed(eps="smoothing")
 def em(
     trace: ArrayLike,
     dt: float,
     *,
     window: float | None = None,
     hanning: float | None = None,
-    eps: float | None = None,
+    smoothing: float | None = None,
     threshold: float = 0.18,
     band: Band = None,
 ) -> Picks:
@@ -27,16 +29,21 @@ def em(
     ----------
     trace, dt
         One component, and its sample interval in seconds.
-    window, hanning, eps
+    window, hanning, smoothing
         The window and its two smoothers, in seconds. By default 40, 60 and 10 samples. The Hanning
         length is not published; this one gives false alarms in noise at about the published rate.
     threshold
         The least rise of the smoothed entropy from one sample to the next.
     band
         Corners in Hz of a causal band-pass to apply first.
+
+    Returns
+    -------
+    Picks
+        Times in seconds, with no phase names, and the characteristic function.
     """
     length, smoother = window_length(window, dt, 40, least=2), window_length(hanning, dt, 60)
-    edge = window_length(eps, dt, 10)
+    edge = window_length(smoothing, dt, 10)
 
     def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:
         values = np.pad(entropy(samples, length, dt), smoother, "edge")

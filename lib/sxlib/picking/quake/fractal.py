@@ -5,19 +5,21 @@ import numpy as np
 from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.dsp.fractal import variogram_dimension
 from sxlib.dsp.smooth import box_smooth
+from sxlib.renamed import renamed
 
 from .picks import Picks
 from .stretches import MEMORY, Band, pick_stretches, window_length
 from .triggers import pick_steps
 
 
+@renamed(eps="smoothing")
 def fdm(
     trace: ArrayLike,
     dt: float,
     *,
     snr: float = 50,
     window: float | None = None,
-    eps: float | None = None,
+    smoothing: float | None = None,
     threshold: float = 0.2,
     band: Band = None,
     seed: int = 0,
@@ -31,7 +33,7 @@ def fdm(
         One component, and its sample interval in seconds.
     snr
         Energy of the record over that of the noise that is added.
-    window, eps
+    window, smoothing
         The window and the edge-preserving smoother, in seconds. By default 100 and 20 samples.
     threshold
         The least fall of the smoothed dimension from one sample to the next.
@@ -39,8 +41,13 @@ def fdm(
         Corners in Hz of a causal band-pass to apply first.
     seed, offset
         These fix the noise. `offset` is the number of samples before `trace` in a longer record.
+
+    Returns
+    -------
+    Picks
+        Times in seconds, with no phase names, and the characteristic function.
     """
-    length, smoother = window_length(window, dt, 100, least=6), window_length(eps, dt, 20)
+    length, smoother = window_length(window, dt, 100, least=6), window_length(smoothing, dt, 20)
 
     def rule(samples: Floats, first: int) -> tuple[Floats, Ints, Floats]:
         random = np.random.Generator(np.random.PCG64(seed).advance(offset + first))

@@ -1,147 +1,117 @@
-"""A station's record made ready for the automatic picker: cleaned, and scanned octave by octave."""
+"""A station's record on each time scale, and the earthquakes in it.
 
-import functools
-import itertools
-from dataclasses import dataclass
+The network sees only energies, and knows no sample rate. So it doubts a lone pulse, which could be a
+knock, and a slow swell, which could be traffic. Such a P is kept where the direction of motion, or a
+frequency too low for people to cause, speaks for it.
+"""
+
+import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from sxlib.arrays import Floats, Ints
-from sxlib.jit import kernel
+from sxlib.arrays import Floats
 
-from .causal import bandpass_in_place
-from .glitches import deglitch
-from .octaves import SHORT, add_ratios, filter_octaves, watched
-from .stretches import FLAT, Band, next_stretch
+from .cleaning import clean, has_glitch
+from .detection import Arrival, detect
+from .features import FRAME, OCTAVES
+from .scales import Reading, decimate, merge, readings, steps
+from .strength import first_rise, sta_lta
+from .stretches import Band
+from .waveform import clear_band, direction
 
-# The contrast at which a glitch is removed, and that at which it may still explain a brief trigger.
-_GLITCH, _SLIGHT_GLITCH = 4.0, 2.0
-_SHORTEST = 3 * SHORT
-
-
-@kernel
-def _scan(
-    samples: Floats, motion: Floats, work: Floats, sums: Floats, weights: Floats, starts: Ints, found: Ints
-) -> int:
-    """Clean each live stretch into `motion`, add its ratios, and list its row and ends. Return how many."""
-    count = 0
-    for row in range(len(samples)):
-        after = 0
-        while after < samples.shape[1]:
-            begin, end, after = next_stretch(samples[row], after)
-            if end - begin > _SHORTEST:
-                clean, spent = motion[row, begin:end], work[3, begin:end]
-                deglitch(samples[row, begin:end], _GLITCH, clean)
-                for i in range(end - begin):
-                    spent[i] = clean[i]
-                add_ratios(spent, begin, 1.0 if row else 2.0, work, sums, weights, starts)
-                found[count, 0], found[count, 1], found[count, 2] = row, begin, end
-                count += 1
-    return count
+_FEWEST_FRAMES = 32  # in a record that is worth showing to the network
+_BODY = 300  # samples of its time scale within which a wave reaches its peak, unless S minus P is longer
+_NEAR = 40  # samples of its time scale on each side of an onset, in which a glitch would explain it
+_DISTANT = 0.25, 3.2  # Hz: a teleseism's P lies between the microseisms and the noise of traffic
+_STRONG, _DOUBTFUL = 12.0, 0.3  # the STA/LTA that a P needs without the network, and its confidence then
+_STRAIGHT = 0.9  # share of a direct P's energy that lies along one line
+_DWARFED = 100  # times the STA/LTA of a lone arrival, at which an event just behind makes it a forerunner
 
 
-@dataclass(frozen=True)
-class View:
-    """The components (`rows`, 0 being the vertical) that are all live from sample `begin` to `end`."""
-
-    motion: Floats
-    rows: Ints
-    begin: int
-    end: int
-
-    @functools.cached_property
-    def polarized(self) -> bool:
-        """Whether vertical motion can be compared with horizontal."""
-        return len(self.rows) > 1 and not self.rows[0]
-
-    def cut(self, begin: int, end: int, top: int, bottom: int) -> Floats:
-        """Return some samples, filtered to the octaves from `top` to `bottom`."""
-        window, first = np.empty((len(self.rows), end - begin)), max(self.begin, begin - (16 << bottom))
-        filter_octaves(self.motion, self.rows, first, begin, top, bottom, window)
-        return window
-
-    def for_p(self, values: Floats) -> Floats:
-        """Return the rows of a cut that show P best."""
-        return values[:1] if self.polarized else values
-
-    def for_s(self, values: Floats) -> Floats:
-        """Return the rows of a cut that show S best."""
-        return values[1:] if self.polarized else values
+def last_peak(reading: Reading) -> float:
+    """Return the sample by which a reading's last wave has reached its peak."""
+    return reading[-1].place + max(_BODY * reading[0].step, reading[-1].place - reading[0].place)
 
 
 class Station:
-    """Up to three components, vertical first.
+    """Up to three components, vertical first, and the arrivals that have a quarter of some `confidence`.
 
     Attributes
     ----------
-    ratios
-        For each octave ``k``, at every ``2**k`` samples, the STA/LTA of energy averaged over the
-        live components. The vertical weighs as much as both horizontals.
+    motions, ratios
+        For each step of `steps`, the cleaned samples, and each octave's energy over its background.
+    attribute
+        The largest STA/LTA of any octave on any scale, at each frame.
     """
 
-    def __init__(self, samples: Floats, dt: float, band: Band) -> None:
-        self.ns = samples.shape[1]
-        self._samples = samples
-        self._motion, octaves = np.zeros(samples.shape), watched(dt, band)
-        starts = np.array([0, *itertools.accumulate((self.ns >> k) + 2 for k in range(octaves.stop))])
-        (sums, weights), work = np.zeros((2, starts[-1]), np.float32), np.empty((4, self.ns + 2))
-        found = np.empty((samples.size // _SHORTEST + 1, 3), np.int64)
-        self._stretches = found[: _scan(samples, self._motion, work, sums, weights, starts, found)].tolist()
-        if band:
-            for row, begin, end in self._stretches:
-                bandpass_in_place(self._motion[row, begin:end], dt, *band)
-        sums /= np.maximum(weights, 1)
-        sums[: starts[octaves.start]] = 0
-        self._flat, self._starts = sums, starts[:-1]
-        self._shifts = np.arange(octaves.stop)[:, None]
-        self.ratios = [sums[begin:end] for begin, end in itertools.pairwise(starts.tolist())]
+    def __init__(self, samples: Floats, dt: float, band: Band, confidence: float) -> None:
+        self._samples, self._dt, self._confidence, self._arrivals = samples, dt, confidence, []
+        ns, finer = samples.shape[1], 1
+        self.motions, self.ratios = {1: clean(samples, dt, band)}, dict[int, Floats]()
+        self.attribute = np.zeros(-(-ns // FRAME), np.float32)
+        for step in (step for step in steps(dt) if ns >= step * FRAME * _FEWEST_FRAMES):
+            if step > 1:
+                self.motions[step], finer = decimate(self.motions[finer], step // finer), step
+            corners = (band[0] * dt * step, band[1] * dt * step) if band else None
+            arrivals, self.ratios[step] = detect(self.motions[step], step, confidence / 4, corners)
+            self._arrivals.append(arrivals)
+            function = sta_lta(self.ratios[step]).repeat(step)[: len(self.attribute)]
+            np.maximum(self.attribute[: len(function)], function, out=self.attribute[: len(function)])
 
-    def peaks(self, begin: int, end: int) -> Floats:
-        """Return each octave's largest ratio between two samples."""
-        edges = (np.array([begin, end]) >> self._shifts) + (0, 1) + self._starts[:, None]
-        return np.maximum.reduceat(self._flat[: edges[-1, 1] + 1], edges.ravel())[::2]
+    def strength(self, begin: float, end: float) -> float:
+        """Return the largest STA/LTA between two samples."""
+        return float(self.attribute[max(int(begin / FRAME), 0) : int(end / FRAME)].max(initial=0))
 
-    def holds(self, octave: int, begin: int, end: int, level: float) -> bool:
-        """Tell whether an octave's ratio stays above a level between two samples."""
-        return bool((self.ratios[octave][begin >> octave : (end >> octave) + 1] > level).all())
+    def _is_glitch(self, reading: Reading) -> bool:
+        place, near = round(reading[0].place), _NEAR * reading[0].step
+        return len(reading) == 1 and has_glitch(self._samples, place - near, place + near)
 
-    def attribute(self) -> Floats:
-        """Return the largest ratio of any octave at each sample."""
-        largest = self.ratios[-1]
-        for ratio in self.ratios[-2::-1]:
-            largest = np.maximum(ratio, largest.repeat(2)[: len(ratio)])
-        return largest[: self.ns]
+    def _is_forerunner(self, reading: Reading, following: Reading) -> bool:
+        first, second = reading[0].place, following[0].place
+        close = len(reading) == 1 and second - first < 2 * _BODY * reading[0].step
+        return close and self.strength(second, last_peak(following)) > _DWARFED * self.strength(first, second)
 
-    def triggers(self, threshold: float) -> list[tuple[int, int]]:
-        """Return the sample and octave of each rise through a threshold, in order of time."""
-        above = np.flatnonzero(self._flat > threshold)
-        rises = np.append(above[:1], above[1:][above[1:] - above[:-1] > SHORT // 2])
-        octaves = self._starts.searchsorted(rises, "right") - 1
-        return sorted(
-            zip(((rises - self._starts[octaves]) << octaves).tolist(), octaves.tolist(), strict=True)
-        )
+    def _pulses(self) -> Iterator[Arrival]:
+        """Yield the network's doubtful P waves that are strong, steep and straight."""
+        for arrival in (a for each in self._arrivals for a in each if a.phase == "P"):
+            if (
+                arrival.confidence < self._confidence
+                and self.strength(arrival.place, last_peak([arrival])) > _STRONG
+            ):
+                band = clear_band(self.ratios[arrival.step], arrival)
+                upright, straight = direction(self.motions[arrival.step], arrival, band, 3)
+                if upright > 0.5 and straight > _STRAIGHT:
+                    yield arrival
 
-    def is_glitch(self, view: View, begin: int, end: int, top: int, bottom: int) -> bool:
-        """Tell whether the energy of some octaves between two samples comes from a spike or a step.
+    def _swells(self) -> Iterator[Arrival]:
+        """Yield the start of each strong rise, mostly vertical, at the frequencies of a teleseism."""
+        tops = {step: 0.5 / 2.0 ** np.arange(OCTAVES) / (step * self._dt) for step in self.ratios}
+        inside = {step: (top / 2 >= _DISTANT[0]) & (top <= _DISTANT[1]) for step, top in tops.items()}
+        step = max(inside, key=lambda step: inside[step].sum())
+        ratios = np.maximum(self.ratios[step] * inside[step][:, None], 1)  # so a taper is no rise
+        above, before = np.flatnonzero(sta_lta(ratios) > _STRONG), 2 * _BODY // FRAME
+        for trigger in above[np.diff(above, prepend=-before) >= before].tolist():
+            first = max(trigger - before, 0)
+            frame = first + first_rise(ratios[:, first : trigger + _NEAR // FRAME].sum(axis=0))
+            arrival = Arrival(frame * FRAME * step, "P", _DOUBTFUL, _NEAR / 2 * step, step)
+            low = 0.25 / 2 ** int(ratios[:, frame : trigger + 1 + _NEAR].sum(axis=1).argmax())
+            upright = direction(self.motions[step], arrival, (low, 2 * low), 12)[0]
+            if self.ratios[step][:, first].all() and not upright < 1 / 3:
+                yield arrival
 
-        It may be the scar of one that was removed, or one too slight for that.
-        """
-        first, last = max(begin - max(FLAT, 16 << bottom), view.begin), min(end + FLAT, view.end)
-        begin, end = max(begin, first) - first, min(end, last) - first
-        cleaned = np.zeros((len(self._samples), last - first))
-        for row in view.rows:
-            raw = self._samples[row, first:last]
-            deglitch(raw, _GLITCH, cleaned[row])
-            if np.ptp((cleaned[row] - raw)[begin:end]) > 0.5 * np.ptp(cleaned[row, begin:end]):
-                return True
-            deglitch(raw, _SLIGHT_GLITCH, cleaned[row])
-        without = View(cleaned, view.rows, 0, last - first).cut(begin, end, top, bottom)
-        return bool((without**2).sum() < 0.3 * (view.cut(first + begin, first + end, top, bottom) ** 2).sum())
-
-    def view(self, begin: int, end: int) -> View | None:
-        """Return the components that are live all the way between two samples, if any are."""
-        live = [stretch for stretch in self._stretches if stretch[1] <= begin and end <= stretch[2]]
-        if not live:
-            return None
-        rows, begins, ends = zip(*live, strict=True)
-        return View(self._motion, np.array(rows), max(begins), min(ends))
+    def events(self) -> list[Reading]:
+        """Return the readings that are reported, in order of time."""
+        least = self._confidence / 2
+        likely = (r for each in self._arrivals for r in readings([a for a in each if a.confidence >= least]))
+        sure = (r for r in likely if 1 - math.prod(1 - a.confidence for a in r) >= self._confidence)
+        found = merge([reading for reading in sure if not self._is_glitch(reading)], self._dt)
+        for arrival in [*self._pulses(), *self._swells()] if self.ratios and least <= _DOUBTFUL else ():
+            reach = _BODY * arrival.step
+            explained = any(r[0].place - reach < arrival.place < last_peak(r) + reach for r in found)
+            if not (explained or self._is_glitch([arrival])):
+                found.append([arrival])
+        found.sort()
+        return [
+            r for r, after in zip(found, found[1:], strict=False) if not self._is_forerunner(r, after)
+        ] + found[-1:]

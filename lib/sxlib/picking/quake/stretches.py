@@ -16,6 +16,7 @@ from .picks import Picks
 FLAT = 32
 #: Means and sums "over the record" reach this many samples, so that a long one can be taken in parts.
 MEMORY = 1 << 14
+_WAVE = 200  # samples after a published method's pick in which its amplitude is measured
 
 Band = tuple[float, float] | None
 #: From a stretch with its mean removed, and its first sample's number, to the attribute, picks and strengths.
@@ -79,6 +80,7 @@ def pick_stretches(trace: ArrayLike, dt: float, band: Band, rule: Rule, shortest
     attribute, after = np.zeros(len(samples), np.float32), 0
     places: list[Ints] = [np.zeros(0, int)]
     strengths: list[Floats] = [np.zeros(0)]
+    peaks: list[float] = []
     while after < len(samples):
         begin, end, after = next_stretch(samples, after)
         if end - begin > shortest:
@@ -89,6 +91,8 @@ def pick_stretches(trace: ArrayLike, dt: float, band: Band, rule: Rule, shortest
             attribute[begin:end], found, strength = rule(centred, begin)
             places.append(begin + found)
             strengths.append(strength)
+            peaks += [np.abs(centred[place : place + _WAVE]).max(initial=0) for place in found.tolist()]
     time = np.concatenate(places) * dt
     sigma = np.full(len(time), blur * dt / math.sqrt(12))
-    return Picks(time, np.full(len(time), ""), sigma, np.concatenate(strengths), attribute)
+    phase = np.full(len(time), "")
+    return Picks(time, phase, sigma, np.concatenate(strengths), attribute, amplitude=np.array(peaks, float))

@@ -1,0 +1,61 @@
+"""Find and name arrivals with the network, on one time scale."""
+
+import math
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from sxlib.arrays import Floats
+from sxlib.dsp.network import Network
+
+from .features import FRAME, features
+from .stretches import Band
+
+WEIGHTS = os.path.join(os.path.dirname(__file__), "onsets.weights")
+#: The network draws a bell of this standard deviation, in frames, around an onset that it is sure of.
+BLUR = 1.5
+#: An arrival's confidence is the probability of an onset within this many frames: 0.4 s at 100 Hz.
+NEAR = 10
+_FAINT = 0.02  # the height under which a bell cannot hold a useful probability
+
+
+class Arrival(NamedTuple):
+    """An onset. `place` and its standard deviation `spread` are in samples of the record.
+
+    It was found after keeping one sample in `step`.
+    """
+
+    place: float
+    phase: str
+    confidence: float
+    spread: float
+    step: int
+
+
+def _bells(heights: Floats, phase: str, step: int, least: float) -> list[Arrival]:
+    """Return the arrivals of one phase, taking the highest bell first and then what is left."""
+    padded, offsets = np.pad(heights, 2 * NEAR), np.arange(-NEAR, NEAR + 1)
+    tops = np.flatnonzero((padded[1:-1] > np.maximum(padded[:-2], _FAINT)) & (padded[1:-1] >= padded[2:])) + 1
+    found = []
+    for top in tops[np.argsort(-padded[tops], kind="stable")].tolist():
+        bell = padded[top - NEAR : top + NEAR + 1]
+        confidence = float(bell.sum()) / (BLUR * math.sqrt(2 * math.pi))
+        if padded[top] and confidence >= least:
+            centre = float(np.average(offsets, weights=bell**2))
+            variance = float(np.average((offsets - centre) ** 2, weights=bell)) - BLUR**2
+            place, spread = top - 2 * NEAR + centre, math.sqrt(max(variance, 0.25))
+            found.append(
+                Arrival(place * FRAME * step, phase, min(confidence, 1), spread * FRAME * step, step)
+            )
+            padded[top - 2 * NEAR : top + 2 * NEAR + 1] = 0
+    return found
+
+
+def detect(motion: Floats, step: int, least: float, band: Band = None) -> tuple[list[Arrival], Floats]:
+    """Return the arrivals of at least some confidence, in order of time, and the ratios of `features`."""
+    network, (inputs, ratios) = Network.load(WEIGHTS), features(motion, band)
+    frames = inputs.shape[1]
+    inputs = np.pad(inputs, [(0, 0), (0, -frames % network.design.multiple[1])])
+    heights = 0.5 + 0.5 * np.tanh(0.5 * network(inputs[:, None])[:2, 0, :frames])
+    return sorted(_bells(heights[0], "P", step, least) + _bells(heights[1], "S", step, least)), ratios

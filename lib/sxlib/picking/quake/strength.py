@@ -1,0 +1,56 @@
+"""STA/LTA in every octave, each on its own time scale: what ``threshold=`` is compared with."""
+
+import numpy as np
+
+from sxlib.arrays import Floats
+from sxlib.jit import kernel
+
+_SHORT, _LONG = 10, 120  # frames of the windows in the highest octave: about 13 and 160 periods
+_LEAST_LONG, _MOST_LONG = 384, 768  # frames: high frequencies also need some seconds of noise
+_RISE, _LASTING = 2.0, 8  # a step up in energy that counts as an onset, and the frames that it must last
+_DEAD = 1e-9  # a ratio under which nothing was recorded
+
+
+@kernel(inline=True)
+def _level(ratio: Floats, frame: int) -> float:
+    """Return a frame's energy. Gaps, and the time before the record, count as background."""
+    return np.float64(ratio[frame]) if frame >= 0 and ratio[frame] > _DEAD else 1.0
+
+
+@kernel
+def _raise(ratio: Floats, short: int, long: int, largest: Floats) -> None:
+    """Raise `largest` to an octave's ratio. The STA is no more than twice that of its own last quarter.
+
+    So it falls as soon as a wave has passed, and does not lend its strength to the next.
+    """
+    brief = short // 4
+    latest, recent, earlier = float(brief), float(short), float(long)
+    for i in range(len(ratio)):
+        now, passing = _level(ratio, i), _level(ratio, i - short)
+        latest += now - _level(ratio, i - brief)
+        recent += now - passing
+        earlier += passing - _level(ratio, i - short - long)
+        if ratio[i] > _DEAD:
+            largest[i] = max(largest[i], min(recent / short, 2 * latest / brief) * long / max(earlier, _DEAD))
+
+
+def sta_lta(ratios: Floats) -> Floats:
+    """Return the largest STA/LTA at each frame, from each octave's energy over its background."""
+    largest = np.zeros(ratios.shape[1], np.float32)
+    for octave, ratio in enumerate(ratios):
+        _raise(ratio, _SHORT << octave, min(max(_LONG << octave, _LEAST_LONG), _MOST_LONG), largest)
+    return largest
+
+
+def first_rise(energy: Floats) -> int:
+    """Return where positive energies step up, by Akaike's criterion. An earlier, smaller step comes first."""
+    found = end = len(energy) - 1
+    while end > 2 * _LASTING:
+        sums, counts = np.cumsum(energy[: end + 1], dtype=float), np.arange(1, end + 1)
+        before, after = sums[:-1] / counts, (sums[-1] - sums[:-1]) / counts[::-1]
+        costs = counts * np.log(before) + counts[::-1] * np.log(after)
+        end = _LASTING + int(costs[_LASTING:-_LASTING].argmin())
+        if after[end] < _RISE * before[end]:
+            break
+        found = end + 1
+    return found

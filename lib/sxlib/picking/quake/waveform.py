@@ -1,0 +1,117 @@
+"""Measure on the waveform what the network cannot: the exact onset, the first motion and the peak."""
+
+import math
+
+import numpy as np
+
+from sxlib.arrays import Floats
+
+from .causal import filter_in_place
+from .changes import refine
+from .detection import Arrival
+from .features import FRAME, OCTAVES
+
+_BEFORE, _AFTER = 400, 120  # samples of an arrival's time scale that are looked at around it
+_REACH = 6  # samples, besides two standard deviations, by which the network's onset may be moved
+_CLEAR = 4.0  # a first motion is this many times the noise RMS, with half as much never ahead of it
+_RINGING = 0.06  # share of the first peak under which a swing may come from a digitiser's filter
+
+
+def _live(motion: Floats, begin: int, place: int, end: int) -> tuple[Floats, int, list[int]]:
+    """Return a gapless window of the components that are live at `place`, its start, and their rows."""
+    begin, rows = max(begin, 0), np.flatnonzero(np.isfinite(motion[:, place])).tolist()
+    window = motion[rows, begin:end]
+    gaps = np.concatenate([[-1], np.flatnonzero(~np.isfinite(window).all(axis=0)), [window.shape[1]]])
+    at = gaps.searchsorted(place - begin)
+    return window[:, gaps[at - 1] + 1 : gaps[at]], begin + int(gaps[at - 1]) + 1, rows
+
+
+def _filtered(window: Floats, low: float, high: float = 0.5) -> Floats:
+    """Return rows after causal filters with corners in cycles per sample: four poles low, two high."""
+    out = window.astype(float)
+    for row in out:
+        filter_in_place(row, low, 1)
+        filter_in_place(row, low / 2, 1)
+        if high < 0.4:
+            filter_in_place(row, high, 0)
+    return out
+
+
+def gains(ratios: Floats, arrival: Arrival) -> Floats:
+    """Return each octave's energy just after an arrival, over that before it."""
+    frame = max(round(arrival.place / arrival.step / FRAME), 1)
+    after = np.array([ratios[k, frame : frame + 8 + 2**k].sum() / (8 + 2**k) for k in range(OCTAVES)])
+    return after / (ratios[:, max(frame - 40, 0) : frame].mean(axis=1) + 1e-9)
+
+
+def clear_band(ratios: Floats, arrival: Arrival) -> tuple[float, float]:
+    """Return the corners, in cycles per sample of its scale, of the octaves where an arrival is clear."""
+    gain = gains(ratios, arrival)
+    clear = np.flatnonzero(gain >= min(math.sqrt(gain.max()), gain.max()))
+    return 0.25 / 2 ** int(clear[-1]), 0.5 / 2 ** int(clear[0])
+
+
+def first_motion(vertical: Floats, place: int, band: tuple[float, float]) -> int:
+    """Return the sign of one row's first swing after `place`, if it comes at once and is clear; else 0."""
+    period = math.ceil(1 / math.sqrt(band[0] * band[1]))
+    window, begin, rows = _live(vertical, place - 16 * period, place, place + 2 * period)
+    if not rows or place - begin < 4 * period:
+        return 0
+    samples, place = _filtered(window, band[0] / 4, 4 * band[1])[0], place - begin
+    noise = samples[place // 3 : place - 2]
+    wave = samples[place:] - noise[-max(period // 4, 2) :].mean()
+    least = max(_CLEAR * noise.std(), _RINGING * np.abs(wave).max())
+    first = int(np.argmax(np.abs(wave) > least))
+    sign = int(np.sign(wave[first]))
+    prompt = abs(wave[first]) > least and first <= max(period / 2, 4)
+    return sign if prompt and (sign * wave[: first + 1]).min() > -least / 2 else 0
+
+
+def direction(
+    motion: Floats, arrival: Arrival, band: tuple[float, float], periods: int
+) -> tuple[float, float]:
+    """Return the shares of the energy of its first periods that are vertical and along one line, or NaN."""
+    place = min(max(round(arrival.place / arrival.step), 0), motion.shape[1] - 1)
+    window, begin, rows = _live(motion, place - _BEFORE, place, place + round(periods / band[0]))
+    if len(rows) < 3:
+        return (math.nan if rows[:1] == [0] else 0.0), math.nan
+    wave = _filtered(window, *band)[:, place - begin :]
+    energy = wave @ wave.T / (np.vdot(wave, wave) + 1e-300)
+    return float(energy[0, 0]), float(np.linalg.eigvalsh(energy)[-1])
+
+
+def exact_onset(motion: Floats, arrival: Arrival, band: tuple[float, float], earliest: float) -> Arrival:
+    """Move an arrival, within its uncertainty, to where the waveform changes. `motion` is on its time scale.
+
+    P is timed on the vertical and S on the horizontals, if live. Nothing before `earliest` is used.
+    """
+    step, shear = arrival.step, arrival.phase == "S"
+    guess = min(max(round(arrival.place / step), 0), motion.shape[1] - 1)
+    window, begin, rows = _live(motion, guess - _BEFORE, guess, guess + _AFTER)
+    if not rows:
+        return arrival._replace(place=guess * step)
+    if rows[0] == 0 and len(rows) > 1:
+        window = window[1:] if shear else window[:1]
+    wide, guess = _filtered(window, band[0] / 2, 4 * band[1]), guess - begin
+    first = min(max(guess - _BEFORE // 2, math.ceil(earliest / step) - begin, 0), guess)
+    reach = math.ceil(_REACH + 2 * arrival.spread / step)
+    length = max(round(4 / math.sqrt(band[0] * band[1])), 40, reach + 10)  # four periods
+    place, spread = refine(wide[:, first : guess + length], guess - first, reach)
+    # A P starts from rest, so it is under way for a sample before it can be seen.
+    place = max(begin + first + place - (not shear), 0) * step
+    return arrival._replace(place=place, spread=math.hypot(spread * step, (place - arrival.place) / 2, step))
+
+
+def peak(motion: Floats, place: float, end: float, low: float) -> float:
+    """Return the largest motion of any component between two samples, less frequencies far below `low`."""
+    first, margin = min(int(place), motion.shape[1] - 1), int(3 / low)
+    window, begin, rows = _live(motion, first - margin, first, int(end) + margin)
+    if not rows:
+        return math.nan
+    line = np.linspace(window[:, 0], window[:, -1], window.shape[1], axis=1)
+    window = np.ascontiguousarray(window - line)
+    for _ in range(2):  # forward and backward, which keeps the shape of a pulse
+        for row in window:
+            filter_in_place(row, low / 2, 1)
+        window = window[:, ::-1].copy()
+    return float(np.abs(window[:, first - begin : max(int(end), first + 1) - begin]).max())
