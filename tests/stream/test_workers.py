@@ -66,9 +66,13 @@ def test_a_small_job_or_a_single_chunk_starts_no_worker():
 def test_results_that_are_kept_outlast_the_shared_memory(order):
     random = np.random.default_rng(1)
     chunks = [io.Traces.new(random.normal(size=(n, 3000)), 0.004, cdp=n) for n in random.integers(1, 80, 40)]
-    for chunk, result in list(at_once(doubled, chunks, order=order)):
+    for chunk, result in list(at_once(doubled, chunks, style=(order, False))):
         expected = doubled(chunk)
-        assert encode(result["twice"]) == encode(expected["twice"])
+        for words in ({}, {"ep": 7}):  # as the worker encoded them, then changed in place
+            for each in (result, expected):
+                for key, value in words.items():
+                    each["twice"].headers[key] = value
+            assert encode(result["twice"]) == encode(expected["twice"])
         assert np.array_equal(result["twice"].samples, expected["twice"].samples)
         assert np.array_equal(result["sums"], expected["sums"])
 

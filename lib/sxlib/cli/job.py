@@ -95,7 +95,7 @@ class Job(Work):
         writer = io.open_writer(
             file, source, to=to, per_trace=per_trace, warn=self.warn, program=self.name, **choices
         )
-        self.order = getattr(writer, "_order", self.order)
+        self.style = getattr(writer, "_order", sys.byteorder), per_trace != 1
         return self._with_table(self.enter_context(writer), source)
 
     @functools.cached_property

@@ -36,8 +36,8 @@ class Work(contextlib.ExitStack):
 
     #: Set where the process is the program's own, so that workers may be forks of it.
     forks = False
-    #: The byte order of the output, in which workers lay out the traces that they make.
-    order: str = sys.byteorder
+    #: How workers lay out the traces that they make: the byte order, and whether to zero ``ntr``.
+    style: tuple[str, bool] = sys.byteorder, False
 
     def __init__(self, name: str, common: Common) -> None:
         super().__init__()
@@ -107,7 +107,7 @@ class Work(contextlib.ExitStack):
             results = self._cluster.run(function, chunks)
         else:
             results = run_on_workers(
-                function, chunks, self.threads, large=self._large, order=self.order, fork=self.forks
+                function, chunks, self.threads, large=self._large, style=self.style, fork=self.forks
             )
         self.callback(results.close)
         for done, pair in enumerate(results, 1):

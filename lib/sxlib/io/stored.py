@@ -17,10 +17,12 @@ from sxlib.arrays import Array, ArrayLike, Floats, Ints
 from sxlib.errors import DataError
 
 from .formats.layout import Layout
+from .headers import HEADER
 from .options import ReadOptions
 from .plumbing.bytestream import ByteStream
 from .traces import Traces
 
+_FIELDS = [field.name for field in dataclasses.fields(Traces) if field.name != "samples"]
 _MOST_READ = 1 << 30  # bytes in one call; the system cuts longer reads short
 
 
@@ -101,8 +103,7 @@ class Stored(Traces):
     def of(traces: Traces, store: Store, rows: Ints) -> Stored:
         """Return traces like these, whose samples are some rows of a store."""
         stored = object.__new__(Stored)
-        vars(stored).update(vars(traces), store=store, rows=rows)
-        vars(stored).pop("samples", None)
+        vars(stored).update({name: getattr(traces, name) for name in _FIELDS}, store=store, rows=rows)
         return stored
 
     def __getattr__(self, name: str) -> Floats:
@@ -112,12 +113,11 @@ class Stored(Traces):
         return self.samples
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Traces, tuple(getattr(self, field.name) for field in dataclasses.fields(Traces))
+        return Traces, (self.samples, *(getattr(self, name) for name in _FIELDS))
 
     @property
     def _bare(self) -> Traces:
-        fields = {name: value for name, value in vars(self).items() if name not in ("store", "rows")}
-        return Traces(samples=np.empty((len(self), 0), np.float32), **fields)
+        return Traces(np.empty((len(self), 0), np.float32), *(getattr(self, name) for name in _FIELDS))
 
     @property
     def ns(self) -> int:
@@ -126,7 +126,12 @@ class Stored(Traces):
     def __getitem__(self, which: Any) -> Traces:
         if self.store is None:
             return super().__getitem__(which)
-        return Stored.of(self._bare[which], self.store, np.atleast_1d(self.rows[which]))
+        if not isinstance(which, slice) or which.step is not None:
+            return Stored.of(self._bare[which], self.store, np.atleast_1d(self.rows[which]))
+        part = Stored.of(self, self.store, self.rows[which])  # the cutters' case, so it is made short
+        arrays = {name: getattr(self, name) for name in ("headers", "start", "numbers", "ids", "epoch")}
+        vars(part).update({name: array[which] for name, array in arrays.items() if array is not None})
+        return part
 
     def replace(self, samples: ArrayLike | None = None, **changes: Any) -> Traces:
         if self.store is None or samples is not None:
@@ -150,3 +155,30 @@ class Stored(Traces):
         if type(store) is not Store or store.layout.order != order:
             return None
         return store.records if np.array_equal(self.rows, np.arange(len(store.records))) else None
+
+
+class Finished(Stored):
+    """Traces that a worker has also given their SU headers, which hold until `headers` is first used.
+
+    Attributes
+    ----------
+    raw
+        The bytes of `headers`.
+    style
+        The byte order of the records in the store, and whether they were recounted.
+    """
+
+    raw: bytearray
+    style: tuple[str, bool] | None = None
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def __getattr__(self, name: str) -> Array:
+        if name != "headers":
+            return super().__getattr__(name)
+        vars(self).update(headers=np.frombuffer(self.raw, HEADER), style=None)
+        return self.headers
+
+    def _finished(self, order: str, recount: bool) -> Array | None:
+        return self.store.records if self.store and self.style == (order, recount) else None

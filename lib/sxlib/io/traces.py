@@ -121,6 +121,10 @@ class Traces:
         """Return the records that a worker has put the samples in, with room for the headers, if it has."""
         return None
 
+    def _finished(self, order: str, recount: bool) -> Array | None:
+        """Return the whole SU records that a worker has made of these traces, if they are still good."""
+        return None
+
     def __len__(self) -> int:
         return len(self.headers)
 

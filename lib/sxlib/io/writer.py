@@ -45,6 +45,9 @@ class SuWriter(Writer):
     def write(self, traces: Traces) -> None:
         if not len(traces):
             return
+        if type(self) is SuWriter and (ready := traces._finished(self._order, self._recount)) is not None:
+            self._put(ready)
+            return
         if traces.ns > MOST_SAMPLES:
             traces, self._recount = segments(traces, MOST_SAMPLES, "SU", self._warn), True
         self._put_records(self._headers(traces), traces, self._order)

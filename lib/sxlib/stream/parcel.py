@@ -10,28 +10,48 @@ from typing import Any
 
 import numpy as np
 
-from sxlib.arrays import Array, Ints
+from sxlib.arrays import Array
 from sxlib.io.formats.layout import Layout, ordered
 from sxlib.io.headers import HEADER, HEADER_BYTES, header_bytes
-from sxlib.io.stored import FileStore, Store, Stored
-from sxlib.io.traces import Traces
+from sxlib.io.stored import FileStore, Finished, Store, Stored
+from sxlib.io.timeaxis import MOST_SAMPLES
+from sxlib.io.traces import Context, Traces
+from sxlib.io.writer import SuWriter
 
+_KINDS = Traces, Stored, Finished
 _ALIGN = 64  # bytes: a cache line
 _SMALL = 1 << 14  # bytes: smaller arrays are quicker to copy than to place apart
 
 
-def _traces(samples: Array | None, raw: Any, *rest: Any) -> Traces:
-    return Traces(samples, np.frombuffer(raw, np.uint8).copy().view(HEADER), *rest)  # type: ignore[arg-type]
+def _flat(traces: Traces) -> tuple[Any, ...]:
+    """Return all but the samples, as bytes where that can be: numpy's types are slow to pickle."""
+    arrays = (
+        header_bytes(traces.headers),
+        np.asarray(traces.start, float),
+        np.asarray(traces.numbers, np.int64),
+    )
+    return (
+        *(bytearray(array.tobytes()) for array in arrays),
+        traces.dt,
+        traces.ids,
+        traces.epoch,
+        *traces.context,
+    )
 
 
-def _read(store: Store, rows: Ints, *rest: Any) -> Traces:
-    return _traces(store.samples(rows), *rest)
+def _fields(
+    start: bytearray, numbers: bytearray, dt: float, ids: Any, epoch: Any, *context: Any
+) -> dict[str, Any]:
+    arrays = {"start": np.frombuffer(start, float), "numbers": np.frombuffer(numbers, np.int64)}
+    return {**arrays, "dt": dt, "ids": ids, "epoch": epoch, "context": Context(*context)}
 
 
-def _rest(traces: Traces) -> tuple[Any, ...]:
-    """Return all but the samples. Headers go as bytes, since their numpy type is slow to pickle."""
-    raw = pickle.PickleBuffer(header_bytes(traces.headers).reshape(-1).data)
-    return raw, traces.dt, traces.start, traces.numbers, traces.ids, traces.epoch, traces.context
+def _traces(samples: Array, raw: bytearray, *rest: Any) -> Traces:
+    return Traces(samples, np.frombuffer(raw, HEADER), **_fields(*rest))
+
+
+def _read(store: Store, rows: bytes, *flat: Any) -> Traces:
+    return _traces(store.samples(np.frombuffer(rows, np.int64)), *flat)
 
 
 class _Packer(pickle.Pickler):
@@ -39,12 +59,12 @@ class _Packer(pickle.Pickler):
     left_out = 0  # bytes of samples that the receiver will read
 
     def reducer_override(self, value: Any) -> Any:
-        if type(value) not in (Traces, Stored):
+        if type(value) not in _KINDS:
             return NotImplemented
         if self.by_range and isinstance(store := getattr(value, "store", None), FileStore):
             self.left_out += 4 * len(value) * value.ns
-            return _read, (store, value.rows, *_rest(value))
-        return _traces, (value.samples, *_rest(value))
+            return _read, (store, value.rows.tobytes(), *_flat(value))
+        return _traces, (value.samples, *_flat(value))
 
 
 def pack(chunk: object, by_range: bool = True) -> bytes:
@@ -60,21 +80,22 @@ def pack(chunk: object, by_range: bool = True) -> bytes:
 
 
 class _RecordPacker(_Packer):
-    """Lays traces out in a slot as the records that a writer needs, less their headers."""
+    """Lays traces out in a slot as SU records, so that the parent has only to write them."""
 
     slot: "Slot"
-    order: str
+    style: tuple[str, bool]
 
     def reducer_override(self, value: Any) -> Any:
-        if (
-            type(value) not in (Traces, Stored)
-            or value.samples.nbytes < _SMALL
-            or value.samples.dtype != "f4"
-        ):
+        if type(value) not in _KINDS or value.samples.nbytes < _SMALL or value.samples.dtype != np.float32:
             return super().reducer_override(value)
         offset, room = self.slot.take(len(value) * (HEADER_BYTES + 4 * value.ns))
-        room.reshape(len(value), -1)[:, HEADER_BYTES:].view(ordered("float32", self.order))[:] = value.samples
-        return _in_slot, (offset, value.ns, self.order, *_rest(value))
+        records, warnings = room.reshape(len(value), -1), list[str]()
+        records[:, HEADER_BYTES:].view(ordered("float32", self.style[0]))[:] = value.samples
+        finished = False
+        with contextlib.suppress(ValueError):  # the parent's writer is the one to complain
+            records[:, :HEADER_BYTES] = SuWriter(None, *self.style, warnings.append)._headers(value)
+            finished = not warnings and value.ns <= MOST_SAMPLES
+        return _in_slot, (offset, value.ns, self.style, finished, *_flat(value))
 
 
 def _in_slot(*details: Any) -> Traces:
@@ -116,10 +137,12 @@ class Slot:
         room.data[:] = content
         return offset, content.nbytes
 
-    def put(self, value: object, by_range: bool = False, order: str | None = None) -> tuple[int, int, int]:
+    def put(
+        self, value: object, by_range: bool = False, style: tuple[str, bool] | None = None
+    ) -> tuple[int, int, int]:
         """Store a value. Return the offset and size that `get` takes, and the bytes that it stands for.
 
-        With `order`, traces are laid out for output in that byte order; `by_range` is that of `pack`.
+        With a writer's `style`, traces are laid out as its records; `by_range` is that of `pack`.
         """
         self._used, spans, text = 0, [], io.BytesIO()
 
@@ -128,8 +151,8 @@ class Slot:
                 spans.append(self._add(content))
             return content.nbytes < _SMALL
 
-        packer = (_RecordPacker if order else _Packer)(text, 5, buffer_callback=place)
-        vars(packer).update(by_range=by_range, slot=self, order=order)
+        packer = (_RecordPacker if style else _Packer)(text, 5, buffer_callback=place)
+        vars(packer).update(by_range=by_range, slot=self, style=style)
         packer.dump(value)
         whole = pickle.dumps((spans, text.getvalue()))
         return *self._add(memoryview(whole)), self._used + packer.left_out
@@ -141,12 +164,17 @@ class Slot:
         unpacker.slot = self
         return unpacker.load()
 
-    def lend(self, offset: int, ns: int, order: str, *rest: Any) -> Traces:
+    def lend(
+        self, offset: int, ns: int, style: tuple[str, bool], finished: bool, raw: bytearray, *rest: Any
+    ) -> Traces:
         """Return traces whose samples stay in this slot until `recall`."""
-        bare, layout = _traces(None, *rest), Layout(order, "float32", ns)
-        store = Store(layout, self._view(offset, len(bare) * layout.stride).reshape(len(bare), -1))
+        count, layout = len(raw) // HEADER_BYTES, Layout(style[0], "float32", ns)
+        store = Store(layout, self._view(offset, count * layout.stride).reshape(count, -1))
         self._lent.append(weakref.ref(store))
-        return Stored.of(bare, store, np.arange(len(bare)))
+        traces = object.__new__(Finished)
+        vars(traces).update(_fields(*rest), store=store, rows=np.arange(count), raw=raw)
+        vars(traces)["style"] = style if finished else None
+        return traces
 
     def recall(self) -> None:
         """Free the slot for another parcel: traces that are still held get their own copy."""

@@ -26,7 +26,7 @@ def run_on_workers(
     count: int,
     *,
     large: Callable[[], bool] = bool,
-    order: str = sys.byteorder,
+    style: tuple[str, bool] = (sys.byteorder, False),
     fork: bool = False,
 ) -> Generator[tuple[Chunk, Result], None, None]:
     """Yield each chunk with its result, in order. If reading a chunk fails, those before it come first.
@@ -39,8 +39,8 @@ def run_on_workers(
         The most workers to start. The first chunks are done here, so a small job starts none.
     large
         Tells when the input is known to be large enough to start them at once.
-    order
-        The byte order in which traces among the results will be written.
+    style
+        How traces among the results will be written: the byte order, and whether ``ntr`` is zeroed.
     fork
         Whether this process may be forked: it is sx's own, and has no threads that hold locks.
     """
@@ -60,7 +60,7 @@ def run_on_workers(
     if len(opening) == 1:
         yield chunk, function(chunk)
     else:
-        pool = _Pool(function, count, order, fork)
+        pool = _Pool(function, count, style, fork)
         try:
             yield from pool.run(itertools.chain(opening, remaining))
         finally:
@@ -81,8 +81,10 @@ class _Batch:
 class _Pool:
     """Workers that start as they are needed, and the batches that they have, in order."""
 
-    def __init__(self, function: Callable[[Any], Any], count: int, order: str, fork: bool) -> None:
-        self._start = function, order, fork
+    def __init__(
+        self, function: Callable[[Any], Any], count: int, style: tuple[str, bool], fork: bool
+    ) -> None:
+        self._start = function, style, fork
         self._most = count
         self._workers: dict[int, Worker] = {}  # by the pipe that each answers on
         self._replies = select.poll()

@@ -39,13 +39,13 @@ def _receive(pipe: int, size: int) -> bytes:
 
 
 class Worker:
-    """A process that calls a function on batches of chunks, and lays out traces in the byte order `order`.
+    """A process that calls a function on batches of chunks, and lays out traces for a writer's `style`.
 
     With `fork` it is a copy of this process. Otherwise it is a new Python, which is safe beside any threads
     and does not run the user's script again.
     """
 
-    def __init__(self, function: Callable[[Any], Any], order: str, fork: bool) -> None:
+    def __init__(self, function: Callable[[Any], Any], style: tuple[str, bool], fork: bool) -> None:
         self._status: int | None = None
         self._process: Any = None
         with contextlib.ExitStack() as mine, contextlib.ExitStack() as theirs:
@@ -62,11 +62,11 @@ class Worker:
             _parent_ends.add(self._tasks)
             mine.callback(_parent_ends.discard, self._tasks)
             if not fork:
-                self._pid = self._spawn(tasks, replies, *self.slots[0].put((function, order))[:2])
+                self._pid = self._spawn(tasks, replies, *self.slots[0].put((function, style))[:2])
             elif pid := os.fork():
                 self._pid = pid
             else:
-                _serve_forked(function, order, tasks, replies, self.slots)
+                _serve_forked(function, style, tasks, replies, self.slots)
             children.add(self._pid)
             self._files = mine.pop_all()
         self.free = list(range(0 if fork else 1, SLOTS))  # a new Python finds its function in the first
@@ -175,7 +175,7 @@ def _batch(function: Callable[[Any], Any], slot: Slot, offset: int, size: int) -
 
 
 def _serve(
-    function: Callable[[Any], Any], order: str, tasks: int, replies: int, slots: list[Slot]
+    function: Callable[[Any], Any], style: tuple[str, bool], tasks: int, replies: int, slots: list[Slot]
 ) -> NoReturn:
     try:
         sys.stderr = _Relay(replies)
@@ -185,7 +185,7 @@ def _serve(
             began = time.process_time()
             outcome = _batch(function, slots[slot], offset, size)
             try:
-                place = slots[slot].put(outcome, order=order)
+                place = slots[slot].put(outcome, style=style)
             except Exception as error:
                 place = slots[slot].put(([], error))
             del outcome
@@ -212,5 +212,5 @@ def main(numbers: str) -> NoReturn:
     offset, size, tasks, replies, *descriptors = map(int, numbers.split())
     keep_freed_memory()
     slots = [Slot(descriptor) for descriptor in descriptors]
-    function, order = slots[0].get(offset, size)
-    _serve(function, order, tasks, replies, slots)
+    function, style = slots[0].get(offset, size)
+    _serve(function, style, tasks, replies, slots)
