@@ -1,73 +1,151 @@
-"""First breaks: accuracy.
+"""First breaks.
 
-The published picks are those of H. Zeyen (fontaines, from the PyRefra project), of Guedes et al., 2022
-(refrapy, from Refrapy) and of Steiner et al. (sodalake, from formikoj). The constants of `method=auto`
-were chosen with these three surveys in view, so the synthetic shots are the more independent check.
+With no parameters, against the picks published with seven public surveys: fontaines (H. Zeyen, PyRefra),
+refrapy (Guedes et al., 2022), sodalake (Steiner et al., formikoj), cef (B. Flinchum), daloro
+(first_breaks_picking), halfmile (the hardpicks benchmark; `snap=trough`) and ecuador (DeepFB). T is the
+survey's period. A gross error is a missing pick, as on a dead trace, or one over T away. The network saw
+no field data. Fontaines, refrapy, sodalake, ecuador and every third shot of cef guided the design of its
+generator and the other constants; **daloro and halfmile guided nothing**.
 """
 
-import csv
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+import sxlib
 from sxlib import io
 from sxlib.arrays import Floats
 from sxlib.picking.first import Settings, Spread, pick_first_breaks
 
-from ..harness import DATA, Table, has_data, no_data, shell
+from ..harness import DATA, Table, has_data, has_peer, no_data, shell
 
-_TARGETS = {"fontaines": "90 / 97", "refrapy": "88 / 95", "sodalake": "70 / 92"}
+_PERIODS = {
+    "daloro": 0.032,
+    "halfmile": 0.029,
+    "cef": 0.028,
+    "fontaines": 0.02,
+    "refrapy": 0.015,
+    "sodalake": 0.014,
+}
+_HAMMER = ("fontaines", "refrapy", "sodalake")
+_WINDOWS = (0.25, 0.5, 1, 2)  # of sufbpickw, in periods
 # Record of Yilmaz (2001): the period in s, and FDM's window in samples and signal-to-noise ratio.
 _RECORDS = {6: (0.052, 65, 50), 23: (0.064, 64, 70), 4: (0.08, 60, 20)}
 _TABLE_3_3 = {"mcm": (3.7, 7.9, 8.9), "em": (4.8, 7.0, 12.2), "fdm": (4.1, 7.6, 12.8)}
-_MODELS = {
-    "Split spread": "",
-    "Statics of 4 ms, 10% bad traces": "statics=0.004 bad=0.1",
-    "Noise at 0.3 of the farthest break": "noise=0.3",
-    "Noise at 0.5": "noise=0.5",
-    "Six receiver lines": "lines=6 traces=24 dx=30 dy=200 noise=0.1",
-    "Aliased: 100 m between traces": "dx=100 traces=48 ns=1200 noise=0.1",
-    "Vibroseis, `snap=peak`": "wavelet=klauder noise=0.05",
-}
 
 
-def _column(path: Path, name: str) -> Floats:
-    with open(path, newline="") as file:
-        return np.array([float(row[name] or "nan") for row in csv.DictReader(file)])
+def _path(name: str) -> Path:
+    return DATA / f"first-breaks/{name}.su"
 
 
-def _against_published(name: str, words: str, folder: Path) -> tuple[Floats, Floats]:
-    """Return the error and the stated sigma of each published pick, in ms."""
-    shell(f'sxpick {words} picks=p.csv "$DATA/first-breaks/{name}.su" > /dev/null', folder)
-    published = DATA / f"first-breaks/{name}.csv"
-    rows = _column(published, "trace").astype(int) - 1
-    errors = _column(folder / "p.csv", "time")[rows] - _column(published, "time")
-    return 1e3 * np.abs(errors), 1e3 * _column(folder / "p.csv", "sigma")[rows]
+def _errors(name: str, times: Floats) -> tuple[Floats, Any]:
+    """Return how late the times are on the traces that have a published pick, and which those are."""
+    published = io.read_table(_path(name).with_suffix(".csv"), {"trace": (), "time": ()})
+    rows = published["trace"].astype(int) - 1
+    return times[rows] - published["time"], rows
 
 
-def _field(folder: Path) -> Iterator[Table]:
-    methods = ("auto", "mcm", "em", "fdm", "coppens")
-    runs = {m: [_against_published(name, f"method={m}", folder) for name in _TARGETS] for m in methods}
-    rows = [
-        [f"`{method}`", *(f"{100 * np.mean(e <= 2):.1f} / {100 * np.mean(e <= 5):.1f}" for e, _ in results)]
-        for method, results in runs.items()
-    ]
-    note = "Percent within 2 ms / 5 ms, with no other parameter. A missing pick is a miss."
-    yield Table("Published picks", ["Method", *_TARGETS], [["Target", *_TARGETS.values()], *rows], note)
+def _ours(name: str, traces: Any = None, **parameters: Any) -> tuple[Floats, Any]:
+    snap = "trough" if name == "halfmile" else "onset"
+    picks = sxlib.sxpick(traces or _path(name), snap=snap, threads=1, **parameters).picks
+    errors, rows = _errors(name, picks["time"])
+    return errors, picks[rows]
 
-    rows = []
-    for name, (errors, sigma) in zip(_TARGETS, runs["auto"], strict=True):
-        errors, sigma = errors[np.isfinite(errors)], sigma[np.isfinite(errors)]
-        quarters = np.array_split(errors[np.argsort(sigma)], 4)
-        rows.append(
-            [name, *(f"{part.mean():.2f}" for part in quarters), f"{100 * np.mean(errors < 2 * sigma):.0f}%"]
+
+def _aic(name: str) -> Floats:
+    from obspy.signal.trigger import aic_simple
+
+    traces = io.read(_path(name))
+    windows = (x[: max(int(np.abs(x).argmax()), 8)].astype(float) for x in traces.samples)
+    return _errors(
+        name, traces.start + traces.dt * np.array([aic_simple(x)[2:-2].argmin() + 2 for x in windows])
+    )[0]
+
+
+def _sufbpickw(name: str, folder: Path) -> Floats:
+    order, tries = "little" if shell("suplane", folder)[0] else "big", []
+    for window in _WINDOWS:
+        shell(
+            f'sxconvert endian={order} "{_path(name)}" | sufbpickw window={window * _PERIODS[name]} > su.su',
+            folder,
         )
-    columns = ["Survey", "Smallest sigma", "Second", "Third", "Largest sigma", "Within 2 sigma"]
-    yield Table(
-        "Sigma", columns, rows, "Mean distance in ms from the published pick, by quarters of `auto`'s sigma."
+        picked = io.read(folder / "su.su")
+        tries += [_errors(name, picked.headers["unscale"] + start)[0] for start in (0, picked.start)]
+    return max(tries, key=lambda errors: np.mean(np.abs(errors) <= _PERIODS[name] / 4))
+
+
+def _scores(errors: Floats, period: float) -> list[float]:
+    return [100 * np.mean(np.abs(errors) <= period / 4), 100 * np.mean(~(np.abs(errors) <= period))]
+
+
+def _surveys(folder: Path) -> Iterator[Table]:
+    ours, peer, rows = (
+        {name: _ours(name) for name in _PERIODS},
+        has_peer("sufbpickw") and has_peer("suplane"),
+        [],
     )
+    for name, (errors, picks) in ours.items():
+        period, ok = _PERIODS[name], picks["status"] == "ok"
+        rows.append(
+            [
+                *_scores(errors, period),
+                100 * ok.mean(),
+                _scores(errors[ok], period)[1],
+                *_scores(_aic(name), period),
+            ]
+        )
+        rows[-1] += _scores(_sufbpickw(name, folder), period) if peer else [np.nan] * 2
+    form = "{:.0f} / {:.1f}|{:.0f} / {:.1f}|{:.0f} / {:.0f}|{:.0f} / {:.0f}"
+    named = zip([*_PERIODS, "Mean"], [*rows, np.mean(rows, axis=0)], strict=True)
+    errors, picks = _ours("ecuador")
+    note = (
+        "Percent within T/4 / percent gross. AIC runs up to each trace's largest amplitude; `sufbpickw` has "
+        f"its best of four windows{'' if peer else ' (not on PATH)'}; neither snaps to a trough. On ecuador, whose "
+        f"picks are good to about 0.1 s, {100 * np.mean(np.abs(errors) <= 0.1):.0f}% are within 0.1 s, and "
+        f"{100 * np.mean(picks['status'] == 'ok'):.0f}% are `ok`."
+    )
+    columns = ["Survey", "`sxpick`", "Marked `ok` / gross among them", "ObsPy AIC", "`sufbpickw`"]
+    yield Table(
+        "Published picks", columns, [[name, *form.format(*row).split("|")] for name, row in named], note
+    )
+
+    confidence = np.concatenate([picks["confidence"] for _, picks in ours.values()])
+    away = np.concatenate([np.abs(errors) / _PERIODS[name] for name, (errors, _) in ours.items()])
+    edges, cells = (0, 0.4, 0.6, 0.8, 0.95, 1), []
+    for low, high in itertools.pairwise(edges):
+        which = (confidence > low) & (confidence <= high)
+        cells.append(
+            [f"{low} to {high}", which.sum(), *(f"{100 * np.mean(away[which] <= t):.1f}" for t in (0.5, 1))]
+        )
+    yield Table(
+        "Confidence",
+        ["Confidence", "Picks", "Within T/2 (%)", "Within T (%)"],
+        cells,
+        "On those six surveys.",
+    )
+
+
+def _agc(name: str) -> io.Traces:
+    """Return a survey with each sample over the RMS of the half second about it, as by `sugain agc=1`."""
+    traces = io.read(_path(name))
+    power = sxlib.dsp.box_smooth(traces.samples.astype(float) ** 2, round(0.25 / traces.dt))
+    return traces.replace(traces.samples / np.sqrt(np.maximum(power, 1e-300)))
+
+
+def _hammer() -> Table:
+    def share(errors: Floats) -> str:
+        return f"{100 * np.mean(np.abs(errors) <= 0.002):.0f}"
+
+    rows = [["`auto`", *(share(_ours(name)[0]) for name in _HAMMER)]]
+    rows.append(["`auto` after AGC of 0.5 s", *(share(_ours(name, _agc(name))[0]) for name in _HAMMER)])
+    for method in ("mcm", "em", "fdm", "coppens"):
+        errors = (_ours(name, method=method)[0] for name in _HAMMER)
+        rows.append([f"`{method}`", *(f"{share(e)} ({share(e - np.nanmedian(e))})" for e in errors)])
+    note = "Percent within 2 ms; in brackets, after the method's median lag on that survey is taken off."
+    return Table("Hammer surveys", ["Method", *_HAMMER], rows, note)
 
 
 def _sensitivity() -> Table:
@@ -80,40 +158,28 @@ def _sensitivity() -> Table:
             picks = []
             for longer, smoother in itertools.product(np.linspace(-0.5, 0.5, 7) * period, repeat=2):
                 settings = Settings(
-                    method, period, window=window + longer, smoothing=1.5 * period + smoother, snr=snr
+                    method,
+                    period,
+                    window=window + longer,
+                    smoothing=1.5 * period + smoother,
+                    snr=snr,
+                    correlated=False,
                 )
                 picks.append(
                     pick_first_breaks(gather.samples, gather.dt, Spread(gather.start), settings).time
                 )
             spread = 1e3 * np.nanstd(np.array(picks)[:, np.isfinite(picks).sum(axis=0) > 1], axis=0)
-            cells.append(f"{spread.mean():.1f} ({np.median(spread):.1f}) / {published}")
+            cells.append(f"{spread.mean():.1f} / {published}")
         rows.append([f"`{method}`", *cells])
     note = (
         "Standard deviation in ms of each trace's pick as window and smoother each vary over a period, "
-        "in 7 steps: our mean (and median) over the traces / the mean in Table 3.3 of Sabbione (2012)."
+        "in 7 steps: our mean over the traces / the mean in Table 3.3 of Sabbione (2012)."
     )
     return Table(
         "Sensitivity of the published methods", ["Method", *(f"Record {n}" for n in _RECORDS)], rows, note
     )
 
 
-def _synthetic(folder: Path) -> Table:
-    rows = []
-    for title, model in _MODELS.items():
-        shell(f"sxsynth shots=10 seed=11 {model} times=true.csv > shots.su", folder)
-        truth, live = _column(folder / "true.csv", "time"), io.read(folder / "shots.su").samples.any(axis=1)
-        cells = []
-        for method in ("auto", "mcm"):
-            snap = "snap=peak" * ("klauder" in model)
-            shell(f"sxpick method={method} {snap} picks=p.csv shots.su > /dev/null", folder)
-            errors = np.abs(_column(folder / "p.csv", "time") - truth)[live]
-            cells.append(f"{100 * np.mean(errors <= 0.002):.0f} / {100 * np.mean(errors <= 0.005):.0f}")
-        rows.append([title, *cells])
-    note = "Percent of live traces within 2 ms / 5 ms of the truth, on ten `sxsynth` shots at 40 Hz."
-    return Table("Synthetic shots", ["Model", "`auto`", "`mcm`"], rows, note)
-
-
 def measure(folder: Path) -> Iterator[Table]:
-    yield from _field(folder) if has_data("first-breaks") else [no_data("Published picks")]
-    yield _synthetic(folder)
+    yield from (*_surveys(folder), _hammer()) if has_data("first-breaks") else [no_data("Published picks")]
     yield _sensitivity() if has_data("yilmaz") else no_data("Sensitivity of the published methods")

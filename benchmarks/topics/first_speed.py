@@ -1,13 +1,13 @@
-"""First breaks and smoothing: speed and memory.
+"""First breaks.
 
-Whole processes, on shots of 100 traces of 2,001 samples from `sxsynth`.
+Whole processes, on 500 shots of 100 traces of 2,001 samples from `sxsynth`.
 """
 
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..harness import Table, cost, has_peer, shell
+from ..harness import Table, best_in_turns, has_peer, shell
 
 _SHOTS = "sxsynth traces=100 ns=2001 dx=25 statics=0.003 bad=0.02 noise=0.05"
 
@@ -22,43 +22,20 @@ while record := sys.stdin.buffer.read(240 + 4 * 2001):
 """
 
 
-def _picking(folder: Path) -> Table:
+def measure(folder: Path) -> Iterator[Table]:
     peer = has_peer("sufbpickw") and has_peer("suplane")
     order = "little" if peer and shell("suplane", folder)[0] else "big"
-    shell(f"{_SHOTS} shots=1000 endian={order} > shots.su", folder)
+    shell(f"{_SHOTS} shots=500 endian={order} > shots.su; {_SHOTS} | sxpick | sxpick method=mcm", folder)
     (folder / "baseline.py").write_text(_BASELINE)
-    base = cost("sufbpickw < shots.su" if peer else f"'{sys.executable}' baseline.py < shots.su", folder, 2)
-    rows = [
-        [
-            "`sufbpickw`" if peer else "A numpy loop (`sufbpickw` is not on PATH)",
-            f"{1e5 / base.wall:,.0f}",
-            "1",
-            "",
-            f"{base.memory:.0f}",
-        ]
+    ours = ["sxpick threads=1", "sxpick", "sxpick method=mcm threads=1"]
+    commands = ["sufbpickw" if peer else f"'{sys.executable}' baseline.py", *ours]
+    walls = best_in_turns([f"{command} < shots.su" for command in commands], folder, 2)
+    names = [
+        "`sufbpickw`" if peer else "A numpy loop (`sufbpickw` is not on PATH)",
+        *(f"`{c}`" for c in ours),
     ]
-    shell(f"{_SHOTS} | sxpick | sxpick method=mcm > /dev/null", folder)
-    for words, target in (("", "2"), (" threads=1", ""), (" method=mcm", "5")):
-        ours = cost(f"sxpick{words} < shots.su", folder, 2)
-        rows.append(
-            [
-                f"`sxpick{words}`",
-                f"{1e5 / ours.wall:,.0f}",
-                f"{base.wall / ours.wall:.1f}",
-                target,
-                f"{ours.memory:.0f}",
-            ]
-        )
-    return Table("Picking 100,000 traces", ["Command", "Traces/s", "Ratio", "Target", "Peak MB"], rows)
-
-
-def _smoothing(folder: Path) -> Table:
-    shell(f"{_SHOTS} shots=200 > some.su; {_SHOTS} | sxeps > /dev/null", folder)
-    walls = {window: cost(f"sxeps window={window} < some.su", folder).wall for window in (0.02, 0.2, 2)}
-    rows = [[f"{window / 0.002:.0f}", f"{wall / walls[0.02]:.2f}"] for window, wall in walls.items()]
-    return Table("The cost of sxeps against its window", ["Window (samples)", "Relative time"], rows)
-
-
-def measure(folder: Path) -> Iterator[Table]:
-    yield _picking(folder)
-    yield _smoothing(folder)
+    rows = [
+        [name, f"{5e4 / wall:,.0f}", f"{walls[0] / wall:.2f}"]
+        for name, wall in zip(names, walls, strict=True)
+    ]
+    yield Table("Picking", ["Command", "Traces/s", "Ratio"], rows)

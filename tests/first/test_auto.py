@@ -4,7 +4,8 @@ from hypothesis import given, strategies as st
 from shot_cases import PERIOD, shot
 from support import data, table
 
-from sxlib import io, stream
+import sxlib
+from sxlib import io, synth
 from sxlib.picking.first import Settings, Spread, pick_first_breaks
 
 HAMMER = {
@@ -61,17 +62,17 @@ def test_finds_the_true_breaks_without_offsets(model):
 
 
 @pytest.mark.parametrize(
-    ("name", "near", "far"), [("fontaines", 90, 97), ("refrapy", 88, 95), ("sodalake", 70, 92)]
+    ("name", "near", "far"), [("fontaines", 90, 97), ("refrapy", 88, 95), ("sodalake", 80, 92)]
 )
 def test_hits_the_published_picks(name, near, far):
-    times = np.concatenate([pick(g).time for g in stream.gathers(io.Source(data(f"first-breaks/{name}.su")))])
+    times = sxlib.sxpick(data(f"first-breaks/{name}.su"), threads=1).picks["time"]
     errors = np.abs(
         [times[int(r["trace"]) - 1] - float(r["time"]) for r in table(data(f"first-breaks/{name}.csv"))]
     )
     assert 100 * np.mean(errors <= 0.002) >= near and 100 * np.mean(errors <= 0.005) >= far
 
 
-@pytest.mark.parametrize("record", [1, 4, 6, 10, 16, 18, 23, 25, 36, 39])
+@pytest.mark.parametrize("record", [1, 3, 4, 6, 10, 16, 18, 23, 25, 36, 39])
 def test_picks_part_quiet_from_loud_on_the_yilmaz_records(record):
     gather = io.Source(data(f"yilmaz/ozdata.{record}"), defer=True).peek(1000)
     breaks = pick(gather)
@@ -112,7 +113,7 @@ def test_larger_errors_have_larger_sigma():
     sigma = np.concatenate([p.sigma for p in picks])[np.isfinite(error)]
     error = error[np.isfinite(error)]
     sure, middling, unsure = (part.mean() for part in np.array_split(error[np.argsort(sigma)], 3))
-    assert sure < middling < unsure and unsure > 2 * sure and np.mean(error < 2 * sigma) > 0.9
+    assert sure < middling < unsure and unsure > 3 * sure and np.mean(error < 2 * sigma) > 0.9
 
 
 def test_traces_in_any_order_or_with_any_delay_give_the_same_picks():
@@ -149,6 +150,96 @@ def test_any_gather_gives_picks_on_its_axis_or_a_reason(count, ns, method, snap,
     )
     start = random.uniform(-1, 1) * ns * 0.004
     breaks = pick_first_breaks(samples, 0.004, Spread(start), Settings(method, snap=snap))
-    picked = np.isin(breaks.status, ["ok", "weak"])
+    picked = np.isin(breaks.status, ["ok", "doubtful"])
     assert np.array_equal(picked, np.isfinite(breaks.time)) and (breaks.sigma[picked] > 0).all()
     assert (np.abs(breaks.time[picked] - start - ns * 0.002) <= ns * 0.002 + 1e-9).all()
+
+
+def hits(gather, truth, **settings):
+    """Return the shares of traces that are ok and right, and that are ok but over a period away."""
+    breaks = pick(gather, **settings)
+    errors, period = np.abs(breaks.trusted - truth), 1 / HAMMER["frequency"]
+    return np.mean(errors < period / 4), np.mean(errors > period)
+
+
+def hammer_with(trouble):
+    gather, truth, _ = shot(**HAMMER | {"spread": "end", "delay": -0.04, "ns": 1600, "noise": 0.01})
+    t, samples, random = gather.times(), gather.samples.astype(float), np.random.default_rng(5)
+    weakest = np.abs(samples[-1, t < truth[-1] + 0.0125]).max()
+    gains = random.uniform(0.5, 2, (len(gather), 1))
+    if trouble == "crosstalk":
+        samples += 4 * weakest * gains * synth.wavelet("damped", t, 900)
+    elif trouble == "hum":
+        samples += 3 * weakest * gains * np.sin(2 * np.pi * 50.02 * t + gains)
+    elif trouble == "early":
+        samples += weakest * gains * synth.wavelet("berlage", t + 0.02, 80)
+    elif trouble == "agc":
+        samples /= np.sqrt([np.convolve(x**2, np.ones(400), "same") for x in samples])
+    elif trouble == "8 bits":
+        samples = np.rint(127 * samples / np.abs(samples).max(axis=1, keepdims=True))
+    elif trouble == "clipped":
+        samples = samples.clip(-3 * weakest, 3 * weakest)
+    return gather.replace(samples), truth
+
+
+@pytest.mark.parametrize("trouble", ["crosstalk", "hum", "early", "agc", "8 bits", "clipped"])
+def test_the_troubles_of_hammer_records_do_not_mislead(trouble):
+    right, gross = hits(*hammer_with(trouble))
+    assert right > 0.85 and gross == 0
+
+
+@pytest.mark.parametrize(
+    "name", ["trigger_crosstalk.sg2", "mains_hum.sg2", "noise_before_shot.sg2", "ringing_near_shot.su"]
+)
+def test_the_users_shots(name):
+    truth = [float(row["time"]) for row in table(data(f"cases/{name.partition('.')[0]}.truth.csv"))]
+    picks = sxlib.sxpick(data(f"cases/{name}")).picks
+    errors = np.abs(picks["time"] - truth)
+    assert np.mean(errors <= 0.004) >= 0.85 and (errors[picks["status"] == "ok"] < 0.008).all()
+
+
+def test_the_length_of_the_record_changes_no_pick():
+    gather = shot(noise=0.1, ns=3000, bad=0.05)[0]
+    short, long = pick(gather.replace(gather.samples[:, :500])), pick(gather)
+    np.testing.assert_allclose(short.time, long.time, atol=1e-5)
+
+
+def test_a_long_wait_in_noise_is_waited_out():
+    gather, truth, _ = shot(traces=32, delay=-3.0, ns=2200, noise=0.15)
+    breaks = pick_first_breaks(gather.samples, gather.dt)
+    assert np.mean(np.abs(breaks.trusted - 3 - truth) < PERIOD / 4) > 0.9
+
+
+def test_correlated_vibroseis_is_recognised_and_picked_on_its_peak():
+    gather, truth, _ = shot(wavelet="klauder", noise=0.05)
+    breaks = pick(gather)
+    assert breaks.correlated and np.mean(np.abs(breaks.time - truth) < PERIOD / 8) > 0.9
+    assert not pick(shot()[0]).correlated
+
+
+def test_picks_faster_than_rock_are_not_believed_unless_tmin_lifts_the_limit():
+    gather = shot(spread="end", traces=24)[0]
+    offsets = 1000 * io.offsets(gather.headers)  # as if in millimetres
+    assert "ok" not in pick_first_breaks(gather.samples, gather.dt, Spread(0, offsets)).status
+    assert (pick_first_breaks(gather.samples, gather.dt, Spread(0, offsets, tmin=0)).status == "ok").all()
+
+
+def test_confidence_is_the_share_that_is_right_on_hard_gathers_of_other_seeds():
+    confidence, errors = [], []
+    for seed in range(40):
+        hard = synth.hard_gather((2024, seed), 24, 400, 12)
+        spread, settings = Spread(-hard.shot), Settings(period=12, correlated=hard.correlated)
+        breaks = pick_first_breaks(hard.samples, 1.0, spread, settings)
+        confidence += breaks.confidence.tolist()
+        errors += np.abs(breaks.time + hard.shot - hard.breaks).tolist()
+    confidence, right = np.array(confidence), np.array(errors) < 6
+    assert right[confidence > 0.9].mean() > 0.98 and right[confidence < 0.5].mean() < 0.7
+    assert abs(np.nanmean(confidence) - right[np.isfinite(confidence)].mean()) < 0.08
+
+
+def test_one_given_pick_moves_its_run_to_that_cycle():
+    gather, truth, _ = shot(spread="end", traces=24, velocity=(1500,), thickness=())
+    given = np.where(np.arange(24) == 9, truth + PERIOD, np.nan)
+    breaks = pick_first_breaks(gather.samples, gather.dt, Spread(0, given=given))
+    assert breaks.time[9] == given[9] and breaks.status[9] == "manual"
+    np.testing.assert_allclose(breaks.time[5:14], truth[5:14] + PERIOD, atol=PERIOD / 8)

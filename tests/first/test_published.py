@@ -63,7 +63,7 @@ def test_each_method_picks_a_plain_arrival_and_the_correction_mends_a_mispick(me
     gather, truth, _ = shot(**DIRECT, wavelet="damped")
     samples = gather.samples.copy()
     samples[30, 180:200] += 3 * samples[30].max() * np.sin(np.arange(20) / 2)
-    spread = Spread(gather.start, io.offsets(gather.headers))
+    spread = Spread(gather.start, io.offsets(gather.headers), reach=9)
     raw, corrected = (
         np.abs(
             pick_first_breaks(samples, gather.dt, spread, Settings(method, PERIOD, correct=c)).time - truth
@@ -84,7 +84,25 @@ def test_the_thesis_records_are_picked_at_its_settings(record, period, snr, meth
         ).time
         for name in ("auto", method)
     )
-    assert np.mean(np.abs(ours - theirs) < 2 * period) > 0.75  # fdm cannot pick inside its first window
+    assert np.mean(np.abs(ours - theirs) < 2 * period) > 0.8
+
+
+@pytest.mark.parametrize("method", ["mcm", "em", "fdm"])
+def test_known_times_are_hit_with_a_constant_lag_under_stronger_later_arrivals(method):
+    gather, truth, _ = shot(delay=-0.3, ns=800, noise=0.05)
+    spread = Spread(gather.start, io.offsets(gather.headers))
+    errors = (pick_first_breaks(gather.samples, gather.dt, spread, Settings(method)).time - truth) / PERIOD
+    lag = np.nanmedian(errors)
+    assert 0 <= lag < 0.6 and np.mean(np.abs(errors - lag) < 0.25) > 0.8
+
+
+def test_fdm_rejects_a_break_inside_its_first_window():
+    gather, truth, _ = shot(**DIRECT | {"delay": 0})
+    spread = Spread(gather.start, io.offsets(gather.headers))
+    errors = np.abs(
+        pick_first_breaks(gather.samples, gather.dt, spread, Settings("fdm", PERIOD)).time - truth
+    )
+    assert not (errors > 2 * PERIOD).any() and np.mean(errors < PERIOD) > 0.7
 
 
 def test_snapping_takes_the_nearer_lobe_unless_the_farther_dwarfs_it():
@@ -104,7 +122,7 @@ def test_statics_let_the_correction_follow_rough_ground():
     (flat, times, _), (gather, truth, _) = shot(**DIRECT), shot(**DIRECT, statics=0.04)
     hits = []
     for statics in (0.0, truth - times):
-        spread = Spread(gather.start, io.offsets(flat.headers), statics, tmin=-0.2)
+        spread = Spread(gather.start, io.offsets(flat.headers), statics, reach=9, tmin=-0.2)
         picks = pick_first_breaks(gather.samples, gather.dt, spread, Settings("mcm")).time
         hits.append(np.mean(np.abs(picks - truth) < PERIOD / 2))
     assert hits[0] < 0.7 and hits[1] > 0.95

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 from shot_cases import PERIOD, shot
-from support import data, encode, peer, sx, table
+from support import agree, data, encode, peer, sx, table
 
+import sxlib
 from sxlib import io
 from sxlib.synth import Layers
 
@@ -19,7 +20,7 @@ def test_every_output_tells_of_the_same_picks(tmp_path):
     result = sx("sxpick picks=p.csv,p.sgt,p.par,p.curve plot=p.png threads=3", LINE, cwd=tmp_path)
     rows, times = table(tmp_path / "p.csv"), times_in(tmp_path / "p.csv")
     picked = np.isfinite(times)
-    assert list(rows[0]) == ["trace", "fldr", "tracf", "offset", "time", "sigma", "status"]
+    assert list(rows[0]) == ["trace", "fldr", "tracf", "offset", "time", "sigma", "status", "confidence"]
     assert np.nanmedian(np.abs(times - TRUTH)) < PERIOD / 20
     assert {row["status"] for row in rows if not row["time"]} == {"dead"}
     np.testing.assert_allclose(result.traces.headers["unscale"], np.nan_to_num(times), atol=1e-6)
@@ -56,24 +57,26 @@ def test_a_pick_that_does_not_fit_its_word_is_an_error():
     assert "does not fit" in sx("sxpick pickkey=mute", LINE.replace(start=LINE.start + 40), status=1).stderr
 
 
-def test_a_control_model_keeps_mcm_off_a_stronger_later_arrival(tmp_path):
+def test_a_work_window_keeps_mcm_off_a_stronger_later_arrival(tmp_path):
     gather, truth, _ = shot(
         velocity=(500, 2000), thickness=(10,), spread="end", traces=40, ns=600, noise=0.01
     )
     gather = gather.replace(gather.samples * np.exp(8 * np.clip(gather.times() - truth[:, None], 0, 0.4)))
     (tmp_path / "control.txt").write_text("Shot;Intercept (ms);Velocity\n0;35;2100\n5;45;1900\n")
-    sx("sxpick method=mcm period=0.025 picks=free.csv", gather, cwd=tmp_path)
+    sx("sxpick method=mcm period=0.025 picks=free.csv reach=9", gather, cwd=tmp_path)
     sx("sxpick method=mcm period=0.025 picks=held.csv control=control.txt", gather, cwd=tmp_path)
-    free, held = (
-        np.mean(np.abs(times_in(tmp_path / name) - truth) < PERIOD / 2) for name in ("free.csv", "held.csv")
+    sx("sxpick method=mcm period=0.025 picks=own.csv", gather, cwd=tmp_path)
+    free, held, own = (
+        np.mean(np.abs(times_in(tmp_path / f"{name}.csv") - truth) < PERIOD / 2)
+        for name in ("free", "held", "own")
     )
-    assert free < 0.5 and held > 0.85
+    assert free < 0.5 and held > 0.85 and own > 0.85
 
 
 def test_attr_writes_the_energy_ratio():
     gather = shot(traces=1)[0]
     energy = np.cumsum((gather.samples[0] / np.abs(gather.samples).max()).astype(float) ** 2)
-    written = sx("sxpick method=mcm attr=raw period=0.02", gather).traces.samples[0]
+    written = sx("sxpick method=mcm attr=raw period=0.02 reach=9", gather).traces.samples[0]
     np.testing.assert_allclose(written[10:], (energy[10:] - energy[:-10]) / (energy[10:] + 0.2), atol=1e-6)
 
 
@@ -116,3 +119,65 @@ def test_synthetic_traces_start_at_their_tabled_times_and_keep_their_statics(tmp
     statics = statics.reshape(2, 2, 96)
     np.testing.assert_allclose(statics[0, :, 1:], statics[1, :, :-1], atol=1e-6)
     assert statics.std() == pytest.approx(0.002, rel=0.2)
+
+
+@pytest.mark.parametrize(
+    "parameters", [{}, {"method": "mcm", "smooth": 0.03}, {"attr": "raw", "snap": "peak"}]
+)
+def test_the_function_and_the_command_agree(tmp_path, parameters):
+    io.write(tmp_path / "in.su", LINE)
+    agree("sxpick", tmp_path / "in.su", cwd=tmp_path, tables=["picks"], **parameters)
+
+
+def test_doubtful_picks_keep_their_time_in_the_csv_alone_and_are_counted(tmp_path):
+    noisy = shot(3, traces=24, dx=20, noise=3)[0]
+    result = sxlib.sxpick(LINE, noisy, picks=tmp_path / "p.curve")
+    picks, doubtful = result.picks, result.picks["status"] == "doubtful"
+    assert doubtful[72:].any() and np.isfinite(picks["time"][doubtful]).all()
+    assert not result.traces.headers["unscale"][doubtful].any()
+    assert np.loadtxt(tmp_path / "p.curve")[:, 1].tolist() == picks["trace"][picks["status"] == "ok"].tolist()
+    [line] = result.warnings
+    assert f"{doubtful.sum()} doubtful" in line and "worst: fldr=4 " in line
+    assert "doubtful" not in sxlib.sxpick(LINE, noisy, minconfidence=0).picks["status"]
+    assert sxlib.sxpick(shot()[0]).warnings == []
+
+
+def test_given_picks_are_kept_exactly_and_an_empty_time_is_no_pick(tmp_path):
+    (tmp_path / "mine.csv").write_text("trace,time\n5,0.1234567\n30,\n")
+    first = sxlib.sxpick(LINE, given=tmp_path / "mine.csv", picks=tmp_path / "p.csv").picks
+    assert first["time"][4] == 0.1234567 and np.isnan(first["time"][29])
+    assert np.flatnonzero(first["status"] == "manual").tolist() == [4, 29]
+    for given in (tmp_path / "p.csv", first):
+        np.testing.assert_allclose(sxlib.sxpick(LINE, given=given).picks["time"], first["time"], atol=1e-7)
+
+
+def test_a_ruined_first_shot_does_not_set_the_period():
+    ruined = LINE[:24].replace(np.random.default_rng(0).normal(size=(24, LINE.ns))).with_words(fldr=99)
+    picks = sxlib.sxpick(ruined, LINE).picks
+    assert "ok" not in picks["status"][:24]
+    np.testing.assert_allclose(picks["time"][24:], sxlib.sxpick(LINE).picks["time"], atol=PERIOD / 20)
+
+
+def test_receiver_sorted_traces_are_picked_by_receiver():
+    shots = [shot(number, traces=6, dx=20, roll=0, noise=0.1)[0] for number in range(12)]
+    line = io.Traces.join(shots)
+    result = sxlib.sxpick(line[np.argsort(line.headers["tracf"], kind="stable")])
+    assert "sorted by" in result.warnings[0] and np.mean(result.picks["status"] == "ok") > 0.9
+
+
+def test_picks_are_not_lost_in_rsf():
+    assert "picks=" in sx("sxconvert to=rsf | sxpick", LINE, status=2).stderr
+
+
+def test_sgt_is_in_metres_along_a_line_that_runs_north_east(tmp_path):
+    gather = shot(traces=8, spread="end")[0]
+    along = {word: io.scaled(gather.headers, word) for word in ("sx", "gx")}
+    words = {
+        end + axis: np.rint(along[end + "x"] * share * 1000)
+        for end in "sg"
+        for axis, share in (("x", 0.6), ("y", 0.8))
+    }
+    sxlib.sxpick(gather.with_words(scalco=-1000, **words), picks=tmp_path / "p.sgt", feet=True)
+    lines = (tmp_path / "p.sgt").read_text().splitlines()
+    assert lines[1] == "#x y"
+    np.testing.assert_allclose(np.diff(np.loadtxt(lines[3:11])[:, 0]), 3.048, atol=1e-3)

@@ -220,5 +220,5 @@ def function_of(name: str) -> Function:
     summary = (program.module.__doc__ or "").partition("\n")[0]
     function.__name__ = function.__qualname__ = name
     function.__module__ = "sxlib"
-    function.__doc__ = _DOCSTRING.format(summary=summary, help=help_text(program, None))
+    function.__doc__ = _DOCSTRING.format(summary=summary, help=help_text(program, None, everything=True))
     return function

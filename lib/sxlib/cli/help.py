@@ -1,6 +1,7 @@
 """Help text, made from docstrings and parameter declarations."""
 
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 from .common import Common
@@ -9,6 +10,7 @@ from .program import Program
 
 _WIDTH = 100
 _COLUMN = 22
+_USUAL = ("plot", "to", "verbose", "threads", "par")
 
 
 def default_text(declared: Declaration) -> str:
@@ -31,26 +33,36 @@ def description(declared: Declaration) -> str:
     return text + (f"; also called {declared.formerly}=" if declared.formerly else "")
 
 
-def _table(parameters: Any) -> str:
-    return "\n".join(
-        textwrap.fill(
-            description(declared),
-            _WIDTH,
-            initial_indent=f"  {name}={default_text(declared)} ".ljust(_COLUMN),
-            subsequent_indent=" " * _COLUMN,
-        )
-        for name, declared in declarations(parameters).items()
+def _wrapped(text: str, head: str) -> str:
+    return textwrap.fill(
+        text, _WIDTH, initial_indent=f"  {head} ".ljust(_COLUMN), subsequent_indent=" " * _COLUMN
     )
 
 
-def help_text(program: Program, mode: str | None) -> str:
-    """Return the help of a program, for one mode if that is given."""
+def _table(declared: Iterable[Declaration]) -> str:
+    return "\n".join(_wrapped(description(each), f"{each.name}={default_text(each)}") for each in declared)
+
+
+def help_text(program: Program, mode: str | None, everything: bool = False) -> str:
+    """Return the help of a program: one mode and the usual common parameters, or else `everything`."""
     parts = [f"{program.name}: {(program.module.__doc__ or '').strip()}"]
     if not program.modes:
-        parts.append(f"Parameters:\n{_table(program.module.Parameters)}")
-    for name in program.modes if mode is None else [mode]:
+        parts.append(f"Parameters:\n{_table(declarations(program.module.Parameters).values())}")
+    default = next(iter(program.modes), None)
+    shown = [mode] if mode else list(program.modes)[: None if everything else 1]
+    for name in shown:
         driver = program.driver(name)
-        default = " (the default)" * (name == next(iter(program.modes)))
-        parts += [f"mode={name}{default}: {(driver.__doc__ or '').strip()}", _table(driver.Parameters)]
-    parts.append(f"Every program takes input files as plain words, --help, --version, and:\n{_table(Common)}")
+        title = f"mode={name}{' (the default)' * (name == default)}: {(driver.__doc__ or '').strip()}"
+        parts += [title, _table(declarations(driver.Parameters).values())]
+    if others := [name for name in program.modes if name not in shown]:
+        lines = ((program.driver(name).__doc__ or "").partition("\n")[0] for name in others)
+        table = "\n".join(_wrapped(line, f"mode={name}") for name, line in zip(others, lines, strict=True))
+        parts.append(f"Other modes, each with its own --help:\n{table}")
+    common = declarations(Common)
+    table = _table(each for name, each in common.items() if everything or name in _USUAL)
+    if not everything:
+        table += "\n" + _wrapped(
+            " ".join(f"{name}=" for name in common if name not in _USUAL), "in --help=all:"
+        )
+    parts.append(f"Every program takes input files as plain words, --help, --version, and:\n{table}")
     return "\n\n".join(parts) + "\n"
