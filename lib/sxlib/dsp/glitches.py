@@ -102,6 +102,15 @@ def _clean(trace: Floats, contrast: float, live: Bools, work: Floats, out: Float
         out[i] = work[i] - total / len(trace)
 
 
+def recorded(traces: ArrayLike) -> Bools:
+    """Return which samples are not in a gap, as `remove_glitches` does."""
+    rows = as_rows(traces)
+    live = np.empty(rows.shape, bool)
+    for row, own in zip(rows, live, strict=True):
+        _mark_gaps(row, own)
+    return live.reshape(np.shape(traces))
+
+
 def remove_glitches(traces: ArrayLike, contrast: float = 4.0) -> tuple[Floats, Bools]:
     """Take out spikes, steps, gaps and the mean, so that filters do not ring at them.
 
@@ -121,6 +130,6 @@ def remove_glitches(traces: ArrayLike, contrast: float = 4.0) -> tuple[Floats, B
     """
     rows = as_rows(traces)
     out, live, work = np.empty_like(rows), np.empty(rows.shape, bool), np.empty(rows.shape[1])
-    for row, recorded, cleaned in zip(rows, live, out, strict=True):
-        _clean(row, contrast, recorded, work, cleaned)
+    for row, own, cleaned in zip(rows, live, out, strict=True):
+        _clean(row, contrast, own, work, cleaned)
     return out.reshape(np.shape(traces)), live.reshape(np.shape(traces))

@@ -57,6 +57,7 @@ def _depths(record: stream.Record) -> Floats | None:
 def _tiling(job: cli.Job, search: Search, record: stream.Record) -> stream.Tiling:
     """Return margins in which a tile sees its events whole, and say how this recording will be searched."""
     levels, nc = record.shape
+    dense = auto.is_dense(levels, _depths(record))
     if search.method != "auto":
         seconds = 4 * (search.window + search.sta + search.lta + search.hanning) + 1000 * record.dt
     elif levels < auto.LEAST_LEVELS:
@@ -67,11 +68,12 @@ def _tiling(job: cli.Job, search: Search, record: stream.Record) -> stream.Tilin
     else:
         if not auto.centre_frequencies(record.dt, record.ns, search.band):
             job.warn(f"records of {record.ns} samples are too short to search, unless they are consecutive")
-        seconds = auto.context(levels, record.dt, search.band, search.slope, search.lag)
+        seconds = auto.context(levels, dense, record.dt, search.band, search.slope, search.lag)
     spacing = "evenly spaced" if _depths(record) is None else "at the depths in gelev"
     job.note(f"from trace {record.number}: {levels} levels of {nc} components, {spacing}")
     margin = math.ceil(seconds / record.dt)
-    return stream.Tiling(margin, margin, max(_STEP, 8 * margin))
+    # Long tiles waste less on their margins, but those of a dense array would not fit in memory.
+    return stream.Tiling(margin, margin, 2 * margin if dense else max(_STEP, 8 * margin))
 
 
 def _blur(event: micro.Event, dt: float) -> float:

@@ -7,16 +7,14 @@ Every band is searched instead.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from sxlib.arrays import Bools, Complexes, Floats, Ints
 from sxlib.dsp.filters import fast_length
+from sxlib.dsp.medians import median
 from sxlib.jit import kernel
-
-from .clean import middle
 
 #: A band is sampled this many times in each period of its centre frequency.
 RATE = 2.5
@@ -26,9 +24,12 @@ NEAR, FAR = 4, 14
 _FLOOR = 1e-6  # no band's noise power is taken as less than this share of the channel's noisiest
 _LOUD = 25.0  # noise power, over the array's median, at which a channel loses its vote
 _BURST = 8.0  # power over the noise that Gaussian noise reaches once in 3,000 samples
-_AHEAD = np.float32(
-    0.03
-)  # share of the power to come that counts as background, for the filters are not causal
+_BURSTY = 0.05, 3.0  # a channel loses its vote if this share of it is bursts, plus 3 times the usual share
+_TOGETHER = 0.8  # share of the channels that must stop at once for the record to have a break
+_NOISE_SAMPLES = 2000  # that are enough to measure a channel's noise
+_PADDING = 4  # periods beyond each end, so that the ends do not wrap round
+# The share of the power to come that counts as background, for the filters are not causal.
+_AHEAD = np.float32(0.03)
 _CAP = 5.0  # standard deviations beyond which one level's score grows only as a logarithm
 
 
@@ -58,6 +59,16 @@ class Band:
     def period(self) -> float:
         """Period of the centre frequency in seconds."""
         return RATE * self.step
+
+    def along(self, times: Floats, lags: Ints) -> Complexes:
+        """Return the signal at some lags, in samples, from a time on each level: (levels, components, lags).
+
+        Each is the nearest sample, with its phase turned for the rest of the time.
+        """
+        nearest = np.rint(times / self.step).astype(int)
+        turn = np.exp(2j * np.pi * (times / self.step - nearest) / RATE).astype(np.complex64)
+        where = np.clip(nearest[:, None] + lags, 0, self.signal.shape[-1] - 1)  # its ends are zero
+        return self.signal[np.arange(len(times))[:, None], :, where].swapaxes(1, 2) * turn[:, None, None]
 
 
 @kernel(fastmath=True)
@@ -100,10 +111,10 @@ def _gain(ratio: Floats) -> Floats:
 
 def _noise_power(power: Floats, live: Bools) -> Floats:
     """Return each channel's mean noise power, from the median of its recorded samples."""
-    noise = middle(power) / np.float32(math.log(2))
+    noise = median(power) / np.float32(math.log(2))
     for channel in zip(*np.nonzero(~live.all(axis=-1)), strict=True):
         recorded = power[channel][live[channel]]
-        noise[channel] = middle(recorded) / math.log(2) if len(recorded) else 0
+        noise[channel] = median(recorded) / math.log(2) if len(recorded) else 0
     return noise
 
 
@@ -113,8 +124,10 @@ def _votes(power: Floats, noise: Floats) -> Bools:
     bursts = (power > _BURST * noise[..., None]).mean(axis=-1)
     for component, alive in enumerate(votes.T.copy()):
         if alive.any():
-            votes[:, component] &= noise[:, component] < _LOUD * middle(noise[alive, component])
-            votes[:, component] &= bursts[:, component] < 0.05 + 3 * middle(bursts[alive, component])
+            votes[:, component] &= noise[:, component] < _LOUD * median(noise[alive, component])
+            votes[:, component] &= bursts[:, component] < _BURSTY[0] + _BURSTY[1] * median(
+                bursts[alive, component]
+            )
     return votes
 
 
@@ -130,37 +143,38 @@ def _breaks(live: Bools) -> Ints:
     """Return the samples at which nearly all channels start or stop, the ends of the record included."""
     rows = live.reshape(-1, live.shape[-1])
     changes = np.flatnonzero(rows[:, 1:] != rows[:, :-1]) % max(rows.shape[1] - 1, 1)
-    shared = np.flatnonzero(np.bincount(changes) > 0.8 * np.count_nonzero(rows.any(axis=1)))
+    shared = np.flatnonzero(np.bincount(changes) > _TOGETHER * np.count_nonzero(rows.any(axis=1)))
     return np.concatenate([[0], shared, [rows.shape[1] - 1]])
 
 
-def split(samples: Floats, live: Bools, dt: float, frequencies: list[float]) -> Iterator[Band]:
-    """Yield the `Band` at each centre frequency in Hz, of a record whose `live` samples were recorded."""
+def split(samples: Floats, live: Bools, dt: float, frequencies: list[float]) -> list[Band]:
+    """Return the `Band` at each centre frequency in Hz, of a record whose `live` samples were recorded."""
     ns, shape = samples.shape[-1], samples.shape[:2]
-    length = fast_length(ns + 2 * min(ns - 1, math.ceil(4 / (min(frequencies) * dt))))
+    length = fast_length(ns + 2 * min(ns - 1, math.ceil(_PADDING / (min(frequencies) * dt))))
     # With its default scaling, numpy transforms float32 in double precision, five times slower.
     spectrum = np.fft.rfft(_extend(samples.reshape(-1, ns), length), norm="forward")
     made = []
     for frequency in frequencies:
         size = fast_length(round(RATE * frequency * length * dt))
-        count, skip = (ns - 1) * size // length + 1, 1 + ns * size // length // 2000
+        count, skip = (ns - 1) * size // length + 1, 1 + ns * size // length // _NOISE_SAMPLES
         signal = _analytic_band(spectrum, size).reshape(*shape, size)
         power = np.abs(signal[..., :count:skip]) ** 2
         noise = _noise_power(power, live[..., np.arange(0, count, skip) * length // size])
         made.append((length / size * dt, count, signal, power, noise))
     loudest = np.max([noise for *_, noise in made], axis=0)
-    breaks = _breaks(live) * dt
+    breaks, bands = _breaks(live) * dt, []
     for step, count, signal, power, noise in made:
         noise = np.where(loudest > 0, np.maximum(noise, np.maximum(_FLOOR * loudest, 1e-14)), 0)
         # Where the data start or stop, the loudest band spills into the others, and the more so the quieter.
-        spill = math.log(max(float(middle((loudest / np.maximum(noise, 1e-30)).ravel())), 1))
+        spill = math.log(max(float(median((loudest / np.maximum(noise, 1e-30)).ravel())), 1))
         reach = 2 + round(1.5 * math.sqrt(spill))
         near = np.rint(breaks / step).astype(int)[:, None] + np.arange(-reach, reach + 1)
         signal[..., np.clip(near, 0, count - 1).ravel()] = signal[..., count - 1 :] = 0
         noise = np.sqrt(noise) * _votes(power, noise)
         score = np.zeros((shape[0], count), np.float32)
         _score(signal.view(np.float32), noise, np.zeros(count + 2 * FAR, np.float32), score)
-        yield Band(step, signal, noise, score)
+        bands.append(Band(step, signal, noise, score))
+    return bands
 
 
 def _extend(samples: Floats, length: int) -> Floats:

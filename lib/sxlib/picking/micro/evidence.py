@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sxlib.arrays import Complexes, Floats, Ints
+from sxlib.dsp.medians import median
 from sxlib.jit import kernel
 
 from .bands import FAR, NEAR, RATE, Band
-from .clean import middle
 from .moveout import hyperbola
 
 _FINE = 5  # interpolated samples in each sample of a band
@@ -23,6 +23,16 @@ _INTERPOLATOR = (
     np.sinc(_LAGS) * np.cos(np.pi / 10 * np.clip(_LAGS, -5, 5)) ** 2 * np.exp(1j * np.pi * _LAGS)
 ).astype(np.complex64)
 _AFTER = 30  # band samples over which an arrival must die down
+_TOLERANCE = 0.4 * RATE  # band samples off a hyperbola at which a level's weight is halved
+_WEIGHTS = 0.1, 4.0  # least and most that a level's score counts for in that fit
+_SLACK = 0.5, 0.1  # power that noise may add to the median of one level, and of the whole array
+_LEVEL = 2.0  # times the median level's energy: the most that one level counts for
+_FAINT = 3.0  # amplitude over the noise at which a scan clips bursts
+_HANDICAP = 3.0  # evidence that a faint second phase loses if it differs in direction from level to level
+_TILTS, _BOWS = 5, 6  # coarse steps, of a sixth of a period, by which a curve is tilted and bowed either way
+_BOW_MEAN = 0.4  # about the mean of x**2 over the levels, so that a bow does not shift the curve
+# An arrival is flat if one time on all levels loses less than this evidence, plus this share of it.
+_FLAT_LOSS, _FLAT_SHARE = 3.0, 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +49,8 @@ class Arrival:
         Its analytic signal at those times, (levels, components), in the units of the record.
     excess
         Each level's energy over that of its background, less 1.
+    flat
+        Whether it comes to all levels at once, as electrical noise does and waves do not.
     """
 
     band: Band
@@ -46,12 +58,13 @@ class Arrival:
     evidence: float
     motion: Complexes
     excess: Floats
+    flat: bool
 
     @functools.cached_property
     def amplitude(self) -> float:
         """Its size on the median level, with the noise taken off."""
         share = self.excess / (1 + self.excess)
-        return math.sqrt(middle((np.abs(self.motion) ** 2).sum(axis=1) * share)) + 1e-30
+        return math.sqrt(median((np.abs(self.motion) ** 2).sum(axis=1) * share)) + 1e-30
 
     @property
     def merit(self) -> float:
@@ -65,13 +78,18 @@ class Arrival:
 
 
 @kernel(inline=True)
-def _surprise(total: float, terms: float) -> float:
-    """Chernoff's bound on minus the log of the chance that `terms` unit exponentials sum to `total`."""
+def _surprise(energy: float, squares: complex, channels: float) -> float:
+    """Return minus the log of the chance that noise puts as much energy into one phase, on any channels.
+
+    It is Chernoff's bound, for the sum of ``|z|**2`` and the sum of ``z**2``.
+    """
+    total, terms = 0.5 * (energy + math.sqrt(squares.real**2 + squares.imag**2)), 0.5 * channels + 1
     return total - terms - terms * math.log(total / terms) if total > terms else 0.0
 
 
 @kernel(fastmath=True)
-def _weigh(fine: Complexes, where: Floats, channels: int, levels: int, beam: Complexes) -> float:
+def _weigh(fine: Complexes, where: Floats, counts: Floats, beam: Complexes) -> float:
+    channels, levels, handicap = counts[0], counts[1], counts[2]
     energy, squares = 0.0, 0j
     beam[:] = 0
     for level in range(len(fine)):
@@ -81,38 +99,29 @@ def _weigh(fine: Complexes, where: Floats, channels: int, levels: int, beam: Com
             energy += value.real**2 + value.imag**2
             squares += value * value
             beam[component] += value
-    stacked = 0.0
+    stacked, stacked_squares = 0.0, 0j
     for value in beam:
-        stacked += (value.real**2 + value.imag**2) / levels
-    linear = 0.5 * (energy + math.sqrt(squares.real**2 + squares.imag**2))
-    return max(_surprise(linear, 0.5 * channels + 1), _surprise(stacked, len(beam)))
+        stacked, stacked_squares = stacked + value.real**2 + value.imag**2, stacked_squares + value * value
+    each = _surprise(energy, squares, channels) - handicap
+    return max(each, _surprise(stacked / levels, stacked_squares * (1 / levels), channels / levels))
 
 
 @kernel
 def _focus(
-    fine: Complexes,
-    start: Floats,
-    positions: Floats,
-    channels: int,
-    levels: int,
-    beam: Complexes,
-    out: Floats,
+    fine: Complexes, start: Floats, positions: Floats, counts: Floats, free: int, beam: Complexes, out: Floats
 ) -> float:
-    """Shift, tilt and bow a curve by up to a period or so; leave the best in ``out[0]``."""
+    """Shift a curve, and if it is `free` tilt and bow it, by up to a period; leave the best in ``out[0]``."""
     best, trial, chosen = -1.0, out[1], (0, 0, 0)
-    for step, shifts, tilts, bows in (
-        (2, 1, 5, 6),
-        (1, 2, 1, 1),
-    ):  # a coarse grid, then a fine one at its best
+    for step, shifts, tilts, bows in ((2, 1, _TILTS, _BOWS), (1, 2, 1, 1)):  # a coarse grid, then a fine one
         centre = chosen
         for i in range(-shifts, shifts + 1):
-            for j in range(-tilts, tilts + 1):
-                for k in range(-bows, bows + 1):
+            for j in range(-tilts * free, tilts * free + 1):
+                for k in range(-bows * free, bows * free + 1):
                     shift, tilt, bow = centre[0] + step * step * i, centre[1] + step * j, centre[2] + step * k
                     for level in range(len(start)):
                         x = positions[level]
-                        trial[level] = start[level] + shift + tilt * x + bow * (x * x - 0.4)
-                    value = _weigh(fine, trial, channels, levels, beam)
+                        trial[level] = start[level] + shift + tilt * x + bow * (x * x - _BOW_MEAN)
+                    value = _weigh(fine, trial, counts, beam)
                     if value > best:
                         best, chosen = value, (shift, tilt, bow)
                         for level in range(len(start)):
@@ -120,14 +129,52 @@ def _focus(
     return best
 
 
-def _around(band: Band, centres: Ints, lags: Ints) -> Complexes:
-    """Return the band's signal at some lags from a sample on each level, as (levels, components, lags)."""
-    where = np.clip(centres[:, None] + lags, 0, band.signal.shape[-1] - 1)  # its ends are zero
-    return band.signal[np.arange(len(centres))[:, None], :, where].swapaxes(1, 2)
+@kernel
+def _coherence(signal: Complexes, counts: Floats, beam: Complexes, where: Floats, out: Floats) -> None:
+    for lag in range(len(out)):
+        where[:] = lag
+        out[lag] = _weigh(signal, where, counts, beam)
 
 
-def weigh(band: Band, track: Floats | Ints, positions: Floats) -> Arrival:
+def _across(signal: Complexes, band: Band, other: Arrival | None) -> tuple[Complexes, Floats]:
+    """Take out of (levels, components, lags) the motion along that of the other phase, if one is known.
+
+    Return it as (levels, lags, components), with the independent channels, the levels and the handicap.
+    """
+    voters = np.count_nonzero(band.noise, axis=1)
+    if other is not None and (voters == 3).any():
+        motion = other.motion.astype(complex) * band.noise * (voters == 3)[:, None]
+        line = (motion * np.exp(-0.5j * np.angle((motion**2).sum(axis=1, keepdims=True)))).real
+        line = (line / (np.linalg.norm(line, axis=1, keepdims=True) + 1e-300)).astype(np.float32)[..., None]
+        signal, voters = signal - line * (line * signal).sum(axis=1, keepdims=True), np.minimum(voters, 2)
+    counts = voters.sum(), max((voters > 0).sum(), 1), 0.0 if other is None else _HANDICAP
+    return np.ascontiguousarray(signal.swapaxes(1, 2)), np.array(counts, float)
+
+
+def coherence(band: Band, curves: Floats, lags: Ints, other: Arrival) -> Floats:
+    """Return roughly the evidence of `weigh` on each of (curves, levels) in seconds, at each lag."""
+    signal = np.concatenate([band.along(curve, lags) for curve in curves], axis=-1)
+    signal, counts = _across(signal / np.maximum(np.abs(signal) / np.float32(_FAINT), 1), band, other)
+    out = np.empty(signal.shape[1])
+    _coherence(signal, counts, np.empty(signal.shape[2], complex), np.empty(len(signal)), out)
+    return out.reshape(len(curves), -1)
+
+
+def _background(power: Floats, voters: Ints) -> Floats:
+    """Return the power that each channel has before an arrival, or keeps long after it."""
+    before, after = power[..., : FAR - NEAR], power[..., FAR + NEAR :]
+    # Where the record starts there is no past to compare with, so what follows stands in for it.
+    past = np.where(before[..., :1] > 0, before, after[..., : FAR - NEAR]).mean(axis=-1) - 1
+    lasting = median(after.sum(axis=1)) / np.maximum(voters, 1) - _SLACK[0]
+    background = np.maximum(np.maximum(past, 1), lasting[:, None], dtype=np.float32)[..., None]
+    stack = (power / background).sum(axis=(0, 1)) / max(voters.sum(), 1)
+    return background * max(1, max(median(stack[: FAR - NEAR]), median(stack[FAR + NEAR :])) - _SLACK[1])
+
+
+def weigh(band: Band, track: Floats | Ints, positions: Floats, other: Arrival | None = None) -> Arrival:
     """Return the arrival on the best smooth curve near a track, which is given in samples of the band.
+
+    A track that comes from an event's `other` phase keeps its shape, and only motion across that counts.
 
     Notes
     -----
@@ -136,40 +183,33 @@ def weigh(band: Band, track: Floats | Ints, positions: Floats) -> Arrival:
     with any sign and size, so geophones may be turned any way. ``|sum z|**2``, over the levels of each
     component, gains more where they are aligned. No level counts for over twice the median one.
     """
-    rows, voters = np.arange(len(track)), (band.noise > 0).sum(axis=1)
+    rows, voters, free = np.arange(len(track)), (band.noise > 0).sum(axis=1), other is None
     seen = band.score[rows, np.clip(np.rint(track).astype(int), 0, band.score.shape[1] - 1)]
-    curve = hyperbola(positions, track.astype(float), np.clip(seen, 0.1, 4), 0.4 * RATE)
+    curve = hyperbola(positions, track.astype(float), np.clip(seen, *_WEIGHTS), _TOLERANCE) if free else track
     centres = np.rint(curve).astype(int)
-    signal = _around(band, centres, np.arange(-FAR, _AFTER))
-    power = signal.real**2 + signal.imag**2
-    before, after = power[..., : FAR - NEAR], power[..., FAR + NEAR : 2 * FAR]
-    # Where the record starts there is no past to compare with, so what follows stands in for it.
-    past = np.where(before[..., :1] > 0, before, after)
-    background = np.maximum(past.mean(axis=-1, keepdims=True) - 1, 1)
-    lasting = middle(power[..., FAR + NEAR :].sum(axis=1)) / np.maximum(voters, 1) - 0.5
-    background = np.maximum(background, lasting[:, None, None], dtype=np.float32)
-    stack = (power / background).sum(axis=(0, 1)) / max(voters.sum(), 1)
-    background *= max(1, middle(stack[: FAR - NEAR]) - 0.1, middle(stack[FAR + NEAR :]) - 0.1)
-
+    signal = band.along(centres * band.step, np.arange(-FAR, _AFTER))
     taps = np.ascontiguousarray(signal[..., FAR + _TAPS]).reshape(-1, len(_TAPS))
     fine = (taps @ _INTERPOLATOR).reshape(*band.noise.shape, -1)
-    scaled = fine / np.sqrt(background)
+    scaled = fine / np.sqrt(_background(signal.real**2 + signal.imag**2, voters), dtype=np.float32)
     energy = (scaled.real**2 + scaled.imag**2).sum(axis=1)
     centre = fine.shape[-1] // 2
     peaks = energy[:, centre - 2 * _FINE : centre + 2 * _FINE + 1].max(axis=1)
-    limit = 2 * middle(peaks[voters > 0]) + 1e-20
+    limit = _LEVEL * median(peaks[voters > 0]) + 1e-20
     scaled *= np.sqrt(limit / np.maximum(energy.max(axis=1), limit))[:, None, None]
-    best, start = np.empty((2, len(track))), centre + _FINE * (curve - centres)
-    evidence = _focus(
-        np.ascontiguousarray(scaled.swapaxes(1, 2)),
-        start,
-        positions,
-        int(voters.sum()),
-        int(np.count_nonzero(voters)),
-        np.empty(fine.shape[1], complex),
-        best,
+    scaled, counts = _across(scaled, band, other)
+
+    def focus(curve: Floats | Ints, free: bool) -> tuple[float, Floats]:
+        best, start = np.empty((2, len(track))), centre + _FINE * (curve - centres.astype(float))
+        return _focus(
+            scaled, start, positions, counts, int(free), np.empty(fine.shape[1], complex), best
+        ), best[0]
+
+    evidence, best = focus(curve, free)
+    at, peaks = np.clip(np.rint(best).astype(int), 0, fine.shape[-1] - 1), centres + (best - centre) / _FINE
+    flat = free and np.ptp(peaks) < 2 * RATE
+    flat = (
+        flat
+        and focus(np.full(len(rows), median(peaks)), False)[0] > (1 - _FLAT_SHARE) * evidence - _FLAT_LOSS
     )
-    at = np.clip(np.rint(best[0]).astype(int), 0, fine.shape[-1] - 1)
-    times = (centres + (best[0] - centre) / _FINE) * band.step
     excess = np.maximum(energy[rows, at] / np.maximum(voters, 1) - 1, 0)
-    return Arrival(band, times, evidence, fine[rows, :, at] * band.noise, excess)
+    return Arrival(band, peaks * band.step, evidence, fine[rows, :, at] * band.noise, excess, bool(flat))

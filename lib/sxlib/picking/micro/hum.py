@@ -11,9 +11,8 @@ import numpy as np
 
 from sxlib.arrays import Bools, Complexes, Floats
 from sxlib.dsp.filters import fast_length
+from sxlib.dsp.medians import median
 from sxlib.jit import kernel
-
-from .clean import middle
 
 _WIDTH = 4.0  # Hz over which the spectrum of an arrival is smooth
 _LINE = 5.0  # amplitude over the local median
@@ -53,7 +52,7 @@ def _lines(size: Floats, df: float) -> list[tuple[int, float]]:
     if not count:
         return []
     blocks = size[:, 1 : 1 + count * width].reshape(len(size), count, width)
-    level = middle(blocks[..., :: 1 + width // 48])
+    level = median(blocks[..., :: 1 + width // 48])
     padded = np.concatenate([level[:, :1], level, level[:, -1:]], axis=1)
     level = np.maximum(level, np.maximum(padded[:, :-2], padded[:, 2:]))
     rows, places = np.nonzero(blocks.max(axis=-1) > _LINE * level)

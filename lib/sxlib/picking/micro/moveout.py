@@ -58,6 +58,8 @@ def hyperbola(positions: Floats, times: Floats, weights: Floats, tolerance: floa
     ----------
     positions
         Of the levels along the array, from -1 to 1.
+    times, weights
+        Seconds, and how far each is to be trusted.
     tolerance
         The misfit in seconds at which a time's weight is halved.
 
@@ -75,12 +77,13 @@ def hyperbola(positions: Floats, times: Floats, weights: Floats, tolerance: floa
     return first + span * curve
 
 
-def wadati_misfit(p: Floats, s: Floats, weights: Floats, least: float, most: float) -> float:
-    """Return the weighted mean distance in seconds of S times from a line in the P times.
+def wadati_ratio(p: Floats, s: Floats, weights: Floats, least: float, most: float) -> float:
+    """Return the slope of S times against P times, which is Vp/Vs, held between `least` and `most`."""
+    p = p - weights @ p / weights.sum()
+    return float(min(max(weights @ (p * s) / max(weights @ (p * p), 1e-30), least), most))
 
-    The slope of that line is Vp/Vs, and is held between `least` and `most`.
-    """
-    weights = weights / weights.sum()
-    p, s = p - weights @ p, s - weights @ s
-    ratio = min(max(weights @ (p * s) / max(weights @ (p * p), 1e-30), least), most)
-    return float(weights @ np.abs(s - ratio * p))
+
+def wadati_misfit(p: Floats, s: Floats, weights: Floats, least: float, most: float) -> float:
+    """Return the weighted mean distance in seconds of S times from the line of `wadati_ratio`."""
+    rest = s - wadati_ratio(p, s, weights, least, most) * p
+    return float(weights @ np.abs(rest - weights @ rest / weights.sum()) / weights.sum())

@@ -2,33 +2,51 @@
 
 from __future__ import annotations
 
-import dataclasses
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from sxlib.arrays import Floats
 
-from .bands import Band
-from .evidence import Arrival, weigh
+from .bands import NEAR, RATE, Band
+from .evidence import Arrival, coherence, weigh
 from .moveout import wadati_misfit
 
 #: One arrival, or a P and its S.
 Group = tuple[Arrival, ...]
 
-_VP_VS = (1.4, 2.3)
-_APART = 2.0  # periods within which two arrivals are one
-_FAINT = 3.0  # a score above this is a burst on one level, where a phase is too faint to be found alone
+#: The least and greatest Vp/Vs of rock.
+VP_VS = (1.4, 2.3)
+#: The least and greatest period of S over that of P.
+PERIODS = (0.85, 2.2)
+#: Two arrivals are one if they lie within this many periods of each other on this share of the levels.
+APART, SHARED = 2.0, 0.4
+#: Amplitude, over an event's, under which what follows it may be its coda.
+CODA = 0.3
+
+_USUAL_VP_VS = (1.6, 1.9)
+_POISSON, _SPREAD = 1.75, 0.12  # the mean of Vp/Vs, and the standard deviation of its logarithm
+_WEAK_S = 3.0  # evidence that an S loses if it is weaker than its P, as one in 20 is
+_USUAL_SIZE, _MOST_SIZE = 2.0, 50.0  # amplitude of S over that of P
+_LARGER = 1.2  # that ratio, for an S that does not move across its P
+_MISFIT = 0.25, 0.02  # allowed from Wadati's line: periods, plus a share of the S moveout
+_EARLY = 0.2  # share of the levels on which noise may put S before P
+# Squared cosines between two motions: across, alike, and that assumed where there is one component.
+_ACROSS, _ALIKE, _UNKNOWN = 0.3, 0.6, 0.7
+_SWAP = 2.0  # cost that is worth paying to keep S waves in the order of their P waves
+_SCAN_STEP = 0.5  # band samples by which the curves of a scan differ in moveout
+_MOST_CURVES, _TRIALS = 60, 4  # that are scanned in one band, and weighed in all
+_SOON = 8  # periods from P to S, beyond which each doubling of the delay is taken as equally likely
+_NEARBY = 20  # periods after an arrival in which its coda lies
 _LEAKAGE = 0.01  # amplitude, over an event's, that the filters may spread around it
-_CODA = 0.3  # amplitude, over an event's, under which what follows it may be its coda
 
 
 def overlaps(times: Floats, period: float, others: Sequence[Arrival]) -> bool:
     """Tell whether a curve runs with one of some arrivals, rather than beside or across it."""
     return any(
-        (np.abs(times - other.times) < _APART * max(period, other.band.period)).mean() > 0.4
+        (np.abs(times - other.times) < APART * max(period, other.band.period)).mean() > SHARED
         for other in others
     )
 
@@ -53,22 +71,22 @@ def pair_cost(p: Arrival, s: Arrival, lag: float) -> float:
     or if the second is neither across the first nor larger.
     """
     delay = s.times - p.times
-    if not 0 < delay.mean() <= lag or (delay < 0).mean() > 0.2:
+    if not 0 < delay.mean() <= lag or (delay < 0).mean() > _EARLY:
         return math.inf
     weights = np.minimum(p.weights, s.weights)
-    allowed = 0.25 * max(p.band.period, s.band.period) + 0.02 * float(np.ptp(s.times))
-    misfit = wadati_misfit(p.times, s.times, weights, *_VP_VS) / allowed
+    allowed = _MISFIT[0] * max(p.band.period, s.band.period) + _MISFIT[1] * float(np.ptp(s.times))
+    misfit = wadati_misfit(p.times, s.times, weights, *VP_VS) / allowed
     as_twins = wadati_misfit(p.times, s.times, weights, 1, 1) / allowed
     parallel = _parallel(p, s, weights)
     if parallel is None:
-        parallel = 0.7  # the moveout alone must tell
-    elif parallel > 0.3 and s.amplitude < 1.2 * p.amplitude:
+        parallel = _UNKNOWN  # the moveout alone must tell
+    elif parallel > _ACROSS and s.amplitude < _LARGER * p.amplitude:
         return math.inf
     # The more alike their motions, the more clearly the moveouts must differ.
-    if misfit > 1 or as_twins < misfit + 1.5 * (parallel - 0.6):
+    if misfit > 1 or as_twins < misfit + 1.5 * (parallel - _ALIKE):
         return math.inf
-    usual = wadati_misfit(p.times, s.times, weights, 1.6, 1.9) / allowed
-    size = math.log(s.amplitude / (2 * p.amplitude))
+    usual = wadati_misfit(p.times, s.times, weights, *_USUAL_VP_VS) / allowed
+    size = math.log(s.amplitude / (_USUAL_SIZE * p.amplitude))
     nearer_and_clearer = math.log(delay.mean() / ((1 + p.evidence) * (1 + s.evidence)))
     return 2 * (misfit + usual + parallel) + 0.3 * size**2 + nearer_and_clearer
 
@@ -91,66 +109,74 @@ def pair(arrivals: Sequence[Arrival], lag: float) -> list[Group]:
     # Events from one place send their S waves in the order of their P waves.
     for outer, inner in itertools.combinations(sorted(pairs), 2):
         swapped = costs.get((outer[0], inner[1]), math.inf) + costs.get((inner[0], outer[1]), math.inf)
-        if inner[1] < outer[1] and swapped < costs[outer[0], outer[1]] + costs[inner[0], inner[1]] + 2:
+        if inner[1] < outer[1] and swapped < costs[outer[0], outer[1]] + costs[inner[0], inner[1]] + _SWAP:
             outer[1], inner[1] = inner[1], outer[1]
     return [(ordered[i], ordered[j]) for i, j in pairs] + [(ordered[i],) for i in sorted(free)]
 
 
-def _scan(arrival: Arrival, band: Band, lag: float, later: bool) -> list[tuple[float, Floats]]:
-    """Return the best few tracks, with their totals, that could be the S (or the P) of an arrival."""
-    low, high = _VP_VS if later else (1 / _VP_VS[1], 1 / _VP_VS[0])
-    centre, count = arrival.times.mean() / band.step, band.score.shape[1]
-    shape = arrival.times / band.step - centre
-    shapes = np.linspace(low, high, min(2 + int((high - low) * np.ptp(shape)), 60))[:, None] * shape
-    middles = round(centre) + np.arange(1, min(int(lag / band.step), count) + 2) * (1 if later else -1)
-    totals = np.zeros((len(shapes), len(middles)), np.float32)
-    for score, shifts in zip(band.score, np.rint(shapes).astype(int).T, strict=True):
-        totals += np.minimum(score.take(shifts[:, None] + middles, mode="clip"), _FAINT)
-    best, found = totals.max(axis=0), []
-    for _ in range(3):
-        at = int(np.argmax(best))
-        found.append((float(best[at]), middles[at] + shapes[np.argmax(totals[:, at])]))
-        best[max(at - 5, 0) : at + 6] = -np.inf
-    return found
+def _doubt(ratio: Floats, periods: Floats) -> Floats:
+    """Return the evidence that a second phase loses by an unusual Vp/Vs, and by a long delay."""
+    return 0.5 * (np.log(ratio / _POISSON) / _SPREAD) ** 2 + np.log(np.maximum(np.abs(periods) / _SOON, 1))
+
+
+def _scan(arrival: Arrival, band: Band, lag: float, later: bool) -> Iterator[tuple[float, float, Floats]]:
+    """Yield the score, the doubt and the times of the best few curves for the S (or the P) of an arrival."""
+    centre, (low, high), sign = arrival.times.mean(), VP_VS, 1 if later else -1
+    moveout = abs(high**sign - low**sign) * np.ptp(arrival.times) / band.step
+    ratios = np.geomspace(low, high, min(3 + int(moveout / _SCAN_STEP), _MOST_CURVES))[:, None]
+    curves = centre + ratios**sign * (arrival.times - centre)
+    lags = sign * np.arange(1, min(int(lag / band.step), band.score.shape[1]) + 2)
+    doubts = _doubt(ratios, lags / RATE)
+    scores = coherence(band, curves, lags, arrival) - doubts
+    for _ in range(_TRIALS):
+        curve, at = divmod(int(np.argmax(scores)), len(lags))
+        yield float(scores[curve, at]), float(doubts[curve, at]), curves[curve] + lags[at] * band.step
+        scores[:, max(at - NEAR, 0) : at + NEAR + 1] = -np.inf
 
 
 def find_partner(
-    arrival: Arrival, bands: Sequence[Band], taken: Sequence[Arrival], positions: Floats, lag: float
+    arrival: Arrival,
+    bands: Sequence[Band],
+    taken: Sequence[Arrival],
+    positions: Floats,
+    lag: float,
+    needed: float,
 ) -> Group:
-    """Look for the other phase of a lone arrival, along the few curves that it can follow."""
+    """Look for the other phase of a lone arrival, along the few curves that it can follow.
+
+    Return both, or nothing if none has the evidence `needed`.
+    """
     trials = [
-        (total, band, track, later)
-        for band in bands
-        if 0.45 < band.period / arrival.band.period < 2.2
+        (score, doubt, band, times, later)
         for later in (False, True)
-        for total, track in _scan(arrival, band, lag, later)
-        if not overlaps(track * band.step, band.period, [arrival, *taken])
+        for band in bands
+        if PERIODS[0] < (band.period / arrival.band.period) ** (1 if later else -1) < PERIODS[1]
+        for score, doubt, times in _scan(arrival, band, lag, later)
+        if score > needed and not overlaps(times, band.period, [arrival, *taken])
     ]
-    best: Group = (arrival,)
-    most = 0.0
-    for _, band, track, later in sorted(trials, key=lambda trial: -trial[0])[:4]:
-        other = weigh(band, track, positions)
+    best: Group = ()
+    for _, doubt, band, times, later in sorted(trials, key=lambda trial: -trial[0])[:_TRIALS]:
+        other = weigh(band, times / band.step, positions, arrival)
         p, s = (arrival, other) if later else (other, arrival)
-        if _CODA < s.amplitude / p.amplitude < 50 and pair_cost(p, s, lag) < math.inf:
-            # Far from the first phase, or moving the same way, it is likelier to be noise.
-            delay = (s.times - p.times).mean() / p.band.period
-            doubt = math.log(max(delay / 20, 1)) + 4 * max((_parallel(p, s, other.weights) or 0) - 0.2, 0)
-            if other.evidence - doubt > most:
-                most = other.evidence - doubt
-                other = dataclasses.replace(other, evidence=most)
-                best = (arrival, other) if later else (other, arrival)
+        evidence = other.evidence - doubt - _WEAK_S * (s.amplitude < p.amplitude)
+        if (
+            evidence > needed
+            and CODA < s.amplitude / p.amplitude < _MOST_SIZE
+            and pair_cost(p, s, lag) < math.inf
+        ):
+            needed, best = evidence, (p, s)
     return best
 
 
 def in_coda(group: Group, parent: Group, threshold: float) -> bool:
     """Tell whether some arrivals are better taken for echoes and conversions of a stronger event."""
     first, last, time = parent[0].times.mean(), parent[-1].times.mean(), group[0].times.mean()
-    ringing = 20 * max(arrival.band.period for arrival in (*group, *parent))
+    ringing = _NEARBY * max(arrival.band.period for arrival in (*group, *parent))
     share = max(arrival.amplitude for arrival in group) / max(arrival.amplitude for arrival in parent)
     if share < _LEAKAGE and first - ringing < time < last + ringing:
         return True
-    if not first < time < last + max(2 * (last - first), 20 * parent[-1].band.period):
+    if not first < time < last + max(2 * (last - first), _NEARBY * parent[-1].band.period):
         return False
     faint = min(arrival.evidence for arrival in group) < 2 * threshold
     stray = len(group) < len(parent)
-    return (faint or stray) if share < _CODA else (faint and stray)
+    return (faint or stray) if share < CODA else (faint and stray)
