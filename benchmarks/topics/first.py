@@ -103,7 +103,8 @@ def _surveys(folder: Path) -> Iterator[Table]:
     errors, picks = _ours("ecuador")
     note = (
         "Percent within T/4 / percent gross. AIC runs up to each trace's largest amplitude; `sufbpickw` has "
-        f"its best of four windows{'' if peer else ' (not on PATH)'}; neither snaps to a trough. On ecuador, whose "
+        f"its best of four windows{'' if peer else ' (not on PATH)'}; neither snaps to a trough. "
+        "On ecuador, whose "
         f"picks are good to about 0.1 s, {100 * np.mean(np.abs(errors) <= 0.1):.0f}% are within 0.1 s, and "
         f"{100 * np.mean(picks['status'] == 'ok'):.0f}% are `ok`."
     )
