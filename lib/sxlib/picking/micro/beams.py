@@ -18,6 +18,9 @@ from sxlib.jit import kernel
 
 from .bands import NEAR, RATE, Band
 
+#: Background, over the noise and on the loudest slope, under which a coda has died away.
+QUIET = 3.0
+
 # Times are in samples of the band, and slopes in samples across a group: one step is 0.4 periods.
 _STEEPEST, _MOST_SLOPES = 20, 200  # by default, and at the most
 _PAST = 25  # samples before a trigger that give its background
@@ -28,6 +31,7 @@ _SEMBLANCE = 1.5  # a trigger counts for at most this times its power over that 
 _SCATTER = 1.5  # standard error of the time from one trigger to the next
 _SLOPE_ERROR = 0.3  # standard error of a slope
 _MOST_GAIN = 10.0  # of one trigger, and the most that one link may cost
+_CODA_GAIN = 4.0  # of one in a coda, so that a first arrival is not left for a stronger wave that branches off
 _BEND = 1.5  # usual rise of the slope from one group to the next; it falls by half as much
 _MOST_SKIPPED = 12  # groups without a trigger within a chain
 _FEWEST = 4  # triggers in a chain
@@ -82,7 +86,7 @@ def _stack(pairs: Floats, sums: Floats, power: Floats) -> None:
 
 @kernel
 def _rise(power: Floats, floor: Floats, usual: Floats, out: Floats) -> None:
-    """Set, for each time: the greatest rise of any slope, that slope, its power, and its background."""
+    """Set, for each time: the greatest rise of any slope, that slope, its power, and the most background."""
     out[:] = 0
     for slope in range(len(power)):
         row, total, count = power[slope], 0.0, 0
@@ -94,7 +98,8 @@ def _rise(power: Floats, floor: Floats, usual: Floats, out: Floats) -> None:
             past = max(total / count if count >= _LEAST_PAST else usual[slope], floor[slope])
             if row[i] > out[0, i] * past:
                 out[0, i], out[1, i] = row[i] / past, slope - len(power) // 2
-                out[2, i], out[3, i] = row[i], past / floor[slope]
+                out[2, i] = row[i]
+            out[3, i] = max(out[3, i], past / floor[slope])
 
 
 def _triggers(signal: Complexes, voters: Ints, width: int, steepest: int, count: int) -> Floats:
@@ -159,7 +164,7 @@ def _link(triggers: Floats, order: Ints, reach: float, totals: Floats, before: I
                 if cost < _MOST_GAIN and totals[j] - cost > best:
                     best, before[i] = totals[j] - cost, j
             j += 1
-        totals[i] = best + min(gain[i], _MOST_GAIN)
+        totals[i] = best + min(gain[i], _MOST_GAIN if triggers[5, i] < QUIET else _CODA_GAIN)
 
 
 def _curve(chain: Floats, width: int, levels: int) -> Floats:

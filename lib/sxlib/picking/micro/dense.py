@@ -14,7 +14,7 @@ from sxlib.dsp.medians import median, running_median
 from sxlib.dsp.smooth import box_smooth
 
 from .bands import FAR, NEAR, Band
-from .beams import Front, fronts
+from .beams import QUIET, Front, fronts
 from .moveout import wadati_misfit, wadati_ratio
 from .onsets import AFTER, BEFORE, Onsets, pick_onsets
 from .pairing import APART, CODA, PERIODS, SHARED, VP_VS
@@ -24,8 +24,7 @@ _NARROWEST, _WIDEST = 12, 32
 _ERROR = 0.15  # of a front's times, in periods
 _MISFIT = 0.05  # share of the S moveout by which Vp/Vs may change along the array
 _CLEAR = 0.5  # share of an event's evidence that the next needs, if it follows within the lag
-_CLEAR_S = 0.25  # share of a P's evidence that its S needs; converted waves are short, and have less
-_QUIET = 2.0  # power over the noise under which a coda has died away
+_CLEAR_S = 0.15  # share of a P's evidence that its S needs; converted waves are short, and have less
 _AHEAD = 3.0  # periods before an S within which the filters spread it, so that no weak P is sought
 _MOST_CURVES = 40  # along which it is sought in one band
 _FAINT = 6.0  # power over the noise at which a stack is clipped in that search
@@ -52,7 +51,7 @@ def _is_s(p: Front, s: Front) -> bool:
     times = p.times[both], s.times[both], np.ones(both.sum())
     # A wave that was converted from P meets it somewhere on the array, and an S does not.
     ratio = wadati_ratio(*times, *VP_VS)
-    if (times[1] - ratio * times[0]).mean() + (ratio - 1) * np.nanmin(p.times) < 0:
+    if (times[1] - ratio * times[0]).mean() + (ratio - 1) * np.nanmin(p.times) < p.band.period:
         return False
     allowed = 3 * _ERROR * s.band.period + _MISFIT * float(np.ptp(times[1]))
     # Where the moveout is too small to tell, the larger is S.
@@ -112,9 +111,9 @@ def _events(found: list[Front], lag: float) -> list[list[Front]]:
         clear = _CLEAR * max((each.evidence for event in recent for each in event), default=0)
         if lone := [event for event in parents if len(event) == 1]:
             lone[0].append(front)
-        elif parents and share > 1 and front.background > _QUIET:  # the earlier was a converted wave
+        elif parents and share > 1 and front.background > QUIET:  # the earlier was a converted wave
             parents[-1][1] = front
-        elif share > 1 / CODA or (share > CODA and front.background < _QUIET and front.evidence > clear):
+        elif share > 1 / CODA or (share > CODA and front.background < QUIET and front.evidence > clear):
             events.append([front])
     return events
 
