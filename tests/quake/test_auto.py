@@ -7,7 +7,6 @@ from support import data, table
 
 from sxlib import io, synth
 from sxlib.picking import quake
-from sxlib.synth.seismogram import varied_seismogram
 
 
 def station(dt=0.01, frequency=8.0, count=4, snr=20, seed=0, ns=24000):
@@ -159,7 +158,7 @@ def test_amplitude_is_the_peak_of_each_wave_without_offset_or_microseism():
 def test_confidence_says_how_often_a_pick_is_right():
     confidence, right = [], []
     for seed in range(120):  # the training's seeds are pairs of numbers
-        samples, onsets = varied_seismogram(6144, seed)
+        samples, onsets = synth.varied_seismogram(6144, seed)
         picks = quake.auto(samples, 0.01, confidence=0.3)
         confidence += picks.confidence.tolist()
         for time, phase in zip(picks.time, picks.phase, strict=True):

@@ -16,7 +16,6 @@ from sxlib.files import create
 from sxlib.io.identity import identity, stamp_identity
 from sxlib.io.naming import split_id
 from sxlib.io.timeaxis import MOST_SAMPLES
-from sxlib.synth.quake import network_earthquakes
 
 from .picture import draw_components
 
@@ -115,7 +114,7 @@ def write(job: cli.Job, r: Recording, times: str | None) -> None:
     count = -(-total // MOST_SAMPLES)
     ns = -(-total // count)
     model = r.events, total * r.dt, frequency, r.delay or (10 / frequency, 40 / frequency), r.seed
-    network = network_earthquakes(r.stations, *model) if r.stations > 1 else [synth.earthquakes(*model)]
+    network = synth.network_earthquakes(r.stations, *model) if r.stations > 1 else [synth.earthquakes(*model)]
     truth = [
         (event + 1, 1 + r.nc * (station * count + int(time / r.dt / ns)), "PS"[phase], float(time))
         for station, events in enumerate(network)
