@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import cg
+from scipy.ndimage import map_coordinates
+from scipy.sparse.linalg import LinearOperator, cg
 
 from sxlib.arrays import Floats
 
@@ -15,7 +16,7 @@ from .survey import Survey
 
 _REWEIGHTINGS = 7
 _MOST_NODES = 5000
-_PATH_POINTS = 6  # at which the slowness is read between source and receiver
+_PATH = (np.arange(6) + 0.5) / 6  # parts of the way from source to receiver at which the slowness is read
 _CHUNK = 100_000  # paths at a time, for memory
 # Bounds on the expected change of slowness from a node to the next, as a part of the slowness.
 _ROUGHNESS = (0.001, 0.1)
@@ -40,10 +41,14 @@ class Grid:
         along, across = np.where(size < step, 1, np.ceil(size / step) + 1).astype(int).tolist()
         return cls(survey.axes, places.min(axis=0), step, (along, across))
 
+    def places(self, points: Floats) -> Floats:
+        """Return where points (x, y, ...) lie, in steps along and across."""
+        return (points[:, :2] @ self.axes.T - self.origin) / self.step
+
     def reading(self, points: Floats) -> sparse.csr_array:
         """Return the matrix that interpolates values at the nodes to points (x, y, ...)."""
         last = np.array(self.shape) - 1
-        place = np.clip((points[:, :2] @ self.axes.T - self.origin) / self.step, 0, last)
+        place = np.clip(self.places(points), 0, last)
         low, part = np.divmod(place, 1)
         corners = np.array([(i, j) for i in range(1 + (last[0] > 0)) for j in range(1 + (last[1] > 0))])
         nodes = np.minimum(low.astype(int)[:, None] + corners, last) @ [self.shape[1], 1]
@@ -56,9 +61,8 @@ class Grid:
     def paths(self, survey: Survey) -> sparse.csr_array:
         """Return the metres of each trace's path that belong to each node."""
         source, receiver = survey.points[survey.source], survey.points[survey.receiver]
-        parts = (np.arange(_PATH_POINTS) + 0.5) / _PATH_POINTS
-        total = sum(self.reading(source + part * (receiver - source)) for part in parts)
-        return sparse.diags_array(survey.offsets / _PATH_POINTS) @ total
+        total = sum(self.reading(source + part * (receiver - source)) for part in _PATH)
+        return sparse.diags_array(survey.offsets / len(_PATH)) @ total
 
     def differences(self) -> sparse.csr_array:
         """Return the matrix that takes each node from the next, in both directions."""
@@ -78,8 +82,16 @@ class Refractor:
 
     def along(self, survey: Survey) -> Floats:
         """Return the time that each trace's head wave spends in the refractor."""
-        starts = range(0, max(len(survey.source), 1), _CHUNK)
-        return np.concatenate([self.grid.paths(survey[i : i + _CHUNK]) @ self.slowness for i in starts])
+        places, nodes = self.grid.places(survey.points).T, self.slowness.reshape(self.grid.shape)
+        total = np.zeros(len(survey.source))
+        for begin in range(0, len(total), _CHUNK):
+            rows = slice(begin, begin + _CHUNK)
+            source, receiver = places[:, survey.source[rows]], places[:, survey.receiver[rows]]
+            for part in _PATH:
+                total[rows] += map_coordinates(
+                    nodes, source + part * (receiver - source), order=1, mode="nearest"
+                )
+        return total * survey.offsets / len(_PATH)
 
     def times(self, survey: Survey) -> Floats:
         """Return the time of the head wave on each trace."""
@@ -107,11 +119,14 @@ def fit_refractor(
     """
     stations, count = len(survey.points), len(time)
     ends = np.c_[survey.source, survey.receiver].ravel()
-    picks = sparse.csr_array((np.ones(2 * count), ends, 2 * np.arange(count + 1)), shape=(count, stations))
+    picks = sparse.csr_array(
+        (np.ones(2 * count), ends, 2 * np.arange(count + 1, dtype=ends.dtype)), shape=(count, stations)
+    )
     expected, gap = survey.neighbours
     priors, model = sparse.eye_array(stations) - expected, start.delay
     if hold_velocity:
         time = time - start.along(survey)
+        model = model + survey.station_terms(time - picks @ model, 3, 1)  # a sample can mislead a station
     else:
         picks = sparse.hstack([picks, start.grid.paths(survey)], format="csr")
         priors = sparse.block_diag([priors, start.grid.differences() / start.slowness.mean()], format="csr")
@@ -139,5 +154,6 @@ def fit_refractor(
 
 def _solve(normal: sparse.csr_array, right: Floats) -> Floats:
     """Solve normal equations by conjugate gradients, scaled to a unit diagonal."""
-    scale = sparse.diags_array(1 / np.sqrt(normal.diagonal()))
-    return scale @ cg((scale @ normal @ scale).tocsr(), scale @ right, rtol=1e-5, maxiter=1000)[0]
+    scale = 1 / np.sqrt(normal.diagonal())
+    scaled = LinearOperator(normal.shape, lambda x: scale * (normal @ (scale * x)), dtype=float)
+    return scale * cg(scaled, scale * right, rtol=1e-5, maxiter=1000)[0]

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, Ints, one_each
+from sxlib.arrays import ArrayLike, Bools, Floats, Ints, one_each
 from sxlib.errors import DataError
 
 from .arrivals import Arrivals
@@ -16,7 +16,7 @@ from .settings import Settings, choose_waves
 from .shots import find_moves, find_triggers
 from .survey import Survey
 
-_MOST_PICKS = 150_000  # that the velocities and the shots' errors come from; the delays come from all
+_MOST_PICKS = 150_000  # that the velocities and the shots' positions come from; the delays come from all
 _LEAST_PICKS = 12
 _LEAST_OUTLIER = 0.0005  # s, and 2% of the time: a smaller residual is no outlier, however good the rest
 
@@ -39,21 +39,27 @@ def _limits(model: Arrivals, survey: Survey, time: Floats, residual: Floats, sig
 
 
 def _fit(
-    model: Arrivals, survey: Survey, time: Floats, sigma: Floats, buried: Floats
-) -> tuple[Floats, Floats, Ints]:
-    """Fit the model. Return the stations' true places, the shots' triggers, and each pick's wave."""
-    model.fit(survey, time, sigma, buried)
-    residual = time - model.times(survey).min(axis=0)
-    moves = find_moves(model, survey, time, _limits(model, survey, time, residual, sigma))
+    model: Arrivals, survey: Survey, time: Floats, sigma: Floats, buried: Floats, some: Bools
+) -> tuple[Survey, Floats, Ints]:
+    """Fit the model, with velocities from `some` picks. Return the corrected survey, triggers and waves."""
+    sample, large = survey[some], not some.all()
+    model.fit(sample, time[some], sigma[some], buried)
+    residual = time[some] - model.times(sample).min(axis=0)
+    moves = find_moves(model, sample, time[some], _limits(model, sample, time[some], residual, sigma[some]))
     points, moved = survey.points.copy(), np.flatnonzero(moves.any(axis=1))
     points[: survey.shots, :2] += moves
     survey = replace(survey, points=points)
     for refractor in model.refractors:
         refractor.delay[moved] = (survey.neighbours[0] @ refractor.delay)[moved]
-    trigger = find_triggers(model, survey, time, model.fit(survey, time, sigma, buried), buried)
+    if large:
+        model.fit(survey[some], time[some], sigma[some], buried)
+    wave = model.fit(survey, time, sigma, buried, hold_velocity=large)
+    trigger = find_triggers(model, survey, time, wave, buried)
     for refractor in model.refractors:
         refractor.delay[: survey.shots] -= trigger
-    return points, trigger, model.fit(survey, time - trigger[survey.source], sigma, buried)
+    if not large:
+        wave = model.fit(survey, time - trigger[survey.source], sigma, buried)
+    return survey, trigger, wave
 
 
 def solve_statics(
@@ -103,11 +109,9 @@ def solve_statics(
     per_metre = np.sqrt(max(top**2 - model.heads[0].slowness ** 2, 0))
     buried[: stated.shots] = per_metre * one_each(depth, len(times))[stated.first[: stated.shots]]
 
-    points, trigger, wave = _fit(model, stated[sample], times[sample], sigmas[some], buried)
+    live, trigger, wave = _fit(model, stated[picked], times[picked], sigmas, buried, some)
+    points = live.points
     survey = replace(stated, points=points)
-    live = survey[picked]
-    if not some.all():
-        wave = model.fit(live, times[picked] - trigger[live.source], sigmas, buried, hold_velocity=True)
     predicted = model.times(survey).min(axis=0) + trigger[survey.source]
     residual = times - predicted
     outlier, refracted = np.zeros((2, len(times)), bool)

@@ -110,14 +110,14 @@ class Survey:
         distance[: self.shots, _NEIGHBOURS:] = np.inf
         weight = 1 / (distance + _SAME_PLACE) ** 2
         weight /= weight.sum(axis=1, keepdims=True)
-        rows = np.arange(count).repeat(len(nearest))
+        rows, index = np.arange(count, dtype=np.int32).repeat(len(nearest)), index.astype(np.int32)
         matrix = sparse.csr_array((weight.ravel(), (rows, index.ravel())), shape=(count, count))
         return matrix, np.maximum(distance.min(axis=1) / self.interval, 1)
 
-    def station_terms(self, residuals: Floats, least: int) -> Floats:
+    def station_terms(self, residuals: Floats, least: int, turns: int = 2) -> Floats:
         """Share residuals out among the stations that have `least` traces or more, by medians in turn."""
         terms = np.zeros(len(self.points))
-        for end in (self.source, self.receiver) * 2:
+        for end in (self.source, self.receiver) * turns:
             left = residuals - terms[self.source] - terms[self.receiver]
             terms += np.nan_to_num(medians(left, end, len(terms), least))
         return terms
