@@ -104,3 +104,19 @@ def test_what_is_missing_is_named():
     far = only(survey, offsets > 100)
     found = far.solve()
     assert np.isnan(found.v1) and np.isnan(found.static).all() and far.error(found) < 0.0005
+
+
+def test_late_picks_beside_the_shot_do_not_hide_the_direct_wave():
+    survey = picks("split")
+    survey.time[abs(survey.receivers - survey.sources)[:, 0] < 6] += 0.01
+    found = survey.solve()
+    assert found.v2 > 2000 and found.v1 == pytest.approx(V1, rel=0.25) and survey.error(found) < 0.0005
+
+
+def test_a_forward_and_a_reverse_shot_are_enough_and_shots_on_one_side_are_unsure():
+    survey = picks("split", noise=0.0002, change=0)
+    x, shots = survey.receivers[:, 0], survey.shot
+    pair = only(survey, np.isin(shots, [10, 20]) & (x > 400) & (x < 810))
+    found = pair.solve()
+    assert found.reversed and found.v2 == pytest.approx(V2, rel=0.03) and pair.error(found) < 0.001
+    assert not only(survey, (shots < 5) & (x > 250)).solve().reversed

@@ -11,12 +11,11 @@ from sxlib.arrays import Bools, Floats, Ints
 
 from .branches import Branch
 from .refractor import Refractor, first_guess, fit_refractor
-from .robust import scatter, weights
+from .robust import LEAST_FOLD, scatter, weights
 from .survey import Survey
 
 _CORE = 1.1  # the first fit keeps this factor away from each crossover
 _REACH = 1.6  # a local crossover may differ from the survey's by this factor
-_LEAST_FOLD = 3  # picks at a station, for one wrong pick to stand out
 
 
 def overlaps(survey: Survey) -> bool:
@@ -106,12 +105,12 @@ class Arrivals:
         the two delays and the elevation at the stations that have both.
         """
         delay, fold = self.refractors[0].delay.copy(), survey[wave == 0].fold
-        sure = fold >= _LEAST_FOLD
+        sure = fold >= LEAST_FOLD
         for index, deeper in enumerate(self.refractors[1:], 1):
             deep_fold = survey[wave == index].fold
-            both = sure & (deep_fold >= _LEAST_FOLD)
-            if self.heads[0].near < self.heads[index].near < self.limits.far and both.sum() >= _LEAST_FOLD:
-                wanted = (fold < _LEAST_FOLD) & (deep_fold > 2 * fold)
+            both = sure & (deep_fold >= LEAST_FOLD)
+            if self.heads[0].near < self.heads[index].near < self.limits.far and both.sum() >= LEAST_FOLD:
+                wanted = (fold < LEAST_FOLD) & (deep_fold > 2 * fold)
                 delay[wanted] = _related(survey.points, delay, deeper, both)[wanted]
                 fold[wanted] = deep_fold[wanted]
         return delay, fold > 0
@@ -126,7 +125,7 @@ def _related(points: Floats, delay: Floats, deeper: Refractor, known: Bools) -> 
     damping = 2 * np.diag([deeper.scatter**2, (deeper.scatter / deeper.slowness.mean()) ** 2])
     slopes = np.linalg.solve(terms[known].T @ terms[known] + damping, terms[known].T @ change)
     left = change - terms[known] @ slopes
-    distance, nearest = KDTree(points[known, :2]).query(points[:, :2], _LEAST_FOLD)
+    distance, nearest = KDTree(points[known, :2]).query(points[:, :2], LEAST_FOLD)
     local = np.median(left[nearest] - np.median(left), axis=1) * np.exp(-distance[:, 0] / deeper.grid.step)
     return deeper.delay + terms @ slopes + np.median(left) + local
 

@@ -125,12 +125,13 @@ def find_branches(survey: Survey, time: Floats) -> tuple[Branch | None, list[Bra
     whole = _SHORT**2 * lines[-1].far > curve[-1, 0]
     edges = [0.0, *np.maximum.accumulate(edges), np.inf if whole else lines[-1].far]
     lines = [line._replace(near=edges[i], far=edges[i + 1]) for i, line in enumerate(lines)]
-    nearest = pieces[0][1:]
-    if len(lines) > 1 and (lines[1].times(nearest[0, 0]) - nearest[0, 1]) < 0.1 * nearest[0, 1]:
-        return None, [
-            lines[1]._replace(near=0.0),
-            *lines[2:],
-        ]  # the first line only joins the origin to these
-    if lines[0].intercept > _DIRECT_INTERCEPT * nearest[:, 1].mean() * (1 + (len(lines) > 1)):
-        return None, [line for line in lines if line.slowness > 0]
-    return (lines[0], lines[1:]) if lines[0].slowness > 0 else (None, [])
+    (x, t, _), first = curve[0], lines[0]
+    if len(lines) > 1 and lines[1].times(x) < 1.1 * t:  # the first line only joins the origin to the second
+        lines = [first := lines[1]._replace(near=0.0), *lines[2:]]
+        direct = (
+            x < first.far / 4 and first.intercept < _DIRECT_INTERCEPT / 2 * first.times(first.far) < np.inf
+        )
+    else:
+        direct = first.intercept < _DIRECT_INTERCEPT * pieces[0][1:, 1].mean() * min(len(lines), 2)
+    lines = [line for line in lines if line.slowness > 0]
+    return (first, lines[1:]) if direct and first.slowness > 0 else (None, lines)

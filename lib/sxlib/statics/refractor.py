@@ -11,8 +11,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from sxlib.arrays import Floats
 
-from .robust import scatter, scatter_after_fit, weights
-from .survey import Survey
+from .robust import LEAST_FOLD, scatter, scatter_after_fit, weights
+from .survey import NEAR, Survey
 
 _REWEIGHTINGS = 7
 _MOST_NODES = 5000
@@ -20,6 +20,7 @@ _PATH = (np.arange(6) + 0.5) / 6  # parts of the way from source to receiver at 
 _CHUNK = 100_000  # paths at a time, for memory
 # Bounds on the expected change of slowness from a node to the next, as a part of the slowness.
 _ROUGHNESS = (0.001, 0.1)
+_SLOWNESS_SPREAD = 0.15  # expected difference of a node's slowness from the apparent one, as a part of it
 _RECEIVER_SLACK = 2.0  # a receiver may differ from its neighbours this much more than is usual
 
 
@@ -73,11 +74,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class Refractor:
-    """A delay in seconds at each station, a slowness in s/m at each node, and the picks' scatter in s."""
+    """A delay in seconds at each station, a slowness in s/m at each node, and the picks' scatter in s.
+
+    `apparent` is the slope of the survey's mean curve, which the slowness keeps where picks cannot tell it.
+    """
 
     delay: Floats
     grid: Grid
     slowness: Floats
+    apparent: float
     scatter: float = np.nan
 
     def along(self, survey: Survey) -> Floats:
@@ -101,11 +106,13 @@ class Refractor:
 def first_guess(survey: Survey, time: Floats, slowness: float, radius: float) -> Refractor:
     """Return a refractor of one slowness, with delays from medians."""
     reduced = time - slowness * survey.offsets
-    delay = np.median(reduced) / 2 + survey.station_terms(reduced - np.median(reduced), 3)
+    delay = np.median(reduced) / 2 + survey.station_terms(reduced - np.median(reduced), LEAST_FOLD)
+    sure = survey.fold >= LEAST_FOLD
+    delay = np.where(sure, delay, survey[sure[survey.receiver]].neighbours[0] @ delay)
     excess = np.median((delay - survey.neighbours[0] @ delay)[: survey.shots]) / 2
     delay += np.where(np.arange(len(delay)) < survey.shots, -excess, excess)
     grid = Grid.over(survey, radius)
-    return Refractor(delay, grid, np.full(np.prod(grid.shape), slowness))
+    return Refractor(delay, grid, np.full(np.prod(grid.shape), slowness), slowness)
 
 
 def fit_refractor(
@@ -117,7 +124,7 @@ def fit_refractor(
     station is also tied to the receivers around it, less the time `buried` that its depth saves. The
     strength of these ties and the smoothness of the slowness are measured as the fit goes.
     """
-    stations, count = len(survey.points), len(time)
+    stations, count, nodes = len(survey.points), len(time), 0 if hold_velocity else len(start.slowness)
     ends = np.c_[survey.source, survey.receiver].ravel()
     picks = sparse.csr_array(
         (np.ones(2 * count), ends, 2 * np.arange(count + 1, dtype=ends.dtype)), shape=(count, stations)
@@ -126,26 +133,31 @@ def fit_refractor(
     priors, model = sparse.eye_array(stations) - expected, start.delay
     if hold_velocity:
         time = time - start.along(survey)
-        model = model + survey.station_terms(time - picks @ model, 3, 1)  # a sample can mislead a station
+        model = model + survey.station_terms(time - picks @ model, LEAST_FOLD, 1)  # a sample can mislead
     else:
         picks = sparse.hstack([picks, start.grid.paths(survey)], format="csr")
-        priors = sparse.block_diag([priors, start.grid.differences() / start.slowness.mean()], format="csr")
+        smooth = sparse.vstack([sparse.eye_array(nodes), start.grid.differences()]) / start.apparent
+        priors = sparse.block_diag([priors, smooth], format="csr")
         model = np.append(model, start.slowness)
     target = np.append(-np.clip(expected @ start.delay, 0, buried), np.zeros(priors.shape[0] - stations))
-    seen, is_shot = survey.fold > 0, np.arange(stations) < survey.shots
+    target[stations : stations + nodes] = 1
+    seen, weak, is_shot = survey.fold > 0, survey.fold < LEAST_FOLD, np.arange(stations) < survey.shots
     roughness = _ROUGHNESS[1]
     for turn in range(_REWEIGHTINGS // (1 + hold_velocity)):
         residual, slack = time - picks @ model, target - priors @ model
         noise = scatter_after_fit(residual / sigma, seen.sum())
-        ties, steps = slack[:stations], slack[stations:]
+        ties, steps = slack[:stations], slack[stations + nodes :]
         shot_tie, receiver_tie = (
             scatter((ties / gap)[seen & kind], noise / 2) for kind in (is_shot, ~is_shot)
         )
         if turn > 1 and len(steps):
             roughness = np.clip(np.sqrt(np.mean(steps**2)), *_ROUGHNESS)
-        tie = weights(ties, gap * np.where(is_shot, shot_tie, _RECEIVER_SLACK * receiver_tie))
+        loose = np.where(gap < NEAR, shot_tie, max(shot_tie, receiver_tie))
+        # Where one or two picks disagree with the stations around, the picks are the likelier to be wrong.
+        tie = weights(ties * ~weak, gap * np.where(is_shot, loose, _RECEIVER_SLACK * receiver_tie))
+        smoothness = np.repeat([_SLOWNESS_SPREAD, roughness], [nodes, len(steps)]) ** -2
         by_pick = picks.T @ sparse.diags_array(weights(residual, noise * sigma))
-        by_prior = priors.T @ sparse.diags_array(np.append(tie, np.full(len(steps), roughness**-2)))
+        by_prior = priors.T @ sparse.diags_array(np.append(tie, smoothness))
         model = model + _solve(by_pick @ picks + by_prior @ priors, by_pick @ residual + by_prior @ slack)
     slowness = start.slowness if hold_velocity else model[stations:]
     noise = scatter_after_fit((time - picks @ model) / sigma, seen.sum())

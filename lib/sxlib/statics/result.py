@@ -40,6 +40,8 @@ class Statics:
         The least and the greatest offset of the picks from the refractor.
     branches
         The least offset and the velocity of each head wave that the picks show.
+    reversed
+        False if the shots are all to one side, so that the refractor's dip and velocity are unsure.
     v1, v2
         The velocity of the weathering, NaN if it is not known, and the median velocity of the refractor.
     lag
@@ -65,6 +67,7 @@ class Statics:
     mismatch: Floats
     offsets: tuple[float, float]
     branches: list[tuple[float, float]]
+    reversed: bool
     v1: float
     v2: float
     lag: float

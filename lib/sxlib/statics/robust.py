@@ -8,6 +8,8 @@ from sxlib.arrays import Floats, Ints
 OUTLIER = 4.0
 #: No scatter is taken as less than this, in seconds, so that exact times give finite weights.
 LEAST_SCATTER = 2e-5
+#: Picks at a station, for one wrong pick to stand out.
+LEAST_FOLD = 3
 _MAD = 1.4826  # standard deviation of Gaussian errors over their median absolute value
 _CAUCHY = 2.385  # standard deviations: the width at which Cauchy weights are 95% efficient
 

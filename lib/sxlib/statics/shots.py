@@ -7,8 +7,8 @@ import numpy as np
 from sxlib.arrays import Floats, Ints
 
 from .arrivals import Arrivals
-from .robust import OUTLIER, medians, scatter
-from .survey import Survey
+from .robust import LEAST_FOLD, OUTLIER, medians, scatter
+from .survey import NEAR, Survey
 
 _LEAST_PICKS = 8  # to place a shot by
 _MOST_PICKS = 150  # of a shot that the search uses
@@ -16,7 +16,6 @@ _MOST_SUSPECTS = 100
 _SUSPECT = 0.08  # share of a shot's picks, beyond the survey's, that are outliers
 _STEPS = 10  # on each side of the centre of a search, each of which covers four steps of the last
 _LEAST_TRIGGER = 0.001  # s: the resolution of the header words
-_NEAR = 2.0  # receiver intervals: from farther away, receivers say little of a shot's delay
 
 
 def find_moves(model: Arrivals, survey: Survey, time: Floats, limit: Floats) -> Floats:
@@ -76,11 +75,12 @@ def find_triggers(model: Arrivals, survey: Survey, time: Floats, wave: Ints, bur
     A late shot has more delay than the receivers beside it. So has a shot on thick weathering, but
     that does not delay its direct wave. Where both can be measured, they must agree.
     """
-    expected, gap = survey.neighbours
+    refracted = survey[wave == 0]
+    expected, gap = refracted.neighbours
     refractor, shots = model.refractors[0], slice(survey.shots)
     beside = expected @ refractor.delay
     head = (refractor.delay - beside + np.clip(beside, 0, buried))[shots]
-    head[survey[wave == 0].fold[shots] < 3] = np.nan
+    head[refracted.fold[shots] < LEAST_FOLD] = np.nan
     direct = np.full(survey.shots, np.nan)
     if model.direct:
         near = survey.offsets < 0.7 * model.direct.far
@@ -88,7 +88,7 @@ def find_triggers(model: Arrivals, survey: Survey, time: Floats, wave: Ints, bur
         late = time[near] - model.direct.times(np.hypot(survey.offsets, survey.rises)[near])
         direct = medians(late, survey.source[near], survey.shots, 2)
     sizes = [scatter(each[np.isfinite(each)], _LEAST_TRIGGER / OUTLIER) for each in (head, direct)]
-    odd_head = (np.abs(head) > OUTLIER * max(sizes[0], refractor.scatter / 2)) & (gap[shots] < _NEAR)
+    odd_head = (np.abs(head) > OUTLIER * max(sizes[0], refractor.scatter / 2)) & (gap[shots] < NEAR)
     odd_direct = np.abs(direct) > OUTLIER * max(sizes[1], refractor.scatter / 2)
     agree = np.abs(head - direct) < np.abs(head + direct) / 3  # within a factor of two
     both = np.average([head, direct], axis=0, weights=np.power(sizes, -2.0))

@@ -35,7 +35,7 @@ def _limits(model: Arrivals, survey: Survey, time: Floats, residual: Floats, sig
     some = slice(None, None, -(-len(time) // _MOST_PICKS))
     usual = np.interp(survey.offsets, *scatter_by_offset((residual / sigma)[some], survey.offsets[some]))
     least = _LEAST_OUTLIER + 0.02 * np.abs(time - residual)
-    return np.maximum(OUTLIER * np.maximum(sigma, 1) * np.maximum(usual, model.refractors[0].scatter), least)
+    return np.maximum(OUTLIER * np.clip(sigma, 1, 2) * np.maximum(usual, model.refractors[0].scatter), least)
 
 
 def _fit(
@@ -152,6 +152,7 @@ def solve_statics(
         mismatch=mismatch,
         offsets=(float(used.min()), float(used.max())),
         branches=sorted((float(head.near), float(1 / head.slowness)) for head in model.heads),
+        reversed=survey[refracted].is_reversed,
         v1=float(v1),
         lag=float(model.direct.intercept) if model.direct else np.nan,
         v2=usual,

@@ -14,6 +14,8 @@ from sxlib.arrays import Array, Floats, Ints
 
 from .robust import medians
 
+#: From more receiver intervals away than this, receivers say little of a shot's delay.
+NEAR = 2.0
 _SAME_PLACE = 0.01  # m
 _NEIGHBOURS = 4  # receivers that say what delay to expect at a station: two on each side
 # Two traces are reciprocal if their midpoints and their reversed offsets differ by less than these
@@ -101,11 +103,13 @@ class Survey:
 
     @cached_property
     def neighbours(self) -> tuple[sparse.csr_array, Floats]:
-        """The matrix that interpolates each station from other receivers, and their distance in intervals."""
+        """The matrix that interpolates each station from receivers with traces; their gap in intervals."""
         count, places = len(self.points), self.points[:, :2]
-        nearest = range(1, min(_NEIGHBOURS + 1, count - self.shots) + 1)
-        distance, index = KDTree(places[self.shots :]).query(places, list(nearest))
-        index += self.shots
+        known = self.shots + np.flatnonzero(self.fold[self.shots :])
+        known = known if len(known) > 1 else np.arange(self.shots, count)
+        nearest = range(1, min(_NEIGHBOURS + 1, len(known)) + 1)
+        distance, index = KDTree(places[known]).query(places, list(nearest))
+        index = known[index]
         distance[index == np.arange(count)[:, None]] = np.inf
         distance[: self.shots, _NEIGHBOURS:] = np.inf
         weight = 1 / (distance + _SAME_PLACE) ** 2
@@ -113,6 +117,13 @@ class Survey:
         rows, index = np.arange(count, dtype=np.int32).repeat(len(nearest)), index.astype(np.int32)
         matrix = sparse.csr_array((weight.ravel(), (rows, index.ravel())), shape=(count, count))
         return matrix, np.maximum(distance.min(axis=1) / self.interval, 1)
+
+    @property
+    def is_reversed(self) -> bool:
+        """Whether dip can be told from velocity: by waves in both directions, or shots among receivers."""
+        rays = self.points[self.receiver, :2] - self.points[self.source, :2]
+        one_way = np.hypot(*rays.sum(axis=0)) > 0.95 * np.hypot(*rays.T).sum()
+        return not one_way or bool(np.median(self.neighbours[1][np.unique(self.source)]) < NEAR)
 
     def station_terms(self, residuals: Floats, least: int, turns: int = 2) -> Floats:
         """Share residuals out among the stations that have `least` traces or more, by medians in turn."""

@@ -128,6 +128,11 @@ def tell(job: cli.Job, found: Statics, key: str, shots: Array) -> None:
             f"{lacking} of the {len(found.measured)} stations have no pick from a refractor; "
             "their delays come from their neighbours"
         )
+    if not found.reversed:
+        job.warn(
+            "the shots are all to one side of the receivers, so the refractor's velocity and the trend of "
+            "the delays are unsure; add shots at the other end"
+        )
     if found.v2 < _SLOWEST:
         job.warn(f"the refractor's velocity is only {found.v2:.3g} m/s; check that times are in seconds")
     elif np.isnan(found.v1):
