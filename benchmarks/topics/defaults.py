@@ -5,8 +5,9 @@ Whole processes, start-up included, on generated files in the page cache, with t
 - **Over the floor**: the time on one thread, over that of `sxconvert` on the same file.
 - **Peer**: its time over ours, both on one thread. It is timed on part of the file and scaled up. A name in
   brackets is the nearest common program, which does less work.
-- **Serial**: the processor time of the parent process after its start-up, over the time on one thread.
-  From it Amdahl's law gives the gain **on 32 cores**, for a long job. Writing to a disk or a pipe adds to it.
+- **Serial**: the processor time that the parent process adds between a tenth of the file and all of it,
+  over the time that one thread adds. From it Amdahl's law gives the gain **on 32 cores**, for a long job.
+  Writing to a disk or a pipe adds to it. **Start** is the parent's time that does not grow with the file.
 - **MB**: peak memory on one thread, for a tenth of the file and for all of it; then of the largest
   process on two cores.
 """
@@ -79,6 +80,7 @@ class _Job:
     parallel: bool = True
 
 
+# A tenth must have over 2.1 million samples, so that workers do all of it.
 _SHOTS = "traces=100 ns=2001 dx=25 statics=0.003 bad=0.02 noise=0.05"
 _PICK = _Peer("(`sufbpickw`)", "sufbpickw", 10_000, "sufbpickw < part.su")
 _TRIGGER = _Peer("(ObsPy's STA/LTA)", "obspy", 200, _sta_lta)
@@ -109,7 +111,7 @@ _JOBS = (
         "sxcoh",
         "a cube",
         "mode=cube crosslines=200 ns=500 noise=0.4",
-        ("inlines", 12),
+        ("inlines", 22),
         _Peer(
             "`sfcoherence`, 81 dips",
             "sfcoherence",
@@ -143,7 +145,7 @@ _JOBS = (
 )
 _COLUMNS = (
     "Command", "Input", "Million samples/s, one thread", "Gain from two cores", "Over the floor", "Peer",
-    "Serial", "On 32 cores", "MB",
+    "Serial", "On 32 cores", "Start (s)", "MB",
 )  # fmt: skip
 
 
@@ -160,7 +162,7 @@ def _make(job: _Job, folder: Path) -> None:
                 shutil.copyfileobj(part, whole)
 
 
-def _row(job: _Job, folder: Path, startup: float) -> list[str]:
+def _row(job: _Job, folder: Path) -> list[str]:
     def run(threads: int, name: str, command: str = job.command) -> str:
         return f"exec {command} threads={threads} {name}.su 2> messages"
 
@@ -168,15 +170,12 @@ def _row(job: _Job, folder: Path, startup: float) -> list[str]:
         count, ns = source.expected or 0, source.first.ns
     tenth = cost(run(1, "tenth"), folder, 2)  # the first run may compile
     one, floor = cost(run(1, "all"), folder, 1), cost(run(1, "all", "sxconvert"), folder, 2)
-    gain, serial, on_32, memory = "", "", "", f"{tenth.memory:.0f}, {one.memory:.0f}"
+    gain, serial, memory = "", ["", "", ""], f"{tenth.memory:.0f}, {one.memory:.0f}"
     if job.parallel:
-        two = cost(run(2, "all"), folder, 2)
-        share = max(two.own - startup, 0) / (one.cpu - startup)
-        gain, serial, on_32 = (
-            f"{one.wall / two.wall:.2f}",
-            f"{share:.1%}",
-            f"{1 / (share + (1 - share) / 32):.0f}",
-        )
+        few, two = (cost(run(2, name), folder, 2) for name in ("tenth", "all"))
+        added = max(two.own - few.own, 0)
+        share, gain = added / (one.cpu - tenth.cpu), f"{one.wall / two.wall:.2f}"
+        serial = [f"{share:.1%}", f"{1 / (share + (1 - share) / 32):.0f}", f"{few.own - added / 9:.2f}"]
         memory += f"; {two.memory:.0f}"
     peer = ""
     if job.peer:
@@ -184,17 +183,16 @@ def _row(job: _Job, folder: Path, startup: float) -> list[str]:
         peer = f"{job.peer.name}: {f'{each * count / one.wall:.3g}×' if each else 'not installed'}"
     name = " ".join(word for word in job.command.split() if "." not in word)
     rate, over = f"{count * ns / one.wall / 1e6:.3g}", f"{one.wall / floor.wall:.1f}"
-    return [f"`{name}`", job.data, rate, gain, over, peer, serial, on_32, memory]
+    return [f"`{name}`", job.data, rate, gain, over, peer, *serial, memory]
 
 
 def measure(folder: Path) -> Iterator[Table]:
     """``SX_ONLY=TEXT`` keeps the commands that hold this text."""
-    shell("sxsynth traces=2 ns=100 > tiny.su; sxsweep sources=3 steps=50 > pilots.su 2> messages", folder)
-    startup = cost("exec sxconvert tiny.su", folder).own
+    shell("sxsweep sources=3 steps=50 > pilots.su 2> messages", folder)
     rows, made = [], None
     for job in _JOBS:
         if os.environ.get("SX_ONLY", "") in job.command:
             if made != (made := (job.model, job.size)):
                 _make(job, folder)
-            rows.append(_row(job, folder, startup))
+            rows.append(_row(job, folder))
     yield Table("Defaults", _COLUMNS, rows)

@@ -7,26 +7,31 @@ import fcntl
 import functools
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib.machinery import PathFinder
 from types import CodeType, ModuleType
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from sxlib import __version__
+
+from .signature import Signature
 
 try:  # hashlib would load OpenSSL, a tenth of the start-up
     from _blake2 import blake2b
 except ImportError:
     from hashlib import blake2b
 
-if TYPE_CHECKING:
-    from .decorator import Kernel
-    from .signature import Signature
-
 _DIGEST = 16  # bytes
 _complained = False
+
+
+class Compiled:
+    """What decides a kernel's machine code: its function, and numba's options."""
+
+    function: Callable[..., Any]
+    options: tuple[tuple[str, Any], ...]
 
 
 def _digest(content: bytes) -> bytes:
@@ -80,38 +85,37 @@ def _toolchain() -> bytes:
     return _digest(content)
 
 
-def _describe(value: object, scope: dict[str, object], seen: set[int]) -> Iterator[str]:
-    """Spell out a kernel's code with every kernel and constant that it reaches."""
-    from .decorator import Kernel
-
-    if isinstance(value, Kernel):
-        yield value.function.__qualname__
-        if id(value) not in seen:
-            seen.add(id(value))
+def _describe(values: Iterable[Any], scope: dict[str, object], seen: set[int], lines: list[str]) -> None:
+    """Spell out code, with every kernel and constant that it reaches."""
+    for value in values:
+        if isinstance(value, tuple):
+            lines.append(f"({len(value)}")
+            _describe(value, scope, seen, lines)
+        elif isinstance(value, CodeType):
+            lines.append(f"{value.co_code.hex()} {value.co_names} {value.co_argcount}")
+            named = [scope[name] for name in value.co_names if name in scope]
+            ours = [m for m in named if isinstance(m, ModuleType) and m.__name__.startswith("sxlib")]
+            named += [getattr(module, name, None) for module in ours for name in value.co_names]
+            _describe([(*value.co_consts, *named)], scope, seen, lines)
+        elif isinstance(value, Compiled):
             function = value.function
-            cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
-            parts = (value.options, function.__defaults__, cells, function.__code__)
-            yield from _describe(parts, function.__globals__, seen)
-    elif isinstance(value, CodeType):
-        yield f"{value.co_code.hex()} {value.co_names} {value.co_argcount}"
-        named = [scope[name] for name in value.co_names if name in scope]
-        ours = [m for m in named if isinstance(m, ModuleType) and m.__name__.startswith("sxlib")]
-        named += [getattr(module, name, None) for module in ours for name in value.co_names]
-        yield from _describe((*value.co_consts, *named), scope, seen)
-    elif isinstance(value, tuple):
-        yield f"({len(value)}"
-        for item in value:
-            yield from _describe(item, scope, seen)
-    elif isinstance(value, np.ndarray):
-        yield f"{value.dtype} {value.shape} {_digest(value.tobytes()).hex()}"
-    else:
-        yield getattr(value, "__name__", None) or repr(value)
+            lines.append(function.__qualname__)
+            if id(value) not in seen:
+                seen.add(id(value))
+                cells = tuple(cell.cell_contents for cell in function.__closure__ or ())
+                parts = (value.options, function.__defaults__, cells, function.__code__)
+                _describe([parts], function.__globals__, seen, lines)
+        elif isinstance(value, np.ndarray):
+            lines.append(f"{value.dtype} {value.shape} {_digest(value.tobytes()).hex()}")
+        else:
+            lines.append(getattr(value, "__name__", None) or repr(value))
 
 
-def machine_code(kernel: Kernel, signature: Signature, host: str, make: Callable[[str], bytes]) -> bytes:
+def machine_code(kernel: Compiled, signature: Signature, host: str, make: Callable[[str], bytes]) -> bytes:
     """Return a kernel's stored code, or else what `make` compiles under a unique name, and store that."""
-    text = "\n".join([repr(signature), host, *_describe(kernel, {}, set())])
-    key = _digest(_toolchain() + text.encode()).hex()
+    lines = [repr(signature), host]
+    _describe([kernel], {}, set(), lines)
+    key = _digest(_toolchain() + "\n".join(lines).encode()).hex()
     if (folder := _folder()) is None:
         return make(f"sx_{key}")
     path = os.path.join(folder, f"{kernel.function.__name__.lstrip('_')}-{key}")

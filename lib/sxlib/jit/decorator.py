@@ -59,7 +59,7 @@ def _interruptible() -> Iterator[None]:
         sys.unraisablehook = usual
 
 
-class Kernel:
+class Kernel(cache.Compiled):
     """A function that numba compiles, callable from Python and from other kernels."""
 
     def __init__(self, function: Callable[..., Any], fastmath: bool, inline: bool, brief: bool) -> None:

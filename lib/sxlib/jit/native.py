@@ -27,7 +27,10 @@ def _llvm() -> Any:
 def _engine() -> Any:
     """Return the one LLVM engine that holds every kernel. It only links, so any processor model will do."""
     target = _llvm().Target.from_triple(_llvm().get_process_triple())
-    return _llvm().create_mcjit_compiler(_llvm().parse_assembly(""), target.create_target_machine(jit=True))
+    empty = _llvm().parse_assembly("")
+    engine = _llvm().create_mcjit_compiler(empty, target.create_target_machine(jit=True))
+    engine.remove_module(empty)  # compiling even this would take longer than linking every kernel
+    return engine
 
 
 @functools.cache
