@@ -85,11 +85,11 @@ def _execute(program: Program, words: Sequence[str]) -> None:
     if "--version" in words:
         print(f"{program.name} {__version__}", flush=True)
         return
-    if "--help" in words or "-h" in words or (not words and os.isatty(0)):
+    if {"--help", "--help=all", "-h"} & set(words) or (not words and os.isatty(0)):
         from .help import help_text
 
         modes = [word.removeprefix("mode=") for word in words if word.startswith("mode=") and program.modes]
-        print(help_text(program, modes[-1] if modes else None), end="", flush=True)
+        print(help_text(program, modes[-1] if modes else None, "--help=all" in words), end="", flush=True)
         return
     settings, files = split(words)
     driver = program.driver(settings.pop("mode", None) if program.modes else None)
