@@ -41,7 +41,7 @@ def _tried(reader: Callable[[Path], Array], path: Path) -> Array | None:
 
 
 def measure(folder: Path) -> Iterator[Table]:
-    if not has_data("formats/segy", "formats/seg2"):
+    if not has_data("formats/segy", "formats/seg2", "formats/segd"):
         yield no_data(_TITLE)
         return
     rows = []
@@ -53,6 +53,7 @@ def measure(folder: Path) -> Iterator[Table]:
             _segyio,
         ),
         ("SEG-2", [p for p in DATA.glob("formats/seg2/*") if ".DAT" not in p.name], "ObsPy", _obspy),
+        ("SEG-D", list(DATA.glob("formats/segd/*")), "ObsPy", _obspy),
     ):
         pairs = {path.name: (_tried(_ours, path), _tried(reader, path)) for path in sorted(paths)}
         counts = [sum(pair[i] is not None for pair in pairs.values()) for i in (0, 1)]
@@ -67,7 +68,8 @@ def measure(folder: Path) -> Iterator[Table]:
         ["Format", "Files with traces", "Read by sx", "Read by the peer", "Samples differ in"],
         rows,
         "SEG-Y: the test files of segyio (equinor/segyio), which is told each file's byte order. SEG-2: "
-        "Geometrics and DMT field records, and ObsPy's two test files. Target: sx reads them all. "
+        "Geometrics and DMT field records, and ObsPy's two test files. SEG-D: Fairfield and SmartSolo "
+        "nodes (PIC-IRIS/PH5). These files also guided the readers. "
         "segyio does not decode 24-bit samples (formats 7 and 15), nor skip an unstated number of text "
         "headers; the tests check those files against their siblings.",
     )

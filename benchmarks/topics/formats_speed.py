@@ -54,6 +54,5 @@ def measure(folder: Path) -> Iterator[Table]:
         ["Command", "GB/s", "Baseline GB/s", "Ratio", "Memory (MB)"],
         rows,
         f"Whole process, on {gigabytes:.2f} GB of little-endian SU ({_SHOTS * _CHANNELS:,} traces of {_NS:,} "
-        f"samples) in the page cache, with the output thrown away. The baseline is {name}. "
-        "Target: plain `sxconvert` at least as fast as the native build of `sugain`, in under 200 MB.",
+        f"samples) in the page cache, with the output thrown away. The baseline is {name}.",
     )

@@ -99,14 +99,15 @@ def _drop_su_words(headers: Array, traces: Traces, warn: Callable[[str], None]) 
     headers["unass"][spare_holds_axis(headers), SPARE] = 0
     if picked := _picked(headers, traces):
         warn("SEG-Y has no word for the picks in unscale, so they are left out; use pickkey= or picks=")
-    plausible = are_floats(floats[:, 2:]).all(axis=0)
-    steady = (floats[:, 2:] == floats[:1, 2:]).all(axis=0) & (len(headers) > 1)
+    others = np.ascontiguousarray(floats[:, 2:].T)
+    plausible = are_floats(others).all(axis=1)
+    steady = (others == others[:, :1]).all(axis=1) & (len(headers) > 1)
     ours = plausible & (steady | (plausible.all() and axis.all()))
     ours[-1] |= picked
     floats[axis, :2] = 0
     floats[:, 2:][:, ours] = 0
-    for key in ("ntr", "mark"):
-        headers[key][counts_traces(traces)] = 0
+    counted = counts_traces(traces)
+    headers["ntr"][counted], headers["mark"][counted] = 0, 0
 
 
 def segy_headers(traces: Traces, warn: Callable[[str], None]) -> Array:

@@ -47,21 +47,21 @@ def _is_start(headers: Array, first: Array) -> Bools:
 @np.errstate(invalid="ignore", over="ignore")
 def holds_axis(headers: Array) -> Bools:
     """Tell where bytes 181-188 are empty or hold ``d1`` and ``f1``, and so are not CDP coordinates."""
-    d1, f1, whole = headers["d1"], headers["f1"], headers["dt"]
-    empty = d1.view(np.int32) == 0
-    fits = _is_interval(headers, d1, _untimed(headers))
-    # An earlier interval that a program left behind is a short decimal, the same on every trace.
-    typed = (d1 > _LEAST) & (d1 < _MOST) & (d1.astype(float).round(6).astype(np.float32) == d1)
-    stale = typed & (d1 == d1[:1]).all()
-    # One coordinate in a run of them may read as the interval, but the ones beside it do not.
-    foreign, alike = ~(empty | fits | stale), whole[1:] == whole[:-1]
-    fits[1:] &= ~(foreign[:-1] & alike)
-    fits[:-1] &= ~(foreign[1:] & alike)
-    exact = (d1 == (whole / 1e6).astype(np.float32)) & (f1 != 0) & _is_start(headers, f1)
+    d1, f1, whole = (np.ascontiguousarray(headers[key]) for key in ("d1", "f1", "dt"))
+    empty, unset = d1.view(np.int32) == 0, f1.view(np.int32) == 0
+    stepped = np.zeros(len(headers), bool)
+    if (d1 > _LEAST).any():
+        fits = _is_interval(headers, d1, _untimed(headers))
+        # An earlier interval that a program left behind is a short decimal, the same on every trace.
+        stale = (d1 == d1[0]).all() and 0 < d1[0] < _MOST and np.float32(round(float(d1[0]), 6)) == d1[0]
+        # One coordinate in a run of them may read as the interval, but the ones beside it do not.
+        foreign, alike = ~(empty | fits | stale), whole[1:] == whole[:-1]
+        fits[1:] &= ~(foreign[:-1] & alike)
+        fits[:-1] &= ~(foreign[1:] & alike)
+        stepped = fits | stale | ((d1 == (whole / 1e6).astype(np.float32)) & ~unset & _is_start(headers, f1))
     # With no d1, a float is f1 only if no trace shows that these bytes are coordinates.
-    unset = f1.view(np.int32) == 0
-    alone = unset | (not foreign.any() and (unset | ((np.abs(f1) > 1e-9) & (np.abs(f1) < 1e9))).all())
-    return np.where(empty, alone, fits | exact | stale)
+    alone = (empty | stepped).all() and (unset | ((np.abs(f1) > 1e-9) & (np.abs(f1) < 1e9))).all()
+    return np.where(empty, unset | alone, stepped)
 
 
 def _spare(headers: Array) -> tuple[Array, Array]:
@@ -71,6 +71,8 @@ def _spare(headers: Array) -> tuple[Array, Array]:
 
 def spare_holds_axis(headers: Array) -> Bools:
     """Tell where bytes 233-240 hold the interval and the start."""
+    if not headers["unass"][:, SPARE.start].any():
+        return np.zeros(len(headers), bool)
     step, first = _spare(headers)
     named = headers["unass"][:, TIME_SCALAR] == CHANNEL_SIGNATURE
     return _is_interval(headers, step) & _is_start(headers, first) & ~named
@@ -86,13 +88,13 @@ def time_axis(headers: Array) -> tuple[Floats, Floats]:
             axis[where] = _decimal(floats[where])
 
     d1, f1 = headers["d1"], headers["f1"]
-    if d1.view(np.int32).any() or f1.view(np.int32).any():
-        held, untimed = holds_axis(headers), _untimed(headers)
+    if (d1.view(np.int32).any() or f1.view(np.int32).any()) and (held := holds_axis(headers)).any():
+        untimed = _untimed(headers)
         stepped = held & _is_interval(headers, d1, untimed)
         only = stepped & (untimed | ((dt == 0) & (start == 0))) & (np.abs(f1) < 1e9)
         believe(start, f1, only | ((stepped | (held & (d1 == 0))) & (f1 != 0) & _is_start(headers, f1)))
         believe(dt, d1, stepped)
-    if headers["unass"][:, SPARE].any() and (held := spare_holds_axis(headers)).any():
+    if (held := spare_holds_axis(headers)).any():
         dt[held], start[held] = (_decimal(floats[held]) for floats in _spare(headers))
     return dt, start
 

@@ -25,6 +25,7 @@ _SWAP_TAIL = [sum(_TAIL_SIZES[: k + 1]) - 1 - i for k, size in enumerate(_TAIL_S
 
 _ASCII = bytes(range(32, 127)) + b"\t\r\n"
 _EBCDIC = _ASCII.decode().encode("cp037")
+_BLANKED = {code: " " for code in range(256) if not chr(code).isprintable()}
 
 
 class BinaryHeader(NamedTuple):
@@ -92,10 +93,8 @@ def encoding_of(block: bytes) -> str:
 
 def decode_text(block: bytes) -> str:
     """Return a text header as lines, from EBCDIC or ASCII."""
-    text = block.decode(encoding_of(block))
-    cards = (
-        "".join(c if c.isprintable() else " " for c in text[i : i + 80]) for i in range(0, len(text), 80)
-    )
+    text = block.decode(encoding_of(block)).translate(_BLANKED)
+    cards = (text[at : at + 80] for at in range(0, len(text), 80))
     return "\n".join(card.rstrip() for card in cards).strip()
 
 
