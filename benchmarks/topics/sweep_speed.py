@@ -1,7 +1,7 @@
 """Sweep coding and source separation: speed and memory.
 
-Whole processes. No peer designs or separates coded sweeps, so those baselines are plain scipy, timed on
-a sample. Ordinary correlation is set against SU's `suxcor`.
+Whole processes on one thread. No peer designs or separates coded sweeps, so those baselines are plain
+scipy, timed on a sample. Ordinary correlation is set against SU's `suxcor`.
 """
 
 import time
@@ -9,15 +9,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import correlate, fftconvolve
+from scipy import fft
+from scipy.signal import correlate
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from sxlib import io, sweep
+from sxlib.arrays import Floats
 
 from ..harness import Table, cost, has_peer, shell
 from .sweep import DESIGN
 
-_PAIRS = 1000 * 999 // 2
+_CANDIDATES, _TRACES = 500, 300
+_BLEND = "sxsynth mode=blend pilots=pilots.su"
 
 
 def _pair_seconds() -> float:
@@ -31,55 +34,77 @@ def _pair_seconds() -> float:
     return (time.perf_counter() - began) / len(peaks)
 
 
-def _lsqr_seconds(folder: Path) -> float:
-    """Return the time of 200 steps of LSQR on one trace, with the convolutions by FFT."""
-    pilots, record = (io.read(folder / name).samples.astype(float) for name in ("pilots.su", "100.su"))
+def _lsqr(folder: Path) -> tuple[float, float, int]:
+    """Return scipy's LSQR's seconds and dB on one trace, at the number of steps that is best for it."""
+    pilots, records, answer = (
+        io.read(folder / name).samples.astype(float) for name in ("pilots.su", "1.su", "answer-1.su")
+    )
+    record, lags = records[0], answer.shape[1]
+    length = fft.next_fast_len(len(record), real=True)
+    spectra = fft.rfft(pilots, length)
+    conjugates = spectra.conj()
+
+    def shares(x: Floats) -> Floats:
+        return fft.rfft(x.reshape(len(pilots), -1), length) * spectra
+
     operator = LinearOperator(
-        (record.shape[1], len(pilots) * (record.shape[1] - pilots.shape[1] + 1)),
-        lambda x: fftconvolve(pilots, x.reshape(len(pilots), -1), axes=1).sum(axis=0),
-        lambda y: fftconvolve(y[None], pilots[:, ::-1], "valid", axes=1).ravel(),
+        (len(record), answer.size),
+        lambda x: fft.irfft(shares(x).sum(axis=0), length)[: len(record)],
+        lambda y: fft.irfft(fft.rfft(y, length) * conjugates, length)[:, :lags].ravel(),
         dtype=float,
     )
-    began = time.perf_counter()
-    lsqr(operator, record[0], atol=0, btol=0, conlim=0, iter_lim=200)
-    return time.perf_counter() - began
+    runs = []
+    for steps in (10, 20, 30, 50, 80, 120, 200):
+        began = time.process_time()
+        found = shares(lsqr(operator, record, iter_lim=steps)[0])
+        shots = fft.irfft((fft.rfft(record, length) - found.sum(axis=0) + found) * conjugates, length)
+        runs.append((time.process_time() - began, sweep.separation_quality(shots[:, :lags], answer), steps))
+    return max(runs, key=lambda run: run[1])
 
 
 def measure(folder: Path) -> Iterator[Table]:
-    shell(f"{DESIGN} steps=50 > /dev/null; sxsweep search=exact count=5 > /dev/null", folder)
-    design = cost(f"{DESIGN} > pilots.su", folder, 1).wall
-    exact, plain = cost("sxsweep search=exact count=1000 dt=0.0002", folder, 1).wall, _PAIRS * _pair_seconds()
+    shell(f"({DESIGN} steps=50; sxsweep search=exact count=5) > /dev/null 2>&1", folder)
+    design = cost(f"{DESIGN} threads=1 > pilots.su 2> /dev/null", folder, 1).wall
+    exact = cost(f"sxsweep search=exact count={_CANDIDATES} dt=0.0002 threads=1 2> /dev/null", folder, 1).wall
+    plain = _CANDIDATES * (_CANDIDATES - 1) / 2 * _pair_seconds()
     rows = [
-        ["Default search, three sources", f"{design:.1f}", "", "", "under 30 s"],
+        ["Default search, three sources", f"{design:.1f}", "", ""],
         [
-            "Exact triad among 1,000, at 0.2 ms",
+            f"Exact triad among {_CANDIDATES}, at 0.2 ms",
             f"{exact:.1f}",
             f"{plain:.0f}",
             f"{plain / exact:.0f}×",
-            "20×",
         ],
     ]
-    yield Table(
-        "Design", ["Job", "Seconds", "`scipy.signal.correlate` on all pairs", "Ratio", "Target"], rows
-    )
+    yield Table("Design", ["Job", "Seconds", "`scipy.signal.correlate` on all pairs", "Ratio"], rows)
 
-    for count in (1, 100, 1000):
-        shell(f"sxsynth mode=blend pilots=pilots.su traces={count} noise=0.1 > {count}.su", folder)
-    separate = "sxsweep mode=separate pilots=pilots.su"
-    costs = {n: cost(f"{separate} threads=1 < {n}.su", folder, 2 if n == 1 else 1) for n in (1, 100, 1000)}
-    each = _lsqr_seconds(folder)
-    rows = [[f"{n:,}", f"{run.wall:.2f}", f"{n * each:.1f}", f"{run.memory:.0f}"] for n, run in costs.items()]
-    note = "Three sources, 2 s of listening, 10% noise, one thread. The operator is built once."
-    yield Table(
-        "Inversion", ["Traces", "Seconds", "200 steps of scipy's LSQR", "Peak memory, MB"], rows, note
+    for count in (1, _TRACES):
+        shell(f"{_BLEND} traces={count} noise=0.1 answer=answer-{count}.su > {count}.su", folder)
+    shell(f"{_BLEND} traces={_TRACES // 4} ring=6 > ring.su", folder)
+    separate = "sxsweep mode=separate pilots=pilots.su threads=1 2> /dev/null"
+    shell(f"{separate} < 1.su > shots.su", folder)
+    quality = sweep.separation_quality(
+        *(io.read(folder / name).samples for name in ("shots.su", "answer-1.su"))
     )
+    quiet, ringing = (cost(f"{separate} < {name}.su", folder, 1).wall for name in (_TRACES, "ring"))
+    seconds, theirs, steps = _lsqr(folder)
+    rows = [
+        ["sx", f"{1e3 * quiet / _TRACES:.0f}", f"{quality:.0f}"],
+        [f"scipy's LSQR, {steps} steps", f"{1e3 * seconds:.0f}", f"{theirs:.0f}"],
+        ["sx, on an earth that rings", f"{4e3 * ringing / _TRACES:.0f}", ""],
+    ]
+    note = (
+        "Three sources, 2 s of listening, 10% noise. LSQR transforms its pilots once, and stops at the step "
+        "that is nearest the true answer. The times of sx include start-up."
+    )
+    yield Table("Inversion", ["", "ms a trace", "Separation, dB"], rows, note)
 
     shell("sxsweep type=linear sources=1 > linear.su", folder)
-    ours = cost("sxsweep mode=separate pilots=linear.su threads=1 < 1000.su", folder).wall
+    shell("sxsynth mode=blend pilots=linear.su traces=100 > few.su", folder)
+    (folder / "many.su").write_bytes(20 * (folder / "few.su").read_bytes())
+    ours = cost("sxsweep mode=separate pilots=linear.su threads=1 < many.su", folder).wall
     row = [f"{ours:.2f}", "not on PATH", ""]
     if has_peer("suxcor"):
-        theirs = cost("suxcor sufile=linear.su vibroseis=1001 < 1000.su", folder, 1).wall
+        theirs = cost("suxcor sufile=linear.su vibroseis=1001 < many.su", folder, 1).wall
         row[1:] = f"{theirs:.2f}", f"{theirs / ours:.1f}×"
-    yield Table(
-        "Ordinary correlation", ["sx, seconds", "`suxcor`", "Ratio"], [row], "1,000 traces, one thread."
-    )
+    yield Table("Ordinary correlation", ["sx, seconds", "`suxcor`", "Ratio"], [row], "2,000 traces.")

@@ -23,7 +23,9 @@ _MOST_CHANGE = 8.0  # of a variance in one pass
 _COMMON = 2.0  # weight of all the sources together in the change of one; alone, one has too few samples
 _BANDS = 40  # the spectra are smoothed over about this share of the band, which resolves ground roll
 _LATE_OVER_EARLY = 1.4  # steady noise gives 1, with a scatter of about 0.1
-_NEGLIGIBLE = 1e-3  # share of a record's energy below which what is unexplained does not matter
+_NEGLIGIBLE = (
+    0.004  # share of a record's energy; with less that is late, the ordinary inversion is the better
+)
 _TINY = 1e-20
 
 
@@ -39,7 +41,7 @@ def rings(blending: Blending, records: Complexes, fit: Fit) -> Array:
         lags[..., first : first + span].sum(axis=(1, 2)) for first in (blending.n, blending.coarse - span)
     )
     unexplained, total = (np.sum(np.abs(each) ** 2, axis=1) for each in (residual, records))
-    return (late > _LATE_OVER_EARLY * early) & (unexplained > _NEGLIGIBLE * total)
+    return (late > _LATE_OVER_EARLY * early) & (unexplained * (late - early) > _NEGLIGIBLE * total * late)
 
 
 def _forward(values: Floats) -> Complexes:

@@ -15,7 +15,7 @@ from sxlib.stream.geometry import find_geometry
 
 _MOST_AHEAD = 1 << 24  # samples that are searched for a live trace
 # Seconds of one core, as measured: per sample; and per node for a trial angle, a pair of them, a neighbour.
-_SAMPLE, _SOLVING, _PATH, _POOLING = 1e-7, 2e-7, 3e-10, 1e-8
+_SAMPLE, _SOLVING, _PATH, _POOLING = 1e-7, 2.6e-7, 7e-11, 2e-9
 
 
 def _sample(source: io.Source, samples: int) -> io.Traces:

@@ -19,9 +19,11 @@ _MOST_ROWS = 8
 _FLOOR = -60  # dB
 
 
-def _rows(axes: Axes, times: Floats, rows: Floats, names: Sequence[str], title: str, label: str) -> None:
-    """Draw signals one under another, on one scale."""
-    spacing = 2.2 * (np.abs(rows).max(initial=0) or 1)
+def _rows(
+    axes: Axes, times: Floats, rows: Floats, names: Sequence[str], title: str, label: str, least: float = 0
+) -> None:
+    """Draw signals one under another, on one scale that holds at least the amplitude `least`."""
+    spacing = 2.2 * (np.abs(rows).max(initial=least) or 1)
     for place, row in enumerate(rows):
         axes.plot(times, row / spacing - place, lw=0.5)
     axes.set_yticks(-np.arange(len(rows)), names)
@@ -67,7 +69,9 @@ def draw_pilots(pilots: io.Traces, sweeps: int) -> Figure:
             [f"{name}\n{peaks[name]:.4f}" for name in worst],
             np.array([crosses[n] for n in worst]),
         )
-        _rows(axes[3], lags * pilots.dt, shown, labels, "Cross-correlations, with their peaks", "Lag (s)")
+        _rows(
+            axes[3], lags * pilots.dt, shown, labels, "Cross-correlations, with their peaks", "Lag (s)", 0.01
+        )
     else:
         axes[3].plot(lags * pilots.dt, 20 * np.log10(np.abs(autos[0]) + 1e-9), lw=0.4)
         axes[3].set(title="Side lobes", xlabel="Lag (s)", ylabel="dB", ylim=(-100, 3), xmargin=0)

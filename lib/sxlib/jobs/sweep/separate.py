@@ -21,6 +21,7 @@ from . import files, shots, survey
 
 _UNDERDETERMINED = 20  # dB: below this, over 1% of a dense response cannot be given to its source
 _LONG = 300  # seconds
+_CLEAN = 60  # dB; no vibrator repeats itself well enough for a higher figure to hold
 _POOR = 15  # dB: below this, cross-talk shows in a picture
 _CHECKED = 32  # the cross-talk is estimated on the first few traces, and then on about one in this many
 _BINS = np.arange(-20, 120, 0.5)  # dB; the estimates are counted in these, so that memory stays bounded
@@ -124,7 +125,8 @@ def _conclude(job: cli.Job, options: Options, first: survey.Group, counts: Float
     sweeps, typical, worst = len(first.records), None, None
     if counts.any():
         typical, worst = _BINS[np.searchsorted(counts.cumsum(), counts.sum() * np.array([0.5, 0.1]))].tolist()
-        line = f"the cross-talk that remains is about {typical:.0f} dB below the signal"
+        line = f"the cross-talk that remains is {'about' if typical <= _CLEAN else 'over'} "
+        line += f"{min(typical, _CLEAN):.0f} dB below the signal"
         if sweeps > 1:
             line += f" in each stack of {sweeps} records, if the vibrators follow their pilots"
         elif worst < typical - 3:
