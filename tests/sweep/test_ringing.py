@@ -173,3 +173,14 @@ def test_the_functions_and_the_commands_agree(tmp_path, mode):
         "blend": ("sxsynth", [], [], {"pilots": pilots}),
     }[mode]
     agree(program, *inputs, cwd=tmp_path, tables=tables, mode=mode, **words)
+
+
+def test_in_rsf_the_sources_take_the_place_of_the_records(tmp_path):
+    pilots = design(type="phase").traces
+    records, answer = blended(tmp_path, pilots, traces=2)
+    records.samples.astype("<f4").tofile(tmp_path / "data")
+    (tmp_path / "in.rsf").write_text(
+        f"n1={records.ns} d1={DT} n2=2 n3=3 data_format=native_float in={tmp_path}/data"
+    )
+    found = separate(tmp_path / "in.rsf", pilots=pilots, output=tmp_path / "out.rsf").traces
+    assert sweep.separation_quality(found.samples, answer.samples) > 45

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, as_rows
+from sxlib.arrays import ArrayLike, Floats, Ints, as_rows
 from sxlib.errors import UsageError
 
 from .automatic import Assessment, assess, sampled
@@ -95,7 +95,7 @@ def estimate_phase(
     matched, number = settings.polarity == "reference", settings.reference
     if number:
         check_reference(number, len(rows), bool(is_live(rows[number - 1 : number]).any()))
-    anchor = np.arange(len(rows))[sample.start : sample.start + OPENING]
+    anchor: Ints = np.arange(len(rows))[sample.start : sample.start + OPENING]
     if settings.method == "auto":
         found = _assessed(rows, dt, settings, min(grid) > 1, start)
         if not found.applied:

@@ -88,8 +88,8 @@ def take_readings(runs: Sequence[tuple[Floats, int]], plan: Plan) -> Readings:
         stack, semblance = _stack(z, centre)
         stacks.append(stack)
         semblances.append(semblance)
-    place, sample, doubled, doubt, standing = list_events(np.array(stacks, np.complex64), interval, plan)
-    place = place.astype(np.intp)
+    row, sample, doubled, doubt, standing = list_events(np.array(stacks, np.complex64), interval, plan)
+    place = row.astype(np.intp)
     standing = standing * np.array(semblances)[place, np.rint(sample / interval).astype(int) + MARGIN] ** 2
     return Readings(
         place, sample, doubled, standing / (doubt + 4 * usual_doubt(doubt, standing)), doubt, standing

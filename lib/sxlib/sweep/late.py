@@ -85,7 +85,8 @@ class _Model:
         product = self._times(solution)
         share = _dot(solution, records) / _dot(solution, product)  # the best multiple of the last answer
         solution *= share
-        residual, direction, before = records - share * product, np.zeros_like(records), np.ones_like(share)
+        residual, direction = records - share * product, np.zeros_like(records)
+        before: Floats = np.ones_like(share)
         for _ in range(steps):
             white = self.cut(_forward(residual) * whitening)
             energy = _dot(white, residual)

@@ -47,7 +47,8 @@ class Replay:
 
     def __init__(self, job: cli.Job) -> None:
         files = job.files or ["-"]
-        self._job, self._spooled = job, None
+        self._job = job
+        self._spooled: Spooled[io.Traces] | None = None
         piped = any(map(_is_pipe, files))
         redirected = not piped and any(isinstance(file, str) and file == "-" for file in files)
         self._offset = os.lseek(0, 0, os.SEEK_CUR) if redirected else None

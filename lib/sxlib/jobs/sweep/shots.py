@@ -89,10 +89,9 @@ class Shots:
             job.output(source, per_trace, axis=axis),
             key.partition(",")[0],
         )
-        # RSF has no headers to sort by, so there the sources are an axis of their own, after time.
-        self._sorter = (
-            None if source.opened.format == "rsf" else job.enter_context(BySource(self._writer, sources))
-        )
+        # RSF has no headers to sort by, so the sources are an axis: after time, or in place of the sweeps.
+        interleaved = source.opened.format == "rsf" and per_trace == sources
+        self._sorter = None if interleaved else job.enter_context(BySource(self._writer, sources))
         self._previews = [plot.Preview(500) for _ in range(sources + 1)] if job.drawing else []
 
     def write(self, records: io.Traces, shots: Sequence[io.Traces]) -> None:

@@ -62,10 +62,14 @@ def _joined(parts: list[io.Traces]) -> io.Traces:
     return io.Traces.join([part.replace(np.pad(part.samples, ((0, 0), (0, ns - part.ns)))) for part in parts])
 
 
-def _sets(job: cli.Job, records: Iterable[io.Traces], sweeps: int, key: str) -> Iterator[list[io.Traces]]:
+def _sets(
+    job: cli.Job, source: io.Source, records: Iterable[io.Traces], sweeps: int, key: str
+) -> Iterator[list[io.Traces]]:
     records = iter(records)
     while taken := list(itertools.islice(records, sweeps)):
         place = f"the set from trace {taken[0].numbers[0]}"
+        if len(taken) < sweeps or len(taken[-1]) < len(taken[0]):
+            source.check()  # damage is the likelier cause
         if len(taken) < sweeps:
             raise DataError(
                 f"{place} has {len(taken)} of its {sweeps} records; give whole sets, and check key={key}"
@@ -75,7 +79,7 @@ def _sets(job: cli.Job, records: Iterable[io.Traces], sweeps: int, key: str) -> 
             raise DataError(f"{place} has records of {counts} traces; give each the same receivers")
         if key == "fldr" and (np.diff([record.headers[key][0] for record in taken]) > 1).any():
             job.warn(
-                "fldr skips a number within a set; if a record is missing, that set and all later ones are wrong"
+                "fldr skips a number within a set; if a record is missing, the sets from there are wrong"
             )
         yield taken
 
@@ -91,7 +95,7 @@ def with_given(job: cli.Job, source: io.Source, pilots: io.Traces, sweeps: int, 
     if sweeps == 1:
         yield from (Group([block], pilots) for block in stream.blocks(source))
         return
-    for records in _sets(job, stream.gathers(source, key, job.common.maxgather), sweeps, key):
+    for records in _sets(job, source, stream.gathers(source, key, job.common.maxgather), sweeps, key):
         yield from _cut(records, pilots)
 
 
@@ -110,7 +114,7 @@ def with_recorded(job: cli.Job, source: io.Source, sweeps: int | None, key: str)
             f"two of the {len(first)} channels with trid={SWEEP} hold the same sweep, so their sources "
             "cannot be told apart; give sweeps= for a set of records, or pilots= to choose one"
         )
-    for records in _sets(job, itertools.chain(ahead, gathers), sweeps or 1, key):
+    for records in _sets(job, source, itertools.chain(ahead, gathers), sweeps or 1, key):
         pilots = _joined([_recorded(record, key) for record in records])
         live = [record[record.headers["trid"] != SWEEP] for record in records]
         if len(pilots) != len(first) * len(records) or not len(live[0]):
