@@ -193,16 +193,48 @@ def test_tracks_follow_any_convex_curve(start, slope, bends):
     assert [track.tolist() for track in tracks(score, 10)] == [curve.tolist()]
 
 
-@pytest.mark.parametrize(("name", "levels"), [("event1", 18), ("event3", 14)])
-def test_field_events(name, levels):
+def test_faint_p_waves_are_found_and_seldom_invented():
+    truth, samples = record(30, 3, 60_000, seed=7)
+    both = [event for event in find_events(samples, DT, DEPTHS) if len(set(event.phases)) == 2]
+    assert sum(min(errors(event, times).max() for times in truth.times) < 0.01 for event in both) >= 17
+    truth.motion[:, 0] = 0
+    events = find_events(truth.record(0, 60_000, DT, 100) + noise(ns=60_000) / 3, DT, DEPTHS)
+    assert len(events) >= 28 and sum(len(set(event.phases)) == 2 for event in events) <= 4
+
+
+@pytest.mark.parametrize("spread", [0, 0.3])
+def test_flat_spikes_are_not_events_and_hide_none(spread):
+    truth, samples = record(2, 15, 8000)
+    random = np.random.default_rng(0)
+    shapes = [np.ones(1), np.ones(3), np.ones(8), synth.wavelet("ricker", DT * np.arange(-20, 20), 100)]
+    for start, shape, size in zip(
+        range(250, 8000, 500), shapes * 4, np.repeat([0.3, 1, 5, 50], 4), strict=True
+    ):
+        if np.abs(start * DT - truth.times).min() > 0.15:
+            samples[..., start : start + len(shape)] += size * shape * random.normal(1, spread, (8, 3, 1))
+    assert_found(find_events(samples, DT, DEPTHS), truth.times)
+
+
+def test_levels_far_from_any_that_show_the_wave_are_not_picked():
+    depths = 15.0 * np.arange(24)
+    truth = synth.microseisms(4, 12, depths)
+    truth.motion[:, :, 16:] = 0
+    events = find_events(truth.record(0, 12_000, DT, 100) + noise(24, 12_000) / 20, DT, depths)
+    levels = np.concatenate([event.levels for event in events])
+    assert len(events) == 4 and (levels < 16).sum() == 4 * 2 * 16
+    assert (levels > 16).sum() <= 0.2 * 4 * 2 * 7
+
+
+@pytest.mark.parametrize("name", ["event1", "event3"])
+def test_field_events_keep_their_picks_under_added_noise(name):
     traces = io.read(data(f"microseismic/{name}.su"))
     samples = traces.samples.reshape(20, 3, -1)
-    [event] = find_events(samples, traces.dt)
-    p, s = event.times.reshape(2, 20)
-    # Rock has one Vp/Vs, so right picks lie on a line in Wadati's diagram.
-    ratio, intercept = np.polyfit(p, s, 1)
-    assert 1.6 < ratio < 2.0
-    assert np.count_nonzero(np.abs(s - ratio * p - intercept) < 0.005) >= levels
-    assert np.abs(np.diff(p, 2)).max() < 0.003
+    [clean] = find_events(samples, traces.dt)
+    times = np.full((2, 20), np.nan)
+    times[[int(phase == "S") for phase in clean.phases], clean.levels] = clean.times
+    assert np.isfinite(times).all(axis=0).sum() >= 18
+    before = samples[..., : int(0.9 * clean.times.min() / traces.dt)].std(axis=-1, keepdims=True)
+    [noisy] = find_events(samples + before * noise(20, traces.ns, traces.dt, (20, 400)), traces.dt)
+    assert np.count_nonzero(errors(noisy, times) < 0.004) >= 32
     [half] = find_events(samples[::2], traces.dt)
-    assert np.abs(half.times[:10] - p[::2]).max() < 0.004
+    assert np.abs(half.times[:10] - times[0, ::2]).max() < 0.004

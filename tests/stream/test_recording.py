@@ -12,13 +12,13 @@ WHOLE = stream.Tiling(0, 0, 10**6)
 RAMP = np.arange(1.0, 1801).reshape(6, 300)
 
 
-def source_of(blocks):
-    return io.Source(blocks, io.ReadOptions(ragged=True, warn=lambda message: None))
+def source_of(blocks, nc=None):
+    return io.Source(blocks, io.ReadOptions(ragged=True, stations=True, nc=nc, warn=lambda message: None))
 
 
 def records(blocks, nc=None, key=None):
     """Return each record with its samples."""
-    recording = stream.Recording(source_of(blocks), nc, key)
+    recording = stream.Recording(source_of(blocks, nc), nc, key)
     return [(recording.record(tile), tile.samples) for tile in recording.tiles(lambda record: WHOLE)]
 
 
@@ -129,20 +129,15 @@ def test_an_incomplete_last_station_loses_no_other():
         source.check()
 
 
-@pytest.mark.parametrize(
-    ("count", "axis", "label", "nc"),
-    [(20, 3, "", 3), (21, 3, "", 3), (21, 3, "Component", None), (3, 3, "component", 3), (7, 2, "", 3)],
-)
-def test_components_on_either_axis_of_rsf(count, axis, label, nc, tmp_path):
-    """On axis 2 they take turns, and axis 3 holds three records."""
-    random = np.random.default_rng(0)
-    waves = random.normal(size=(3, 100)) + 0.3 * random.normal(size=(count * (3 if axis == 2 else 1), 3, 100))
-    stored = (waves if axis == 2 else waves.swapaxes(0, 1)).astype("f4")
-    header = f'n1=100 d1=0.01 n2={len(waves)} n3=3 label3="{label}" data_format="native_float" in="stdin"'
-    (tmp_path / "a.rsf").write_bytes(f"{header}\n\f\f\x04".encode() + stored.tobytes())
-    gathers = list(stream.station_gathers(source_of(tmp_path / "a.rsf"), 3))
-    np.testing.assert_allclose(np.vstack([each.samples for each in gathers]), waves, rtol=1e-6)
-    assert np.vstack([each.restore(each.samples).samples for each in gathers]).tobytes() == stored.tobytes()
-    for key in (None, "fldr"):
-        found = np.vstack([samples for _, samples in records(tmp_path / "a.rsf", nc, key)])
-        np.testing.assert_allclose(found, waves, rtol=1e-6)
+@pytest.mark.parametrize(("count", "label", "nc"), [(20, "", 3), (21, "", 3), (3, "Component", None)])
+@pytest.mark.parametrize("key", [None, "fldr"])
+def test_components_on_axis_3_of_rsf(count, label, nc, key, tmp_path):
+    waves = np.random.default_rng(0).normal(size=(count, 3, 100)).astype("f4")
+    header = f'n1=100 d1=0.01 n2={count} n3=3 label3="{label}" data_format="native_float" in="stdin"'
+    (tmp_path / "a.rsf").write_bytes(f"{header}\n\f\f\x04".encode() + waves.swapaxes(0, 1).tobytes())
+    assert (np.vstack([samples for _, samples in records(tmp_path / "a.rsf", nc, key)]) == waves).all()
+
+
+def test_each_file_of_an_array_is_a_record():
+    found = records([io.Traces.new(RAMP, 0.01, fldr=1)] * 2, 1, "fldr")
+    assert [(record.number, record.shape) for record, _ in found] == [(1, (6, 1)), (7, (6, 1))]

@@ -4,10 +4,10 @@ import collections
 import re
 from collections.abc import Sequence
 
-from .headers import CROSSLINE, DEAD, INLINE, RADIAL, ROTATED_VERTICAL, TRANSVERSE, VERTICAL
+from .headers import CROSSLINE, DEAD, INLINE, PRESSURE, RADIAL, ROTATED_VERTICAL, TRANSVERSE, VERTICAL
 
-#: The ``trid`` of a trace whose direction is not known, and of a hydrophone.
-SEISMIC, PRESSURE = 1, 11
+#: The ``trid`` of a trace whose direction is not known.
+SEISMIC = 1
 #: The row of a station that each ``trid`` takes.
 PLACES = {VERTICAL: 0, ROTATED_VERTICAL: 0, INLINE: 1, RADIAL: 1, CROSSLINE: 2, TRANSVERSE: 2}
 

@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sxlib.arrays import Floats
+from sxlib.io import with_picks
 from sxlib.io.formats.channels import LONGEST_GAP
 from sxlib.io.formats.timeline import Timeline
 from sxlib.io.headers import DEAD
@@ -152,7 +153,7 @@ class Batch:
                     elif channel.attribute:
                         channel.attribute[0].fill(channel.attribute[1] + segment.place, row)
                 traces = block[segments[0].row : segments[-1].row + 1].replace(samples)
-                yield traces.with_words(unscale=[segment.pick or 0 for segment in segments])
+                yield with_picks(traces, [segment.pick or 0 for segment in segments])
 
 
 def first_headers(channels: list[Channel]) -> Traces:

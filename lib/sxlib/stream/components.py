@@ -18,8 +18,6 @@ from sxlib.io.traces import Traces
 from .cutters import blocks
 
 _UNNAMED, _AUXILIARY = -1, -2
-# Time break, uphole, sweep, timing, water break, gun signatures, pressure; vibrator signals.
-_AUXILIARY_TRIDS = (*range(4, 12), *range(18, 22))
 
 GATHER_SAMPLES = 1 << 21
 _FEWEST_STATIONS = 16
@@ -90,7 +88,7 @@ def _places(traces: Traces) -> Ints:
     places = np.full(len(trid), _UNNAMED)
     for code, place in naming.PLACES.items():
         places[trid == code] = place
-    auxiliary = (trid[:, None] == _AUXILIARY_TRIDS).any(axis=1)
+    auxiliary = headers.is_auxiliary(traces.headers) | (trid == headers.PRESSURE)
     if (places >= 0).any():
         places[auxiliary] = _AUXILIARY
     return places

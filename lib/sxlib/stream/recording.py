@@ -16,12 +16,12 @@ from sxlib.errors import DataError
 from sxlib.io import Source, Traces, header_word, naming
 
 from .channels import Batch, Segment
-from .components import component_axis
 from .cutters import MOST_GATHER_TRACES
 from .records import Mark, Record, group
 
 #: Single stations are put together in batches, which end at the first station after this many channels.
 MOST_CHANNELS = 300
+_MOST_COMPONENTS = 4  # with a hydrophone
 _MOST_BEYOND = 16  # channels after that, if no station seems to end
 
 
@@ -74,7 +74,7 @@ class Recording:
     nc
         Components per station; by default from channel ids or ``trid``.
     key
-        For an array: the header word that tells its records apart. Each then holds all stations, and
+        For an array: the header words that tell its records apart. Each then holds all stations, and
         those that follow one another are tiled as one. Without it, each station is a record.
     continuous
         Whether an array's records follow one another; by default as their times say.
@@ -96,7 +96,7 @@ class Recording:
         most: int = MOST_GATHER_TRACES,
     ) -> None:
         self._source, self._key, self._continuous, self._most = source, key, continuous, most
-        self._nc, self._stride = component_axis(source, nc) or (nc, 1)
+        self._nc = nc
         self._records: collections.deque[tuple[int, Record]] = collections.deque()  # each after its origin
         self._batches: collections.deque[tuple[int, Batch]] = collections.deque()  # each after its end
         self._replaced = False
@@ -104,8 +104,6 @@ class Recording:
 
     def _starts_batch(self, batch: Batch, segment: Segment) -> bool:
         last = batch.segments[-1]
-        if self._stride > 1:
-            return len(batch.segments) == self._stride * (self._nc or 1)
         if self._key is None:
             if len(batch.channels) < MOST_CHANNELS or batch.continued(segment):
                 return False
@@ -114,18 +112,21 @@ class Recording:
             if segment.name:
                 return naming.station_of(segment.name) != naming.station_of(last.name)
             return not group(batch.channels, self._nc)[1]
-        if (
-            segment.name and last.name
-        ):  # an instrument's traces come together, so to meet one again is to start over
+        if segment.name and last.name:
+            # An instrument's traces come together, so to meet one again is to start over.
             moved = naming.instrument_of(segment.name) != naming.instrument_of(last.name)
             return moved and any(channel.name == segment.name for channel in batch.channels)
         # A long trace that was cut into segments has one after another; an array moves on all at once.
         together = len(batch.segments) > 1 and batch.segments[-2].start == last.start
-        now, before = (
-            (s.name, s.block.dt, header_word(s.block.headers, self._key or "")[s.row])
-            for s in (segment, last)
-        )
-        return now != before or (together and abs(segment.start - last.start) > last.ns * last.block.dt / 2)
+        moved = together and abs(segment.start - last.start) > last.ns * last.block.dt / 2
+        # A new file is a new record, unless the last held only a station.
+        files = [each.block.context.file for each in (*batch.segments[-_MOST_COMPONENTS - 1 :], segment)]
+        moved = moved or (len(files) > _MOST_COMPONENTS + 1 and files[0] == files[-2] != files[-1])
+        return moved or self._label(segment) != self._label(last)
+
+    def _label(self, segment: Segment) -> list[object]:
+        words = (header_word(segment.block.headers, key)[segment.row] for key in str(self._key).split(","))
+        return [segment.name, segment.block.dt, *words]
 
     def _read(self) -> Iterator[Batch]:
         batch = Batch()
@@ -165,7 +166,7 @@ class Recording:
         for batch in self._read():
             ready = []
             try:
-                stations, complaint = group(batch.channels, self._nc, self._stride)
+                stations, complaint = group(batch.channels, self._nc)
                 if self._key is None:
                     arrays = [[station] for station in stations]
                 else:

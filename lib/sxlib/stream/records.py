@@ -13,6 +13,7 @@ from sxlib.arrays import Floats
 from sxlib.errors import DataError
 from sxlib.io import naming
 from sxlib.io.formats.timeline import Timeline
+from sxlib.io.headers import PRESSURE
 from sxlib.io.plumbing.spool import Spool
 from sxlib.io.traces import Traces
 
@@ -76,16 +77,16 @@ def _by_name(channels: list[Channel]) -> list[Station]:
     instruments: dict[str, list[dict[int, Channel]]] = collections.defaultdict(list)
     for channel, (instrument, trid) in zip(channels, kinds, strict=True):
         wanted = [naming.PLACES[trid]] if trid in naming.PLACES else [0, 1, 2]
-        for rows in instruments[instrument] if trid != naming.PRESSURE else ():
+        for rows in instruments[instrument] if trid != PRESSURE else ():
             if (free := [row for row in wanted if row not in rows]) and Station(rows).matches(channel):
                 rows[free[0]] = channel
                 break
         else:
-            if trid != naming.PRESSURE:
+            if trid != PRESSURE:
                 instruments[instrument].append({wanted[0]: channel})
     found = [Station(rows) for groups in instruments.values() for rows in groups]
     alone = []
-    for channel in (each for each, (_, trid) in zip(channels, kinds, strict=True) if trid == naming.PRESSURE):
+    for channel in (each for each, (_, trid) in zip(channels, kinds, strict=True) if trid == PRESSURE):
         place = naming.station_of(channel.name)
         beside = [s for s in found if naming.station_of(s.lead.name) == place and s.lead.overlaps(channel)]
         location = naming.split_id(channel.name)[2]
@@ -95,19 +96,19 @@ def _by_name(channels: list[Channel]) -> list[Station]:
     return found + alone
 
 
-def _by_headers(channels: list[Channel], nc: int | None, stride: int) -> list[Station]:
+def _by_headers(channels: list[Channel], nc: int | None) -> list[Station]:
     heads = first_headers(channels)
-    rows = stations(heads, nc, stride).rows
+    rows = stations(heads, nc).rows
     found = [Station({place: channels[i] for place, i in enumerate(own)}) for own in rows.tolist()]
     # A hydrophone comes before the components of its station or after them, the same way throughout.
-    ahead = heads.headers["trid"][0] == naming.PRESSURE
-    for i in np.setdiff1d(np.flatnonzero(heads.headers["trid"] == naming.PRESSURE), rows).tolist():
+    ahead = heads.headers["trid"][0] == PRESSURE
+    for i in np.setdiff1d(np.flatnonzero(heads.headers["trid"] == PRESSURE), rows).tolist():
         nearest = int(np.searchsorted(rows.min(axis=1), i)) - (not ahead)
         found[min(max(nearest, 0), len(found) - 1)].hydrophones.append(channels[i])
     return found
 
 
-def group(channels: list[Channel], nc: int | None, stride: int = 1) -> tuple[list[Station], DataError | None]:
+def group(channels: list[Channel], nc: int | None) -> tuple[list[Station], DataError | None]:
     """Return the stations, by channel ids or else by ``trid``, and the complaint if one is incomplete.
 
     The stations before an incomplete one are kept.
@@ -118,7 +119,7 @@ def group(channels: list[Channel], nc: int | None, stride: int = 1) -> tuple[lis
     unnamed = [channel for channel in channels if not channel.name]
     while unnamed:
         try:
-            found += _by_headers(unnamed, nc, stride)
+            found += _by_headers(unnamed, nc)
             break
         except IncompleteStation as error:
             unnamed, complaint = unnamed[: error.row], complaint or error

@@ -50,7 +50,7 @@ def _detect(search: Search, chunk: tuple[stream.Tile, Floats | None]) -> list[mi
 
 
 def _depths(record: stream.Record) -> Floats | None:
-    depths = -io.scaled(record.header.headers, "gelev")
+    depths = -io.positions(record.header).receiver[:, 2]
     return depths if (np.diff(depths) > 0).all() or (np.diff(depths) < 0).all() else None
 
 
@@ -108,8 +108,10 @@ def pick(
     for path in picks:
         if not path.lower().endswith(".csv"):
             raise UsageError(f"picks={path} is not a table that mode=micro writes; end it in .csv")
-    source = job.read(ragged=True)
+    source = job.read(ragged=True, stations=True, nc=nc)
     writer, table, catalogue = job.output(source), job.table("picks", COLUMNS, picks), Catalogue()
+    if not (writer.keeps_headers or table or job.drawing):
+        job.warn("this output format has no headers to hold the picks; name a table with picks=")
     recording = stream.Recording(source, nc, key, continuous, job.common.maxgather)
     tiles = recording.tiles(partial(_tiling, job, search))
     chunks = ((tile, _depths(recording.record(tile))) for tile in tiles)

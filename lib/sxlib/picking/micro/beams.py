@@ -31,12 +31,14 @@ _SEMBLANCE = 1.5  # a trigger counts for at most this times its power over that 
 _SCATTER = 1.5  # standard error of the time from one trigger to the next
 _SLOPE_ERROR = 0.3  # standard error of a slope
 _MOST_GAIN = 10.0  # of one trigger, and the most that one link may cost
-_CODA_GAIN = 4.0  # of one in a coda, so that a first arrival is not left for a stronger wave that branches off
+_CODA_GAIN = (
+    4.0  # of one in a coda, so that a first arrival is not left for a stronger wave that branches off
+)
 _BEND = 1.5  # usual rise of the slope from one group to the next; it falls by half as much
 _MOST_SKIPPED = 12  # groups without a trigger within a chain
 _FEWEST = 4  # triggers in a chain
 _FLAT = 0.5  # share of the groups with a level trigger at one time that shows noise common to all
-_TRUST = 9.0  # weight of a slope over that of a time, whose standard error is three times larger
+_TRUST = (_SCATTER / _SLOPE_ERROR) ** 2  # weight of a slope over that of a time
 
 
 @dataclass(frozen=True, eq=False)

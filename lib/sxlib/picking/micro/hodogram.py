@@ -14,12 +14,14 @@ from .onsets import Onsets
 _VP = np.geomspace(2200, 7000, 24)[:, None]
 _VS = _VP / 1.75
 _SV = np.sin(np.linspace(0, np.pi / 2, 12))[:, None, None]
+_HALF_TRUST = 100.0  # energy over the noise at which a level's direction has half its weight
+_TILT = 0.07  # radians by which a clear level's motion may lie off the ray
 
 
 def _directions(onsets: Onsets) -> tuple[Floats, Floats]:
     """Return each level's unit vector of motion, and a weight that is zero unless it has every component."""
     size = np.sqrt((onsets.motion**2).sum(axis=1, keepdims=True))
-    return onsets.motion / np.where(size > 0, size, 1), onsets.power / (100 + onsets.power)
+    return onsets.motion / np.where(size > 0, size, 1), onsets.power / (_HALF_TRUST + onsets.power)
 
 
 def azimuth(p: Onsets, depths: Floats) -> tuple[float, float]:
@@ -51,7 +53,7 @@ def moves_like_p(onsets: Onsets, depths: Floats) -> bool:
     whole = onsets.voters.all(axis=1)
     vertical = np.abs(_directions(onsets)[0][whole, 0])
     slowness = np.abs(np.gradient(onsets.curve, depths))[whole]
-    variance = 0.07**2 + 1 / (1 + onsets.power[whole])
+    variance = _TILT**2 + 1 / (1 + onsets.power[whole])
 
     def likelihood(share: Floats, cosine: Floats) -> float:
         misfit = ((vertical - share) ** 2 + np.maximum(cosine - 1, 0) ** 2) / (2 * variance)

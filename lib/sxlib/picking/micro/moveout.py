@@ -9,6 +9,11 @@ import numpy as np
 from sxlib.arrays import Floats
 from sxlib.jit import kernel
 
+# Trial origin times are this many, each twice as early: from a tenth of the moveout to 50 times it,
+# which is as good as a parabola.
+_ORIGINS, _NEAREST = 10, 0.1
+_REWEIGHTINGS = 4
+
 
 @kernel
 def _fit(x: Floats, times: Floats, weights: Floats, nearest: float, trust: Floats, out: Floats) -> None:
@@ -33,13 +38,12 @@ def _robust_fit(
     x: Floats, times: Floats, weights: Floats, tolerance: float, work: Floats, out: Floats
 ) -> None:
     trust, curve, best = work[0], work[1], -1.0
-    for trial in range(30):
-        # From a tenth of the moveout to 50 times it, which is as good as a parabola.
-        nearest = 0.1 * (1 << trial // 3)
+    for trial in range(3 * _ORIGINS):
+        nearest = _NEAREST * (1 << trial // 3)
         # A wrong end of the array would hold a fit that started from it, so some start without each.
         for i in range(len(x)):
             trust[i] = 1e-4 if x[i] * (trial % 3 - 1) > 0.5 else 1.0
-        for _ in range(4):
+        for _ in range(_REWEIGHTINGS):
             _fit(x, times, weights, nearest, trust, curve)
             agreement = 0.0
             for i in range(len(x)):

@@ -26,6 +26,7 @@ LEAST_EVIDENCE = 15.0
 
 _MOST_SLOPE = 24  # band samples per level, unless the caller asks for more
 _LOUD = 2.0  # power over the noise, on the median level, that belongs to a flat spike beside it
+_SEARCHES = 3  # at the most: each flat spike that is found is muted, and the search is made again
 _DOUBT = 5.5  # evidence that an arrival may lack, if its second phase makes up for it
 # Shares of the threshold that a second phase needs, beside a sure arrival and beside a doubtful one. It is
 # sought in one second of a few curves, not in hours of all: noise passes the first once in 20 searches.
@@ -43,7 +44,7 @@ def _sharpen(arrival: Arrival, bands: Sequence[Band], positions: Floats) -> Arri
     best = arrival
     for band in reversed(bands[: bands.index(arrival.band)]):
         other = weigh(band, best.times / band.step, positions)
-        if other.evidence > LEAST_EVIDENCE and other.merit > best.merit and not best.flat:
+        if other.evidence > LEAST_EVIDENCE and other.merit > best.merit:
             best = other
         elif other.amplitude < best.amplitude:
             break
@@ -54,9 +55,9 @@ def _mute(bands: Sequence[Band], time: float) -> None:
     """Take a flat spike out of every band, so that no curve across it borrows its energy."""
     for band in bands:
         at = round(time / band.step)
-        near = np.clip(np.arange(at - FAR, at + FAR + 1), 0, band.signal.shape[-1] - 1)
+        near = np.arange(max(at - FAR, 0), min(at + FAR + 1, band.score.shape[1]))
         loud = median((np.abs(band.signal[..., near]) ** 2).mean(axis=1).T) > _LOUD
-        band.signal[..., near[loud]] = 0
+        band.signal[..., near[loud]] = band.score[:, near[loud]] = 0
 
 
 def _arrivals(
@@ -74,16 +75,14 @@ def _arrivals(
     for band, track in sorted(trials, key=lambda trial: -_promise(*trial)):
         if not overlaps(track * band.step, band.period, kept):
             arrival = weigh(band, track, positions)
-            if arrival.flat and arrival.evidence >= LEAST_EVIDENCE:
-                _mute(bands, float(arrival.times.mean()))
-            elif arrival.evidence >= threshold and not overlaps(arrival.times, band.period, kept):
+            if arrival.evidence >= threshold and not overlaps(arrival.times, band.period, kept):
                 kept.append(_sharpen(arrival, bands, positions))
             elif arrival.evidence >= threshold - _DOUBT:
                 doubtful.append(arrival)
     for arrival in sorted(doubtful, key=lambda arrival: -arrival.evidence):
         if not overlaps(arrival.times, arrival.band.period, kept):
             kept.append(_sharpen(arrival, bands, positions))
-    return [arrival for arrival in kept if not arrival.flat]
+    return kept
 
 
 def _groups(
@@ -117,5 +116,14 @@ def sparse_events(
 ) -> Iterator[list[Onsets]]:
     """Yield the picks of each event's one or two phases. The levels' `positions` run from -1 to 1."""
     fit = partial(hyperbola, positions)
-    for group in _groups(_arrivals(bands, positions, slope, threshold), bands, positions, lag, threshold):
+    for _ in range(_SEARCHES):
+        arrivals = _arrivals(bands, positions, slope, threshold)
+        spikes = [float(arrival.times.mean()) for arrival in arrivals if arrival.flat]
+        if not spikes:
+            break
+        for time in spikes:
+            _mute(bands, time)
+    for group in _groups(
+        [arrival for arrival in arrivals if not arrival.flat], bands, positions, lag, threshold
+    ):
         yield [pick_onsets(samples, dt, a.times, a.band.period, a.band.noise, fit) for a in group]

@@ -15,8 +15,10 @@ from sxlib.jit import kernel
 
 _BEND = np.float32(1.0)  # cost of changing the slope by one sample per level, in units of the score
 _NEVER = np.float32(-1e30)
-_TILE = 2048
-_ROUNDS = 3
+_TILE = 2048  # samples that are swept at a time, so that their totals stay in the cache
+_ROUNDS = 3  # of taking tracks out of one stretch
+_CLAIM = 3  # samples on either side of a track that belong to it
+_BAR = 4.6, 0.45  # times the root of the levels, and times the levels: about the best total of noise
 _MOST_REACH = 2400  # samples of moveout, which keeps the table of the tracks near one time to 200 MB
 
 
@@ -91,7 +93,7 @@ def _claim(totals: Floats, ends: Ints, first: int, used: Bools, score: Floats, o
         if shared <= levels // 4:
             number += 1
             for level in range(levels):
-                for i in range(max(track[level] - 3, 0), min(track[level] + 4, count)):
+                for i in range(max(track[level] - _CLAIM, 0), min(track[level] + _CLAIM + 1, count)):
                     used[level, i], score[level, first + i] = True, -1
     return number
 
@@ -146,7 +148,7 @@ def tracks(score: Floats, steepest: int) -> list[Ints]:
     """
     levels, count = score.shape
     steepest = min(steepest, count - 1, max(_MOST_REACH // levels, 1))
-    least = 4.6 * math.sqrt(levels) + 0.45 * levels
+    least = _BAR[0] * math.sqrt(levels) + _BAR[1] * levels
     best = _best_totals(score, steepest)
     ends, score, found = _peaks(best, least), score.copy(), []
     while len(ends):
