@@ -5,8 +5,8 @@ Whole processes, start-up included, on generated files in the page cache, with t
 - **Over the floor**: the time on one thread, over that of `sxconvert` on the same file.
 - **Peer**: its time over ours, both on one thread. It is timed on part of the file and scaled up. A name in
   brackets is the nearest common program, which does less work.
-- **Serial**: the processor time that the parent process adds between a tenth of the file and all of it,
-  over the time that one thread adds. From it Amdahl's law gives the gain **on 32 cores**, for a long job.
+- **Serial**: the processor time that the parent process adds for each further trace, over the time of
+  that trace on one thread. From it Amdahl's law gives the gain **on 32 cores**, for a long job.
   Writing to a disk or a pipe adds to it. **Start** is the parent's time that does not grow with the file.
 - **MB**: peak memory on one thread, for a tenth of the file and for all of it; then of the largest
   process on two cores.
@@ -80,18 +80,19 @@ class _Job:
     parallel: bool = True
 
 
-# A tenth must have over 2.1 million samples, so that workers do all of it.
+_SOME = 0.4  # of a file: enough for workers to start at once, as they do on all of it
+_WHOLE_STATIONS = 24  # traces
 _SHOTS = "traces=100 ns=2001 dx=25 statics=0.003 bad=0.02 noise=0.05"
 _PICK = _Peer("(`sufbpickw`)", "sufbpickw", 10_000, "sufbpickw < part.su")
 _TRIGGER = _Peer("(ObsPy's STA/LTA)", "obspy", 200, _sta_lta)
 _SKEW = "for c in n y; do sflocalskew a0=-90 na=181 rect=100 verb=n const=$c --out=stdout < part.rsf; done"
 _JOBS = (
-    _Job("sxpick picks=picks.csv", "shots of 100 × 2,001", f"{_SHOTS} shots=30", peer=_PICK),
+    _Job("sxpick picks=picks.csv", "shots of 100 × 2,001", f"{_SHOTS} shots=16", peer=_PICK),
     _Job(
-        "sxpick picks=picks.csv", "shots of 24 × 1,000", "traces=24 ns=1000 noise=0.05 shots=100", peer=_PICK
+        "sxpick picks=picks.csv", "shots of 24 × 1,000", "traces=24 ns=1000 noise=0.05 shots=60", peer=_PICK
     ),
-    _Job("sxpick mode=quake", "3 components at 100 Hz", "mode=quake events=40", ("length", 20_000), _TRIGGER),
-    _Job("sxpick mode=micro", "8 levels at 1 ms", "mode=micro events=20 snr=5", ("length", 200), _TRIGGER),
+    _Job("sxpick mode=quake", "3 components at 100 Hz", "mode=quake events=40", ("length", 9000), _TRIGGER),
+    _Job("sxpick mode=micro", "8 levels at 1 ms", "mode=micro events=20 snr=5", ("length", 110), _TRIGGER),
     _Job(
         "sxskew",
         "a line",
@@ -101,17 +102,17 @@ _JOBS = (
     _Job(
         "sxsvdpol",
         "3-component shots",
-        "mode=groundroll ns=2001 shots=15",
+        "mode=groundroll ns=2001 shots=3",
         peer=_Peer("(`supolar`)", "supolar", 1440, "supolar wl=0.1 < part.su"),
     ),
     _Job(
-        "sxhht", "a line", "mode=phase noise=0.15 traces=2500", peer=_Peer("`emd`", "emd", 40, _hilbert_huang)
+        "sxhht", "a line", "mode=phase noise=0.15 traces=2000", peer=_Peer("`emd`", "emd", 40, _hilbert_huang)
     ),
     _Job(
         "sxcoh",
         "a cube",
         "mode=cube crosslines=200 ns=500 noise=0.4",
-        ("inlines", 22),
+        ("inlines", 20),
         _Peer(
             "`sfcoherence`, 81 dips",
             "sfcoherence",
@@ -123,25 +124,25 @@ _JOBS = (
     _Job(
         "sxsweep mode=separate pilots=pilots.su",
         "3 sources",
-        "mode=blend pilots=pilots.su noise=0.1 traces=120",
+        "mode=blend pilots=pilots.su noise=0.1 traces=110",
     ),
-    _Job("sxeps", "shots of 100 × 2,001", f"{_SHOTS} shots=60"),
-    _Job("sxfractal", "shots of 100 × 2,001", f"{_SHOTS} shots=60"),
+    _Job("sxeps", "shots of 100 × 2,001", f"{_SHOTS} shots=40"),
+    _Job("sxfractal", "shots of 100 × 2,001", f"{_SHOTS} shots=40"),
     _Job(
         "sxconvert",
         "shots of 100 × 2,001",
-        f"{_SHOTS} shots=60",
+        f"{_SHOTS} shots=40",
         peer=_Peer("`sugain`", "sugain", 20_000, "sugain < part.su"),
         parallel=False,
     ),
     _Job(
         "sxinfo",
         "shots of 100 × 2,001",
-        f"{_SHOTS} shots=60",
+        f"{_SHOTS} shots=40",
         peer=_Peer("(`surange`)", "surange", 20_000, "surange < part.su"),
         parallel=False,
     ),
-    _Job("sxplot plot=picture.png", "shots of 100 × 2,001", f"{_SHOTS} shots=60", parallel=False),
+    _Job("sxplot plot=picture.png", "shots of 100 × 2,001", f"{_SHOTS} shots=40", parallel=False),
 )
 _COLUMNS = (
     "Command", "Input", "Million samples/s, one thread", "Gain from two cores", "Over the floor", "Peer",
@@ -172,10 +173,12 @@ def _row(job: _Job, folder: Path) -> list[str]:
     one, floor = cost(run(1, "all"), folder, 1), cost(run(1, "all", "sxconvert"), folder, 2)
     gain, serial, memory = "", ["", "", ""], f"{tenth.memory:.0f}, {one.memory:.0f}"
     if job.parallel:
-        few, two = (cost(run(2, name), folder, 2) for name in ("tenth", "all"))
-        added = max(two.own - few.own, 0)
-        share, gain = added / (one.cpu - tenth.cpu), f"{one.wall / two.wall:.2f}"
-        serial = [f"{share:.1%}", f"{1 / (share + (1 - share) / 32):.0f}", f"{few.own - added / 9:.2f}"]
+        some = int(_SOME * count) // _WHOLE_STATIONS * _WHOLE_STATIONS
+        shell(f"head -c {some * (240 + 4 * ns)} all.su > some.su", folder)
+        few, two = cost(run(2, "some"), folder, 1), cost(run(2, "all"), folder, 2)
+        parent = (two.own - few.own) / (1 - some / count)
+        share, gain = parent / ((one.cpu - tenth.cpu) / 0.9), f"{one.wall / two.wall:.2f}"
+        serial = [f"{share:.1%}", f"{1 / (max(share, 0) * 31 / 32 + 1 / 32):.0f}", f"{two.own - parent:.2f}"]
         memory += f"; {two.memory:.0f}"
     peer = ""
     if job.peer:
