@@ -187,8 +187,10 @@ def _contrast(volume: Volume, signal: Bools, settings: Settings, sizes: Sizes) -
         energy[rows] = squares / live * (live > 1)
     floor = smooth(energy.reshape(shape), 1, 1, _LEAST_MISFIT * bell(sizes.half))
     misfit = smooth(variance.reshape(shape), 1, 1, bell(math.ceil(sizes.half / 5))) + floor
-    muted = smooth(volume.live[..., None] & ~signal, *map(np.ones, settings.traces), 1) > 0
-    known = signal & ~muted & (floor > 0)  # the edge of a mute is no fault
+    begun, unfinished = (np.logical_or.accumulate(signal[..., ::way], axis=2)[..., ::way] for way in (1, -1))
+    muted = volume.live[..., None] & ~(begun & unfinished)
+    clear = smooth(muted, *map(np.ones, (*settings.traces, 2 * sizes.half + 1))) == 0
+    known = signal & clear & (floor > 0)  # the edge of a mute is no fault
     level = np.log(misfit, out=np.zeros(shape, np.float32), where=known)
     across = bell(_background(settings))
     usual = smooth(level, across, across, 1) / np.maximum(smooth(known, across, across, 1), 1e-20)

@@ -8,7 +8,8 @@ from .canvas import (
     save_panels as save_panels,
     show_panels as show_panels,
 )
-from .panel import Graph as Graph, Marks as Marks, Panel as Panel, color_limits as color_limits, draw as draw
+from .drawing import draw as draw
+from .panel import Graph as Graph, Marks as Marks, Panel as Panel, color_limits as color_limits
 from .picture import Picture as Picture
 from .preview import Preview as Preview
 from .views import section as section, spectra as spectra

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Any
 from sxlib.errors import UsageError
 from sxlib.files import create
 
-from .panel import Graph, Panel, draw
+from .drawing import draw
+from .panel import Graph, Panel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
