@@ -190,7 +190,7 @@ def _own_table(path: str) -> dict[str, Array] | None:
                 for i, name in enumerate(names)
                 if name not in COLUMNS[:4]
             }
-            rows = np.loadtxt(file, kinds, delimiter=",", converters=cells, ndmin=1)  # type: ignore[arg-type]
+            rows = np.loadtxt(file, kinds, delimiter=",", converters=cells, ndmin=1)  # type: ignore[call-overload]
         except (ValueError, UserWarning):
             return None
     return None if np.isinf(rows["time"]).any() else {name: rows[name] for name in names}

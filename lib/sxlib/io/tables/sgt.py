@@ -64,9 +64,6 @@ def sensor_block(points: Floats) -> tuple[str, Ints]:
     return "\n".join([head, "#x y z" if line is None else "#x y", *rows, ""]), np.argsort(order) + 1
 
 
-ends = positions
-
-
 def _block(path: str, lines: Iterator[tuple[int, str]], what: str, names: list[str]) -> dict[str, Floats]:
     """Read a count, perhaps a comment that names the columns, and that many rows."""
     count, rows, first = None, list[list[float]](), names[0]
@@ -137,14 +134,14 @@ class SensorPicks:
             self._line = Line(*map(float, stated.groups())) if stated else Line()
         except ValueError:
             raise DataError(f"{path}: the comment that places the line is damaged; correct it") from None
-        pairs, self._count = pairs.astype(np.int64), len(points)
-        self._keys, self._rows = np.unique(pairs @ [len(points), 1], return_index=True)
+        numbers, self._count = pairs.astype(np.int64), len(points)
+        self._keys, self._rows = np.unique(numbers @ [len(points), 1], return_index=True)
         profile = np.c_[points[:, 0], 0 * points[:, 0], points[:, 1] + points[:, 2]]
         # pyGIMLi writes a profile as x, elevation, 0. So does a flat survey that covers an area: try both.
         readings = {False: points} if "z" in sensors else {}
         if not (points[:, 1].any() and points[:, 2].any()):
             readings[True] = profile
-        self._ends = {key: [_End(known, pairs, end) for end in (0, 1)] for key, known in readings.items()}
+        self._ends = {key: [_End(known, numbers, end) for end in (0, 1)] for key, known in readings.items()}
 
     def rows(self, traces: Traces | Array) -> Ints:
         """Return the row of each trace, or -1. Shots repeated at one place share the first rows for it."""

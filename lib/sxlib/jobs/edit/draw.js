@@ -62,7 +62,7 @@ export function drawTraces(frame, gather, { style, gain, reduce }) {
   const page = frame.begin(), { view } = frame, offsets = gather.offset.some(Boolean);
   const labels = ticks(Math.max(view.x0, 0) + 1, Math.min(view.x1 + 1, gather.count), page.box.width / 95, 1).map((n) => [
     n - 1,
-    offsets ? `${gather.channel[n - 1]} (${+gather.offset[n - 1].toFixed(1)} m)` : gather.channel[n - 1] || n,
+    offsets ? `${gather.channel[n - 1]} (${+gather.offset[n - 1].toFixed(Math.abs(gather.offset[n - 1]) < 100 ? 1 : 0)} m)` : gather.channel[n - 1] || n,
   ]);
   const time = reduce && offsets ? `Time − offset / ${reduce} m/s (ms)` : "Time (ms)";
   frame.axes(page, labels, offsets ? "Channel (offset)" : "Channel", time);

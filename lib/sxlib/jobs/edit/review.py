@@ -18,6 +18,7 @@ from .saved import Row, SavedPicks
 
 _MOST_POINTS = 20_000  # in the survey's plot
 _OPENING = 5  # gathers that sxpick learns the survey from; with them, a gather is picked as in the whole
+_GIVEN = np.dtype([("trace", int), ("time", float)])
 _NOT_WANTED = ("dead", "auxiliary", "offset")  # statuses of traces that need no pick
 
 
@@ -116,7 +117,7 @@ class Review:
         gathers = [self._gathers.traces(each) for each in sorted({*range(opening), gather})]
         before = min(begin, self._gathers.edges[opening])
         manual = np.flatnonzero((self._picks.status[begin:end] == MANUAL) & keep)
-        given = np.rec.fromarrays([before + manual + 1, self._picks.time[begin + manual]], names="trace,time")
+        given = np.rec.fromarrays([before + manual + 1, self._picks.time[begin + manual]], _GIVEN)
         result = self._picker(gathers, key=self._gathers.key, threads=1, given=given if len(given) else None)
         found = result.picks[before : before + len(rows)]
         columns = [found[name].tolist() if name == "status" else _plain(found[name]) for name in COLUMNS[4:]]

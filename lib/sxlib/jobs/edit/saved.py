@@ -94,7 +94,7 @@ class SavedPicks:
             others |= io.read_table(self.path, dict.fromkeys(names, ()), optional=names, text=names)
         columns = [np.arange(1, len(rows) + 1), *(self._words[name] for name in COLUMNS[1:_FIRST])]
         columns += [self.time, self.sigma, self.status, self.confidence]
-        columns += [np.where(rows >= 0, values.astype(object)[rows], None) for values in others.values()]
+        columns += [np.where(rows >= 0, values.astype(object)[rows], np.nan) for values in others.values()]
         return [
             _line(row) for row in [(*COLUMNS, *others), *zip(*(c.tolist() for c in columns), strict=True)]
         ]

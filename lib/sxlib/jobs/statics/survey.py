@@ -13,7 +13,7 @@ from sxlib import cli, io, statics
 from sxlib.arrays import Array, Bools
 from sxlib.errors import DataError
 from sxlib.io.tables.picks import MANUAL, OK, PickTable
-from sxlib.stream.revisit import Revisit
+from sxlib.stream.revisit import READING, Revisit
 
 from . import picture, reports
 
@@ -89,7 +89,7 @@ def run(
     """Solve for the statics of the job's input, and write it with them."""
     for word in filter(None, (key, pickkey)):
         io.header_key(word)
-    table, source = PickTable(picks) if picks else None, job.read()
+    table, source = PickTable(picks) if picks else None, job.read(**READING)
     writer, kept = job.output(source), job.enter_context(Revisit(source))
 
     if not (writer.keeps_headers or files.stations):
@@ -114,8 +114,10 @@ def run(
             if picks
             else "the headers hold no picks; pipe the traces from sxpick, or give picks= or pickkey="
         )
+    # A word that changes at nearly every trace does not number shots; their positions still tell them apart.
+    shot = inside["shot"] if 3 * len(np.unique(inside["shot"])) <= len(time) else 0
     ends = inside.pop("source"), inside.pop("receiver")
-    found = statics.solve_statics(*ends, time, inside["sigma"], inside["shot"], inside["depth"], settings)
+    found = statics.solve_statics(*ends, time, inside["sigma"], shot, inside["depth"], settings)
 
     reports.write_stations(job, files.stations, found)
     reports.write_shots(job, files.shots, found, inside)
