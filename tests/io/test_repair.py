@@ -7,7 +7,7 @@ from hypothesis import given, settings, strategies as st
 import sxlib
 from sxlib import io
 from sxlib.errors import DataError
-from tests.io.samples import blocks, ibm, noise, piped, read, segy, written
+from tests.io.samples import blocks, ibm, noise, piped, read, rsf, seg2, segd, segy, written
 
 ROWS = 300 * noise(24, 100)
 STRIDE = 640
@@ -85,6 +85,31 @@ def test_a_ruined_header_is_named_and_salvage_keeps_the_rest(name, tmp_path):
     result = sxlib.sxconvert(tmp_path / "a", salvage=True)
     assert np.array_equal(result.traces.samples, np.delete(ROWS, 10, 0))
     assert "1 damaged trace lost" in result.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["seg2", "segd"])
+def test_salvage_in_other_formats_keeps_the_channel_numbers(name):
+    rows = np.rint(ROWS)
+    content = bytearray(seg2(rows) if name == "seg2" else segd(rows))
+    at = content.index(rows[9].astype("<f4" if name == "seg2" else ">f4").tobytes())
+    shifted = bytes(content[: at + 40] + content[at + 48 :])
+    got = []
+    with pytest.raises(DataError, match="trace 10.* salvage=1"):
+        got.extend(blocks(shifted))
+    assert np.array_equal(io.Traces.join(got).samples, rows[:9])
+    content[at + 400 : at + 404] = b"\xee" * 4
+    traces, said = read(shifted if name == "segd" else bytes(content), salvage=True)
+    assert np.array_equal(traces.samples, rows[traces.headers["tracf"] - 1])
+    assert len(traces) == 23 and "1 damaged trace lost" in said[0]
+
+
+def test_salvage_goes_on_to_the_next_file(tmp_path):
+    for name, content in (("1", rsf(ROWS)[:-500]), ("2", FILES["segy"][:2000]), ("3", FILES["su"])):
+        (tmp_path / name).write_bytes(content)
+    result = sxlib.sxconvert(tmp_path, salvage=True, dt=0.002)
+    assert len(result.traces) == 46 and "22 traces kept, 2 lost" in result.warnings[0]
+    with pytest.raises(DataError, match="cut short"):
+        sxlib.sxconvert(tmp_path)
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)

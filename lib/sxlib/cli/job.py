@@ -87,6 +87,8 @@ class Job(Work):
         like = self._like
         file, named = self._destination()
         to = to or self.common.to or (None if like else named) or format_for(source, like)
+        if self.common.tfile and to not in ("rsf", "npy") and not (source and source.opened.format == "rsf"):
+            raise UsageError("tfile= holds the headers of RSF, but no RSF is read or written; add to=rsf")
         if file is None:
             return self._with_table(self._kept(per_trace), source)
         if to == "su" and source and source.first.context.feet and self.common.feet is None:
@@ -177,6 +179,13 @@ class Job(Work):
                 previews[0].add(getattr(chunk, "traces", chunk))
                 previews[1].add(result)
         if previews:
-            before, after = previews
-            style: dict[str, Any] = {"label": label or "Amplitude", "signed": label is None}
-            self.draw(lambda: plot.arrange([before.panel("Input"), after.panel("Output", **style)]))
+            self.draw(
+                lambda: plot.arrange([_panel(previews[0], "Input"), _panel(previews[1], "Output", label)])
+            )
+
+
+def _panel(preview: plot.Preview, title: str, label: str | None = None) -> plot.Panel:
+    from sxlib.plot.views import is_signed
+
+    signed = label is None and is_signed(preview.traces.samples)
+    return preview.panel(title, label=label or ("Amplitude" if signed else "Value"), signed=signed)

@@ -20,17 +20,6 @@ _UTC = 4  # of timbas
 _ORIGIN = datetime.datetime(1970, 1, 1)
 _CLOCK = ("year", "day", "hour", "minute", "sec")
 
-#: The ``trid`` for the last letter of a channel code, in the order in which a station's traces come.
-COMPONENTS = {
-    "Z": headers.VERTICAL,
-    "L": headers.ROTATED_VERTICAL,
-    **dict.fromkeys("N1", headers.INLINE),
-    **dict.fromkeys("RQ", headers.RADIAL),
-    **dict.fromkeys("E2", headers.CROSSLINE),
-    "T": headers.TRANSVERSE,
-    "3": headers.VERTICAL,
-}
-
 
 def instant(nanoseconds: int) -> datetime.datetime:
     """Return a time since 1970 as a date in UTC, to the microsecond."""

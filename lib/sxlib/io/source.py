@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import dataclasses
 import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Any
@@ -23,6 +24,8 @@ from .traces import Traces
 Path = str | os.PathLike[str]
 #: A path, `Traces`, or an ObsPy ``Stream`` or ``Trace``.
 Input = Any
+
+_LISTED = 3
 
 
 def inputs(given: Input | Sequence[Input]) -> list[Input]:
@@ -113,27 +116,54 @@ class Source:
                 if not isinstance(file, str):
                     yield from self._read_file(open_memory(file, self.options), name_of(file))
                     continue
-                with open(0 if file == "-" else file, "rb", buffering=0, closefd=file != "-") as raw:
-                    stream = ByteStream.of(raw, "standard input" if file == "-" else file)
-                    try:
-                        opened = open_stream(stream, self.options, self._survey)
-                    except NotSeismic:
-                        if not isinstance(file, Found):
-                            raise
-                        self._passed.append(file)
-                        continue
-                    yield from self._read_file(opened, stream.name)
+                yield from self._read_path(file)
+            if not self.count:
+                raise NotSeismic("no file of the input holds seismic traces; see sxinfo on each file")
             if self._passed:
-                names = ", ".join(self._passed[:3]) + f" and {len(self._passed) - 3} more" * (
-                    len(self._passed) > 3
+                more = f" and {len(self._passed) - _LISTED} more" * (len(self._passed) > _LISTED)
+                self.options.warn(
+                    f"passed over what is not seismic data: {', '.join(self._passed[:_LISTED])}{more}"
                 )
-                if not self.count:
-                    raise NotSeismic(f"no file in the folder is seismic data ({names}); see sxinfo on each")
-                self.options.warn(f"passed over what is not seismic data: {names}")
         except DataError as error:
             if not (self._defer and self.count):
                 raise
             self.damage = error
+
+    def _read_path(self, path: str) -> Iterator[Traces]:
+        with open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-") as raw:
+            stream = ByteStream.of(raw, "standard input" if path == "-" else path)
+            try:
+                opened = open_stream(stream, self.options, self._survey)
+            except DataError as error:
+                foreign = isinstance(path, Found) and isinstance(error, NotSeismic)
+                if not (foreign or (self.options.salvage and len(self.files) > 1)):
+                    raise
+                if not foreign:
+                    self.options.warn(f"{str(error).partition('; ')[0]}; all its traces are lost")
+                self._passed.append(path)
+                return
+            if self.options.salvage:
+                opened = dataclasses.replace(opened, blocks=self._salvaged(opened), count=None)
+            if (self.options.ns or self.options.sampleformat) and opened.format in (
+                "seg2",
+                "rsf",
+                "mseed",
+                "sac",
+            ):
+                self.options.warn("ns= and sampleformat= do not apply to this format, and are not used")
+            yield from self._read_file(opened, stream.name)
+
+    def _salvaged(self, opened: Opened) -> Iterator[Traces]:
+        """Yield the traces of a file as far as its reader can go."""
+        before = self.count
+        try:
+            yield from opened.blocks
+        except DataError as error:
+            if not self.count and len(self.files) == 1:
+                raise
+            kept = self.count - before
+            lost = f"{opened.count - kept} lost" if opened.count else "the rest is lost"
+            self.options.warn(f"{str(error).partition('; ')[0]}; {kept} traces kept, {lost}")
 
     def _read_file(self, opened: Opened, name: str) -> Iterator[Traces]:
         if opened.format == "rsf":
@@ -162,10 +192,12 @@ class Source:
             self.count += len(block)
             if before:
                 block = block.replace(numbers=block.numbers + before)
-                if opened.format == "seg2":  # it has no trace numbers of its own
+                if opened.format in ("seg2", "segd"):  # they have no trace numbers of their own
                     block = block.with_words(tracl=block.numbers)
             yield block
-        if self.count == before:
+        if self.count == before and self.options.salvage and len(self.files) > 1:
+            self._passed.append(name)
+        elif self.count == before:
             raise DataError(f"{name} holds no traces; check that it was copied whole")
 
     def __iter__(self) -> Iterator[Traces]:

@@ -127,7 +127,8 @@ def open_writer(
 
         # A mere conversion gives the text header back as it came.
         history = None if program in ("sxlib", "sxconvert") and not like else program
-        return SegyWriter(file, endian or "big", opened, warn, history, per_trace)
+        same_count = per_trace == 1 and bool(source and opened and source.expected == (opened.count or -1))
+        return SegyWriter(file, endian or "big", opened, warn, history, same_count)
     from .formats.array_writers import NpyWriter, RsfWriter
 
     if to == "npy":

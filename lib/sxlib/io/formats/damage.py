@@ -26,6 +26,11 @@ def cut_short(stream: ByteStream, rest: int, stride: int, done: int) -> DataErro
     )
 
 
+def lost_traces(name: str, lost: int, kept: int) -> str:
+    """Return the warning for what ``salvage=1`` has skipped."""
+    return f"{name}: {lost} damaged trace{'s' * (lost > 1)} lost, {kept} whole traces kept"
+
+
 def is_sparse(header: bytes) -> bool:
     """Tell whether 240 bytes are half zeros, as nearly all headers are, and samples and text are not."""
     return len(header) == HEADER_BYTES and 2 * header.count(0) >= HEADER_BYTES

@@ -24,6 +24,7 @@ from .damage import (
     SAMPLING,
     cut_short,
     is_sparse,
+    lost_traces,
     new_length,
     next_header,
     skip_to_header,
@@ -99,10 +100,7 @@ class Records:
             if sure < len(records) and not (yield from self._look_closer()):
                 break
         if self._lost:
-            self.options.warn(
-                f"{self.stream.name}: {self._lost} damaged trace{'s' * (self._lost > 1)} lost, "
-                f"{self._done} whole traces kept"
-            )
+            self.options.warn(lost_traces(self.stream.name, self._lost, self._done))
 
     def _take(self, most: int) -> Array:
         stream, stride = self.stream, self.layout.stride

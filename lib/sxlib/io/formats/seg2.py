@@ -12,6 +12,7 @@ from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream, integer
 from sxlib.io.traces import Traces
 
+from .damage import lost_traces
 from .layout import Layout, from_twenty_bits, ordered
 from .opened import Opened, Survey
 from .seg2_strings import Record, Strings, number, parse_strings
@@ -66,7 +67,9 @@ def _trace(
     head = _take(stream, _FIXED_BYTES, what).tobytes()
     size, ns, code = integer(head, 3, 2, order), integer(head, 9, 4, order), head[12]
     if overlaps or integer(head, 1, 2, order) != _TRACE_ID or size < _FIXED_BYTES:
-        raise DataError(f"{stream.name}: the SEG-2 header of trace {count} is damaged; copy the file again")
+        raise DataError(
+            f"{stream.name}: the SEG-2 header of trace {count} is damaged; give salvage=1 to skip it"
+        )
     if code not in _KINDS and code != _PACKED:
         raise DataError(
             f"{stream.name}: trace {count} has the unknown SEG-2 sample format {code}; export it again"
@@ -86,6 +89,18 @@ def _trace(
     return strings, samples
 
 
+def _starts_trace(stream: ByteStream, order: str, skip: int = 0) -> bool:
+    """Tell whether a trace starts `skip` bytes on, or the stream ends too soon to say."""
+    mark = stream.peek(2, skip)
+    return len(mark) < 2 or integer(mark, 1, 2, order) == _TRACE_ID
+
+
+def _check_not_shifted(stream: ByteStream, order: str, later: list[int], count: int) -> None:
+    """Refuse a trace that no header follows, unless the one after that is in its place."""
+    if not (later and _starts_trace(stream, order, later[0] - stream.offset)):
+        raise DataError(f"{stream.name} has lost bytes at trace {count}; copy it again, or give salvage=1")
+
+
 def _next_file(stream: ByteStream, options: ReadOptions) -> str | None:
     """Move past any padding to a further file, and return its byte order."""
     ahead = stream.peek(_MOST_PADDING)
@@ -100,22 +115,31 @@ def _next_file(stream: ByteStream, options: ReadOptions) -> str | None:
 def _blocks(
     stream: ByteStream, order: str, places: list[int], strings: Strings, options: ReadOptions, survey: Survey
 ) -> Iterator[Traces]:
-    counter = itertools.count(1)
+    count = 0
     while True:
         record = Record(stream.name, strings, survey, options.warn)
         held: list[tuple[int, Strings, Floats]] = []
-        for place, count in zip(places, counter, strict=False):
+        lost = 0
+        for channel, (place, following) in enumerate(itertools.zip_longest(places, places[1:]), 1):
             try:
-                own, samples = _trace(stream, order, place, count, options)
+                own, samples = _trace(stream, order, place, count + 1, options)
+                if following == stream.offset and not _starts_trace(stream, order):
+                    _check_not_shifted(stream, order, places[channel + 1 :], count + 1)
             except DataError:
-                yield from record.traces(held)
-                raise
-            held.append((count, own, samples))
+                if not options.salvage:
+                    yield from record.traces(held)
+                    raise
+                lost += 1
+                continue
+            count += 1
+            held.append((count, {"CHANNEL_NUMBER": str(channel)} | own, samples))
             if len(held) * len(samples) >= _BLOCK_SAMPLES:
                 yield from record.traces(held)
                 held = []
         yield from record.traces(held)
-        if not (following := _next_file(stream, options)):
+        if lost:
+            options.warn(lost_traces(stream.name, lost, len(places) - lost))
+        if not (further := _next_file(stream, options)):
             return
-        order = following
+        order = further
         places, strings = _descriptor(stream, order, options)

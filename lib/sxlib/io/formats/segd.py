@@ -16,6 +16,7 @@ from sxlib.io.plumbing.bytestream import ByteStream
 from sxlib.io.traces import Traces
 
 from . import segd_header as segd
+from .damage import lost_traces
 from .layout import Layout, from_twenty_bits
 from .opened import BLOCK_BYTES, Opened
 from .segd_header import BLOCK, TRACE_HEADER, ChannelSet, Record, binary, decimal
@@ -36,6 +37,7 @@ class _Trace(NamedTuple):
     kind: ChannelSet
     extensions: list[bytes]
     samples: Floats
+    place: int = 0  # in its record
 
 
 def open_segd(stream: ByteStream, options: ReadOptions) -> Opened:
@@ -98,10 +100,11 @@ def _trace(
     ns = next((ns for ns in lengths if ns > 0 and _is_boundary(stream, record, lead + _size(record, ns))), 0)
     after = stream.peek(1 + BLOCK, lead + _size(record, max(lengths[0], 1)) - 1)
     short, unfollowed = not after, not ns and len(after) > BLOCK and not last
-    if short or unfollowed or lengths[0] < 0:
+    if short or unfollowed:
         state = "cut short" if short else "damaged"
         raise DataError(
-            f"{stream.name} is {state} at trace {number}, after {number - 1} whole traces; copy it again"
+            f"{stream.name} is {state} at trace {number}, after {number - 1} whole traces; "
+            "give salvage=1 to go on without it"
         )
     ns = ns or max(lengths[0], 1)
     body = stream.read(lead + _size(record, ns))[lead:]
@@ -112,8 +115,8 @@ def _trace(
     return _Trace(number, decimal(head, 5, 2, binary(blocks, 22, 3)), head[11], kind, extensions, samples)
 
 
-def _as_traces(record: Record, run: list[_Trace], before: int) -> Traces:
-    """Return traces of one sampling, of a record that follows `before` traces."""
+def _as_traces(record: Record, run: list[_Trace]) -> Traces:
+    """Return some traces of a record, of one sampling."""
     first = run[0]
     trids = [segd.sensor_trid(each.extensions) if each.kind.trid == 1 else each.kind.trid for each in run]
     stations = [segd.station(each.extensions) for each in run]
@@ -123,7 +126,7 @@ def _as_traces(record: Record, run: list[_Trace], before: int) -> Traces:
         [each.kind.start for each in run],
         first.number,
         fldr=record.number,
-        tracf=[each.number - before for each in run],
+        tracf=[each.place for each in run],
         cdpt=[each.channel for each in run],
         ep=record.point,
         trid=np.where([each.edit in _ZEROED and not each.samples.any() for each in run], headers.DEAD, trids),
@@ -147,33 +150,69 @@ def _as_traces(record: Record, run: list[_Trace], before: int) -> Traces:
     return traces
 
 
+def _skip_damage(stream: ByteStream, record: Record, start: bytes) -> int:
+    """Move on to the next trace header with this `start`, or the next record. Return the bytes passed."""
+    begin = stream.offset
+    stream.skip(1)
+    pattern = re.compile(
+        re.escape(start) + b"|(?=.." + re.escape(bytes.fromhex(str(record.code))) + b")", re.DOTALL
+    )
+    while len(ahead := stream.peek(_MOST_PADDING + BLOCK)) > BLOCK:
+        for at in (match.start() for match in pattern.finditer(ahead)):
+            head = ahead[at : at + BLOCK]
+            if is_general_header(head) or (_set_of(record, head) and head[4:6].hex().isdigit()):
+                stream.skip(at)
+                return stream.offset - begin
+        stream.skip(len(ahead) - BLOCK)
+    stream.skip(BLOCK)
+    return stream.offset - begin
+
+
+def _traces(stream: ByteStream, record: Record, before: int, options: ReadOptions) -> Iterator[_Trace]:
+    """Yield the traces of a record that follows `before` traces. Nodes may have more than they state."""
+    stated, start = sum(each.channels for each in record.sets.values()), stream.peek(3)
+    done = lost = stride = 0
+    while not (record.trailers and done + lost >= stated):
+        begin = stream.offset
+        try:
+            trace = _trace(stream, record, before + done + 1, done + lost + 1 >= stated, options)
+            if not trace and done + lost < stated and not is_general_header(stream.peek(BLOCK)):
+                raise DataError(
+                    f"{stream.name} is cut short or damaged: its SEG-D record has {done} of {stated} traces; "
+                    "give salvage=1 to go on without the rest"
+                )
+        except DataError:
+            if not options.salvage:
+                raise
+            gap = _skip_damage(stream, record, start)
+            lost += max(1, round(gap / (stride or gap))) if gap else stated - done - lost
+            continue
+        if not trace:
+            break
+        done, stride = done + 1, stream.offset - begin
+        yield trace._replace(place=done + lost)
+    if lost:
+        options.warn(lost_traces(f"{stream.name}, record {record.number}", lost, done))
+
+
 def _blocks(stream: ByteStream, record: Record, options: ReadOptions) -> Iterator[Traces]:
     done = 0
     while True:
         held: list[_Trace] = []
-        before, failure = done, None
-        stated = before + sum(each.channels for each in record.sets.values())
-        while True:
-            try:
-                trailing = record.trailers and done >= stated
-                trace = None if trailing else _trace(stream, record, done + 1, done + 1 >= stated, options)
-            except DataError as error:
-                trace, failure = None, error
-            full = held and len(held) * held[0].samples.nbytes > BLOCK_BYTES
-            if held and (full or not trace or _sampling(trace) != _sampling(held[0])):
-                yield _as_traces(record, held, before)
-                held = []
-            if not trace:
-                break
-            if not record.gps_zero:
-                record = record._replace(gps_zero=segd.clock(record, trace.extensions))
-            held.append(trace)
-            done += 1
-        if failure or (done < stated and not is_general_header(stream.peek(BLOCK))):
-            raise failure or DataError(
-                f"{stream.name} is cut short or damaged: its SEG-D record has {done - before} of "
-                f"{stated - before} traces; copy it again"
-            )
+        try:
+            for trace in _traces(stream, record, done, options):
+                full = len(held) * trace.samples.nbytes > BLOCK_BYTES
+                if held and (full or _sampling(trace) != _sampling(held[0])):
+                    yield _as_traces(record, held)
+                    held = []
+                if not record.gps_zero:
+                    record = record._replace(gps_zero=segd.clock(record, trace.extensions))
+                held.append(trace)
+                done += 1
+        except DataError:
+            yield from [_as_traces(record, held)] if held else ()
+            raise
+        yield from [_as_traces(record, held)] if held else ()
         stream.skip(BLOCK * record.trailers)
         ahead = stream.peek(_MOST_PADDING)
         zeros = len(ahead) - len(ahead.lstrip(b"\0"))  # a record's number may start with two more

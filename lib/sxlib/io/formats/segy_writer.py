@@ -32,14 +32,14 @@ class SegyWriter(Writer):
         opened: Opened | None,
         warn: Callable[[str], None],
         history: str | None = None,
-        per_trace: float | None = 1,
+        same_count: bool = False,
     ) -> None:
         super().__init__(file)
         self._order = order
         self._given = opened if opened and opened.format == "segy" else None
         self._warn = warn
         self._history = history
-        self._same_count = per_trace == 1 and bool(opened and opened.count)
+        self._same_count = same_count
         self._sampling: tuple[int, float] | None = None
 
     def write(self, traces: Traces) -> None:

@@ -29,6 +29,17 @@ def _cell(value: Any) -> Any:
     return value
 
 
+def _lines(rows: Iterable[Sequence[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
+    return text.getvalue().replace("\r\n", "\n").encode("utf-8", "replace")
+
+
+def csv_text(*columns: Any) -> bytes:
+    """Return what ``write_columns`` would write, so that a worker can prepare it."""
+    return _lines(zip(*(c.tolist() if hasattr(c, "tolist") else c for c in columns), strict=True))
+
+
 class TableWriter(contextlib.ExitStack):
     """A CSV file. Numbers keep seven decimals, NaN and None are empty, and text stays text."""
 
@@ -39,13 +50,11 @@ class TableWriter(contextlib.ExitStack):
 
     def write_rows(self, rows: Iterable[Sequence[Any]]) -> None:
         """Append rows."""
-        text = io.StringIO()
-        csv.writer(text).writerows([_cell(value) for value in row] for row in rows)
-        self._file.write(text.getvalue().replace("\r\n", "\n").encode("utf-8", "replace"))
+        self._file.write(_lines(rows))
 
-    def write_columns(self, *columns: Any) -> None:
-        """Append rows given as one array or list per column."""
-        self.write_rows(zip(*(c.tolist() if hasattr(c, "tolist") else c for c in columns), strict=True))
+    def write_columns(self, *columns: Any, text: bytes | None = None) -> None:
+        """Append rows given as one array or list per column. `text` is their `csv_text`, if that is ready."""
+        self._file.write(csv_text(*columns) if text is None else text)
 
 
 class Table(contextlib.ExitStack):
@@ -79,10 +88,10 @@ class Table(contextlib.ExitStack):
         if self and (columns := list(zip(*rows, strict=True))):
             self.write_columns(*columns)
 
-    def write_columns(self, *columns: Any) -> None:
-        """Append rows given as one array or list per column."""
+    def write_columns(self, *columns: Any, text: bytes | None = None) -> None:
+        """Append rows given as one array or list per column. `text` is their `csv_text`, if that is ready."""
         for file in self._files:
-            file.write_columns(*columns)
+            file.write_columns(*columns, text=text)
         if self._kept is not None and len(columns[0]):
             self._kept.append([_column(values) for values in columns])
 
