@@ -7,24 +7,23 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import Table, has_data, no_data, shell
+from benchmarks.harness import DATA, Table, has_data, no_data, shell
+from sxlib import dsp, io, synth
+from sxlib.picking.micro import Event, find_events
 
 Rows = list[dict[str, str]]
 
-HOUR = "sxsynth mode=micro length=3600 events=100 snr=3"
+HOUR = "sxsynth mode=micro length=3600 events=100 peaksnr=3"
 METHODS = ("auto", "esm", "mam", "mbkm")
 VARIANTS = (
-    "snr=2",
-    "snr=6",
-    "snr=20",
-    "snr=6 levels=4",
-    "snr=3 levels=20 spacing=50",
-    "snr=6 frequency=35 dt=0.002",
-    "snr=6 frequency=300 dt=0.0005 wavelet=damped",
-    "snr=6 band=40,160",
-    "snr=6 noisy=2,7,8,9",
+    "peaksnr=2",
+    "peaksnr=20",
+    "peaksnr=6 levels=4",
+    "peaksnr=3 levels=20 spacing=50",
+    "peaksnr=6 frequency=300 dt=0.0005 wavelet=damped",
+    "peaksnr=6 noisy=2,7,8,9",
 )
-COLUMNS = ("Found", "False", "Split", "P and S", "Misnamed", "Time error (ms)", "Azimuth error (°)")
+COLUMNS = ("Found", "False", "P and S", "A wrong phase", "Time error (ms)", "Azimuth error (°)")
 
 
 def _events(path: Path) -> list[Rows]:
@@ -45,76 +44,99 @@ def _score(events: list[Rows], truth: list[Rows]) -> list[object]:
     """Return the cells of `COLUMNS`."""
     times = np.array([[float(row["time"]) for row in rows] for rows in truth]).reshape(len(truth), 2, -1)
     found, errors, turns = set(), [], []
-    false = split = both = misnamed = 0
+    false = both = misnamed = 0
     for rows in events:
         levels = [(int(row["trace"]) - 1) // 3 % times.shape[2] for row in rows]
         misfit = np.abs(times[:, :, levels] - [float(row["time"]) for row in rows])
         typical = np.median(misfit.min(axis=1), axis=1)
         true = int(typical.argmin())
         if typical[true] > 0.02 or true in found:
-            false, split = false + (typical[true] > 0.02), split + (typical[true] <= 0.02)
+            false += 1
             continue
         found.add(true)
         errors += misfit[true].min(axis=0).tolist()
-        named = [
-            row["phase"] == "PS"[phase] for row, phase in zip(rows, misfit[true].argmin(axis=0), strict=True)
-        ]
-        misnamed += sum(named) < 0.75 * len(named)
-        both += len({row["phase"] for row in rows}) == 2
+        phases = np.array(["PS".index(row["phase"] or "P") for row in rows])
+        own = misfit[true, phases, np.arange(len(rows))]
+        right = [np.median(own[phases == phase]) < 0.01 for phase in set(phases.tolist())]
+        both, misnamed = both + (sum(right) == 2), misnamed + (not all(right))
         if rows[0]["azimuth"]:
             turns.append(
                 abs((float(rows[0]["azimuth"]) - float(truth[true][0]["azimuth"]) + 180) % 360 - 180)
             )
-    phases = [both, misnamed] if events and events[0][0]["phase"] else ["", ""]
-    return [len(found), false, split, *phases, _median(errors, 1000), _median(turns)]
+    named = [both, misnamed] if events and events[0][0]["phase"] else ["", ""]
+    return [len(found), false, *named, _median(errors, 1000), _median(turns)]
 
 
-def _field_cells(events: list[Rows]) -> list[object]:
-    if len(events) != 1 or not events[0][0]["phase"]:
-        return [len(events), "", ""]
-    p, s = ({r["trace"]: float(r["time"]) for r in events[0] if r["phase"] == phase} for phase in "PS")
-    pairs = np.array([(p[trace], s[trace]) for trace in p if trace in s])
-    if len(pairs) < 3:
-        return [1, len(pairs), ""]
-    line = np.polyval(np.polyfit(pairs[:, 0], pairs[:, 1], 1), pairs[:, 0])
-    return [1, len(pairs), np.count_nonzero(np.abs(pairs[:, 1] - line) < 0.005)]
+def _agreement(events: list[Event], times: np.ndarray, within: float) -> list[object]:
+    """Return the number of events, of picks, and of those near the (phases, levels) `times`."""
+    misfits = [e.times - times[["PS".index(phase) for phase in e.phases], e.levels] for e in events]
+    return [len(events), sum(map(len, misfits)), sum(int((np.abs(each) < within).sum()) for each in misfits)]
 
 
-def _field(folder: Path) -> Table:
-    title = "Field events"
-    if not has_data("microseismic/event1.su", "microseismic/event3.su"):
+def _field() -> Table:
+    title, records = "Field events under added noise", {"event1": 3, "event3": 3, "forge-das": 1}
+    if not has_data(*(f"microseismic/{name}.su" for name in records)):
         return no_data(title)
-    rows = [
-        [name, method, *_field_cells(_pick(folder, f"$DATA/microseismic/{name}.su", method)), target]
-        for name, levels in (("event1", 18), ("event3", 14))
-        for method, target in zip(METHODS, (f"1 event, {levels} levels", "", "", ""), strict=True)
-    ]
+    rows = []
+    for name, nc in records.items():
+        traces = io.read(DATA / f"microseismic/{name}.su")
+        samples = traces.samples.reshape(-1, nc, traces.ns)
+        clean, times = find_events(samples, traces.dt), np.full((2, len(samples)), np.nan)
+        times[["PS".index(phase) for phase in clean[0].phases], clean[0].levels] = clean[0].times
+        noise = np.median(samples.std(axis=-1)) * synth.endless_noise(
+            samples.shape, 0, traces.dt, 20, None, 5
+        )
+        noisy = (_agreement(find_events(samples + k * noise, traces.dt), times, 0.005) for k in (0.5, 1, 2))
+        cells = (
+            f"{near} of {picks}" + f" ({events} events)" * (events != 1) for events, picks, near in noisy
+        )
+        rows.append([name, len(samples), len(clean), len(clean[0].times), *cells])
     return Table(
         title,
-        ["Record", "Method", "Events", "Levels with P and S", "Of those, on the line", "Target"],
+        ["Record", "Levels", "Events", "Picks", "Noise 0.5", "Noise 1", "Noise 2"],
         rows,
-        "Two downhole records of 20 levels, one event in each, from the GitHub repository "
-        "ZhenyunJiang/fcm-aic_wave_arrival_picker; `sxpick mode=micro` with defaults. We have no reference "
-        "picks. `auto` picks every live level, so the check is how many S times lie within 5 ms of one line "
-        "in the P times (Wadati's diagram).",
+        "Two geophone records (ZhenyunJiang/fcm-aic_wave_arrival_picker) and one of a fibre at Utah FORGE "
+        "(aaspip/data), each with one event. There are no reference picks. We add noise, in multiples of the "
+        "median trace's RMS, and count the picks that stay within 5 ms of the clean ones. All three records "
+        "guided the method.",
+    )
+
+
+def _fibre() -> Table:
+    rows, random, dt, ns = [], np.random.default_rng(11), 0.0005, 1600
+    for peak in (0, 2, 10):
+        totals = np.zeros(3, int)
+        for _ in range(5):
+            away, along = random.uniform(150, 600), np.arange(1000) - random.uniform(-200, 1200)
+            path = np.hypot(away, along)
+            times = 0.1 + np.array([path / 4500, path / 2600]) - path.min() / 4500
+            sizes = np.array([along**2, 4 * along * away]) / path**3
+            strain = synth.place_wavelets(times.T, sizes.T / np.abs(sizes).max(), ns, dt, 100, "damped")
+            common = random.normal(size=ns) * (1 + 40 * (random.random(ns) < 0.005))
+            noise = dsp.box_smooth(random.normal(size=(1000, ns)), 1, 0) * 3**0.5
+            record = peak * strain + noise + common * random.normal(1, 0.2, (1000, 1))
+            totals += _agreement(find_events(record[:, None], dt), times, 0.005)  # type: ignore[arg-type]
+        rows.append([peak, *totals.tolist()])
+    return Table(
+        "A generated fibre",
+        ["Peak over noise", "Events", "Picks", "Within 5 ms"],
+        rows,
+        "Five sources beside 1,000 channels, so 10,000 true times, with common-mode noise and flat spikes.",
     )
 
 
 def measure(folder: Path) -> Iterator[Table]:
-    yield _field(folder)
+    yield _field()
 
     shell(f"{HOUR} times=true.csv > array.su", folder)
     truth = _events(folder / "true.csv")
     yield Table(
         "An hour of weak events",
         ["Method", *COLUMNS],
-        [["Target", "95", "at most 1", *[""] * 5]]
-        + [[method, *_score(_pick(folder, "array.su", method), truth)] for method in METHODS],
-        f"`{HOUR}`: 8 levels, and each event's peak on its strongest trace is three times the noise RMS. "
-        "P is up to three times weaker than S. An event is found if its median pick is within 20 ms of a "
-        "true time, and split if it is reported again. Misnamed events have the wrong phase on over a "
-        "quarter of their picks. Errors are medians, over the events that have a value. The published "
-        "methods have their published parameters.",
+        [[method, *_score(_pick(folder, "array.su", method), truth)] for method in METHODS],
+        f"`{HOUR}`: 8 levels, and P up to three times weaker than S. Other seeds guided the method. An event "
+        "is found if its median pick is within 20 ms of a true time, and a phase is right within 10 ms. "
+        "Errors are medians. The last three methods are Sabbione's (2012), with his parameters.",
     )
 
     rows = []
@@ -127,5 +149,6 @@ def measure(folder: Path) -> Iterator[Table]:
         "Other arrays, frequencies and noise",
         ["Recording", *COLUMNS, "Found by MAM"],
         rows,
-        "`method=auto` on `sxsynth mode=micro length=50 events=20 seed=1`, with these parameters.",
+        "The default on `sxsynth mode=micro length=50 events=20 seed=1`, with these parameters.",
     )
+    yield _fibre()

@@ -9,7 +9,7 @@ SECONDS = 600
 
 
 def measure(folder: Path) -> Iterator[Table]:
-    shell(f"sxsynth mode=micro length={SECONDS} events=17 snr=5 > array.su", folder)
+    shell(f"sxsynth mode=micro length={SECONDS} events=17 peaksnr=5 > array.su", folder)
     shell("sxsynth mode=micro length=1 events=1 > one.su", folder)
     for method in ("auto", "mam"):
         shell(f"sxpick mode=micro method={method} one.su > /dev/null", folder)

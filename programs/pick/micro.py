@@ -1,11 +1,12 @@
-"""Detect and pick microseismic events on a downhole array.
+"""Detect and pick microseismic events on a downhole array or a fibre.
 
     sxpick mode=micro nc=3 picks=events.csv plot=qc.png < array.su > picked.su
 
 An event too weak to see on one trace still crosses the array on a smooth curve, with one waveform.
-The default method searches every frequency band for such curves, joins each P to its S, picks every
-level near the fitted hyperbola, and takes the source's azimuth from the P hodograms. A channel that
-is always noisy gets no vote. Give the levels in their order along the well.
+The default method searches every frequency band for such curves, joins each P to its S, picks the
+levels that show the wave, and takes the source's azimuth from the P hodograms. Over 100 close levels
+are taken as a fibre, and searched by stacks of adjacent channels. Noise that comes to all levels at
+once gives no event. Give the levels in their order along the well.
 
 method=esm, mam or mbkm is Sabbione's (2012): each trace is picked alone, and an event is declared
 where half the traces of one component have a pick within a flat window. It needs clear arrivals
@@ -31,7 +32,7 @@ class Parameters:
     nc: int | None = parameter(
         None, "components per level", least=1, most=3, auto="from channel codes or trid"
     )
-    key: str = parameter("fldr", "header word that tells records apart")
+    key: str = parameter("fldr", "header words that tell records apart")
     continuous: bool | None = parameter(
         None, "each record starts where the last ended", auto="from the headers"
     )
@@ -46,7 +47,12 @@ class Parameters:
         auto="20 to half of Nyquist; none",
     )
     slope: float | None = parameter(
-        None, "auto: largest moveout between adjacent levels", unit="s", above=0, most=10, auto="0.05"
+        None,
+        "auto: largest moveout between adjacent levels",
+        unit="s",
+        above=0,
+        most=10,
+        auto="0.05; on a fibre, by period",
     )
     lag: float = parameter(1.0, "auto: longest time from P to S", unit="s", above=0, most=60)
     window: float = parameter(0.05, "esm, mam, mbkm: the sliding window", unit="s", above=0, most=60)
