@@ -111,7 +111,8 @@ class Work(contextlib.ExitStack):
             )
         self.callback(results.close)
         for done, pair in enumerate(results, 1):
-            source = self._sources[0] if self._sources else None
+            passes = [each for each in self._sources if each.files == self._sources[0].files]
+            source = passes[-1] if passes else None  # a job may read its input more than once
             self._progress.show(source.count if source else done, source.expected if source else None)
             yield pair
 
