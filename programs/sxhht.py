@@ -1,17 +1,20 @@
-"""Split traces into intrinsic modes, and measure thin beds and attenuation.
+"""Measure thin beds and attenuation, and split traces into modes or frequencies.
 
-    sxhht < line.su > thin.su
+    sxhht plot=thin.png < line.su > thin.su
+    sxhht frequencies=15,30,50 plot=blend.png < line.su > bands.su
     sxhht attr=imf nimf=6 plot=modes.png < line.su > modes.su
-    sxhht attr=filter keep=2,3 < line.su > filtered.su
 
 Sifting peels a trace into modes, fastest first, each with one amplitude and one frequency at a time
-(Huang et al., 1998). No window is chosen, so nothing is smeared, but neighbouring traces may split
-differently: method=ceemdan is slower and steadier. For each input trace, attr= writes
+(Huang et al., 1998). Plain sifting splits neighbouring traces differently; method=masked gives all of
+them the same octaves. For each input trace, attr= writes
 
   maxamp, maxfreq     the strongest component; below an eighth of a wavelength its amplitude follows
                       the thickness of a bed
   minamp, minfreq     the weakest; meanamp, meanfreq: the mean
   thinbed             Taner's indicator, local mean frequency less instantaneous frequency
+  bands               one trace for each of frequencies=; plot= blends three as red, green and blue
+  q, attenuation      interval Q, or 1/Q, smoothed along the line; qerror: the standard error of 1/Q
+  dispersion          the trace with its dispersion taken out
   imf                 nimf modes and then the residue, which sum to the input
   filter              the sum of the modes in keep=
   amp, phase, freq    one trace per mode; phase is in degrees and frequency in Hz
@@ -19,8 +22,6 @@ differently: method=ceemdan is slower and steadier. For each input trace, attr= 
   marginal            the spectrum summed over time, as a trace of nf frequencies
   stationarity        likewise; 0 is steady
   orthogonality       one sample; 0 is orthogonal
-  q, attenuation      Q, or 1/Q, from the top down to each sample
-  dispersion          the trace with its dispersion taken out
 """
 
 from __future__ import annotations
@@ -32,19 +33,26 @@ from sxlib import cli, hht
 from sxlib.cli import parameter
 
 Attribute = Literal[
-    "maxamp", "maxfreq", "minamp", "minfreq", "meanamp", "meanfreq", "thinbed",
+    "maxamp", "maxfreq", "minamp", "minfreq", "meanamp", "meanfreq", "thinbed", "bands",
     "imf", "filter", "amp", "phase", "freq",
     "spectrum", "marginal", "stationarity", "orthogonality",
-    "q", "attenuation", "dispersion",
+    "q", "attenuation", "qerror", "dispersion",
 ]  # fmt: skip
 Transform = Literal["hht", "stft", "gabor", "morlet", "s", "wigner"]
 
 
 @dataclass(frozen=True)
 class Parameters:
-    attr: Attribute = parameter("maxamp", "what to write")
-    method: Literal["emd", "eemd", "ceemdan"] = parameter("emd", "decomposition")
-    nimf: int | None = parameter(None, "number of modes", least=1, most=32, auto="7 for 1,000 samples")
+    attr: Attribute | None = parameter(None, "what to write", auto="maxamp; bands with frequencies=")
+    method: Literal["masked", "emd", "eemd", "ceemdan"] | None = parameter(
+        None, "decomposition", auto="masked for max, min and mean attributes, else emd"
+    )
+    nimf: int | None = parameter(
+        None, "number of modes", least=1, most=32, auto="7 for 1,000 samples; masked: to fill the band"
+    )
+    maskfreq: float | None = parameter(
+        None, "masked: the highest mask", unit="Hz", least=1e-6, auto="from the data"
+    )
     keep: tuple[int, ...] = parameter((), "use only these modes; nimf + 1 is the residue", least=1, most=33)
     stop: Literal["sd", "snumber"] = parameter("sd", "end a mode by its change, or by its count of extrema")
     tolerance: float = parameter(
@@ -63,10 +71,12 @@ class Parameters:
     normalize: bool = parameter(False, "divide each mode by its envelope before the Hilbert transform")
     derivative: Literal["gauss", "moller", "central"] = parameter("gauss", "derivative of the phase")
     sigma: float = parameter(1.5, "derivative=gauss: standard deviation", unit="samples", above=0, most=1000)
-    transform: Transform = parameter("hht", "time-frequency transform behind spectra and thin-bed attributes")
+    transform: Transform | None = parameter(
+        None, "time-frequency transform behind spectra and thin-bed attributes", auto="hht; morlet for bands"
+    )
     window: float | None = parameter(
         None, "window of stft, gabor, wigner, thinbed and spectral ratios", unit="s", above=0,
-        auto="3 dominant periods; 16 for ratios",
+        auto="3 dominant periods; about 16 for Q",
     )  # fmt: skip
     fmin: float | None = parameter(None, "lowest frequency", unit="Hz", least=0, auto="0, or from the data")
     fmax: float | None = parameter(
@@ -75,10 +85,21 @@ class Parameters:
     nf: int | None = parameter(
         None, "number of frequencies", least=2, most=10000, auto="101 in spectra, else 41"
     )
-    estimator: Literal["ratio", "inversion"] = parameter(
-        "ratio", "Q by spectral ratios, or wavelet by wavelet"
+    frequencies: tuple[float, ...] = parameter(
+        (), "bands: the frequencies, or three from the data", unit="Hz", least=1e-6
     )
-    gate: tuple[float, float] | None = parameter(None, "estimator=ratio: times to use", unit="s", auto="all")
+    time: float | None = parameter(None, "bands: draw a cube's time slice", unit="s", auto="a section")
+    stabilizer: float = parameter(
+        0.2, "thinbed: damping where the envelope is weak; 0 is as published", least=0, most=100
+    )
+    estimator: Literal["interval", "ratio", "inversion"] = parameter(
+        "interval", "Q of an interval; from the top down, trace by trace; wavelet by wavelet"
+    )
+    interval: float | None = parameter(
+        None, "length over which Q is fitted", unit="s", above=0, auto="40% of a trace"
+    )
+    radius: int = parameter(25, "interval Q: traces averaged to each side", least=0, most=1000)
+    gate: tuple[float, float] | None = parameter(None, "times used for Q", unit="s", auto="all")
     rescale: bool = parameter(True, "estimator=inversion: map each wavelet's frequencies to [1, 2]")
     q: float | None = parameter(None, "attr=dispersion: the Q to correct for", least=1, auto="measured")
     fref: float | None = parameter(

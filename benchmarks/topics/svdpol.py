@@ -1,130 +1,105 @@
-"""Ground-roll removal: what sxsvdpol recovers, and what it spares."""
+"""Ground-roll removal: what sxsvdpol recovers, and what it spares.
 
-import itertools
+Each cell is the energy of the reflections over that of the error in dB, and then the share of their amplitude
+that is kept. Every method runs on its defaults; the high-pass corner is chosen with the answer in hand.
+"""
+
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import DATA, Table, has_data, no_data, shell
-from sxlib import dsp, io, polarization
+import sxlib
+from benchmarks.elastic import random_site
+from benchmarks.harness import DATA, Table, has_data, no_data
+from sxlib import dsp, io, polarization, synth
 from sxlib.arrays import Floats
 
-_MEASURE = "Figures are the energy of the body waves over that of the error, in dB, on all components."
-_MODELS = {
-    "Rayleigh waves": "",
-    "Two components": "nc=2",
-    "With Love waves": "love=1",
-    "Slow and low": "velocity=150,350 rollfrequency=7",
-    "Fast and high": "velocity=600,1100 rollfrequency=14 frequency=40",
-    "Overlapping bands": "rollfrequency=15 frequency=25",
-    "Deep survey": "dt=0.004 dx=40 rollfrequency=5 frequency=18",
-    "Engineering survey": "dt=0.0005 dx=3 velocity=150,300 rollfrequency=35 frequency=100",
-    "Weak ground roll": "rayleigh=1",
-    "Strong ground roll": "rayleigh=50",
-    "Uneven ellipses": "scatter=0.2",
-    "With an overtone": "overtone=0.5",
-    "With converted waves": "converted=0.7",
-    "All complications at once": "love=0.7 overtone=0.4 scatter=0.15 converted=0.5 direct=3 spread=split",
-}
+DT = 0.002
+_COLUMNS = ("Input", "Best high-pass", "`svd`", "`tf`", "`array`", "`array`, vertical alone")
+_FILES = ("elastic", "elastic-reflections", "model", "model-reflections", "fortworth", "fortworth-elastic")
 
 
-def _read(path: Path) -> tuple[Floats, float]:
-    traces = io.read(path)
-    return traces.samples.reshape(-1, len(set(traces.headers["trid"])), traces.ns).astype(float), traces.dt
+def _read(name: str, nc: int = 2) -> Floats:
+    traces = io.read(DATA / f"groundroll/{name}.su")
+    return traces.samples.reshape(-1, nc, traces.ns).astype(float)
 
 
-def _filtered(path: Path, words: str, folder: Path) -> Floats:
-    shell(f"sxsvdpol {words} < '{path}' > out.su", folder)
-    return _read(folder / "out.su")[0]
+def _scores(noisy: Floats, answer: Floats, offsets: Floats | None, where: Floats | float = 1.0) -> list[str]:
+    def score(result: Floats) -> tuple[float, float]:
+        truth = answer[:, : result.shape[1]]
+        energy, error = np.sum(where * truth**2), np.sum(where * (result - truth) ** 2)
+        return 10 * np.log10(energy / error), np.sum(where * result * truth) / energy
 
-
-def _decibels(result: Floats, answer: Floats) -> float:
-    return round(float(10 * np.log10(np.sum(answer**2) / np.sum((result - answer) ** 2))), 1)
-
-
-def _best_high_pass(noisy: Floats, answer: Floats, dt: float) -> float:
-    corners = dsp.dominant_frequency(answer[:, 0], dt) * np.geomspace(0.35, 1.6, 14)
-    return max(_decibels(dsp.bandpass(noisy, dt, corner, order=6), answer) for corner in corners)
-
-
-def _reference(folder: Path) -> Table:
-    title = "The reference model"
-    if not has_data("groundroll/model.su", "groundroll/model-reflections.su"):
-        return no_data(title)
-    model, reflections = DATA / "groundroll/model.su", DATA / "groundroll/model-reflections.su"
-    (noisy, dt), (answer, _) = _read(model), _read(reflections)
-    best, cutoff, window = max(
-        (_decibels(noisy - polarization.svd_filter(noisy, dt, cutoff=c, window=w).noise, answer), c, w)
-        for c, w in itertools.product((22, 24, 26, 28), (0.1, 0.2))
-    )
-    changed = np.sum((_filtered(reflections, "", folder) - answer) ** 2) / np.sum(answer**2)
-    rows = [
-        ("Input", _decibels(noisy, answer), ""),
-        ("Best high-pass", _best_high_pass(noisy, answer, dt), ""),
-        ("`sxsvdpol`", _decibels(_filtered(model, "", folder), answer), "at least 12"),
-        ("`method=svd`", _decibels(_filtered(model, "method=svd", folder), answer), ""),
-        (f"`method=svd cutoff={cutoff} window={window}`, the best of eight", best, "at least 8"),
-        ("`sxsvdpol` on the reflections alone: energy changed", f"{changed:.2%}", "under 1%"),
+    scores = [score(noisy), max(score(dsp.bandpass(noisy, DT, f, order=6)) for f in np.geomspace(8, 45, 14))]
+    scores += [
+        score(noisy - each(noisy, DT).noise) for each in (polarization.svd_filter, polarization.tf_filter)
     ]
-    return Table(title, ("Filter", "Measured", "Target"), rows, f"96 three-component stations. {_MEASURE}")
+    scores += [score(a - polarization.array_filter(a, DT, offsets).noise) for a in (noisy, noisy[:, :1])]
+    return [f"{decibels:.1f} / {kept:.0%}" for decibels, kept in scores]
 
 
-def _synthetics(folder: Path) -> Table:
+def _references() -> Table:
+    title = "Reference shots"
+    if not has_data(*(f"groundroll/{name}.su" for name in _FILES)):
+        return no_data(title)
+    offsets = 20.0 + 10 * np.arange(96)
+    cone = 1.0 * (DT * np.arange(800) > np.maximum(offsets / 950 + 0.1, 0.25)[:, None, None])
+    rows = [
+        [
+            "Finite differences, inside the cone",
+            *_scores(_read("elastic"), _read("elastic-reflections"), offsets, cone),
+        ],
+        ["One dispersive mode", *_scores(_read("model", 3), _read("model-reflections", 3), offsets)],
+    ]
+    for top, frequency in (12, 20), (15, 25), (18, 25):
+        roll = dsp.bandpass(_read("fortworth"), DT, 3, top, 6)
+        body = synth.body_waves(
+            21.0 * (np.arange(147) - 78), 2002, DT, frequency, np.random.default_rng(top)
+        )[:, :2]
+        body *= 0.25 * roll.std() / body.std()
+        rows.append(
+            [f"Fort Worth below {top} Hz, on {frequency} Hz reflections", *_scores(roll + body, body, None)]
+        )
+    given = _read("fortworth-elastic")
+    before, after = (
+        a[51:96, 0, 690:750] for a in (given, given - polarization.array_filter(given, DT).noise)
+    )
+    change = np.abs(20 * np.log10((before * after).sum(axis=1) / (before**2).sum(axis=1))).max()
+    note = (
+        "These guided the design. Fort Worth is a field shot without offsets (mkulesh/gwl on GitHub). "
+        f"On its elastic model, `array` changes the primary at 1.43 s by at most {change:.2f} dB."
+    )
+    return Table(title, ("Shot", *_COLUMNS), rows, note)
+
+
+def _elastic() -> Table:
     rows = []
-    for name, words in _MODELS.items():
-        shell(f"sxsynth mode=groundroll stations=48 dx=20 {words} clean=clean.su > shot.su", folder)
-        (noisy, dt), (answer, _) = _read(folder / "shot.su"), _read(folder / "clean.su")
-        svd = polarization.svd_filter(noisy, dt, eigenimages=3 if "love" in words else 2)
-        results = noisy, noisy - svd.noise, noisy - polarization.tf_filter(noisy, dt).noise
-        given, *scores = (_decibels(result, answer) for result in results)
-        rows.append((name, words and f"`{words}`", given, _best_high_pass(noisy, answer, dt), *scores))
+    for seed in range(100, 110):
+        site = random_site(seed)
+        name = f"{site.source.capitalize()}, {site.layers[0][2]:.0f} m/s, every {site.dx:g} m"
+        rows.append([name, *_scores(*site.shot(), site.offsets, site.cone())])
     note = (
-        f"Shots from `sxsynth mode=groundroll stations=48 dx=20`. {_MEASURE} The target for `tf` is 12 dB at "
-        "any velocity and band, and with Love waves. The high-pass corner is chosen with the answer in hand; "
-        "both methods run on their defaults, but for `eigenimages=3` where there are Love waves."
+        "Random layered sites by wavenumber integration, scored inside the cone. They were set aside: "
+        "eight others guided the design. Buried explosions also send guided P waves into the cone, which "
+        "are as fast as reflections."
     )
-    return Table(
-        "Other models", ("Model", "Settings", "Input", "Best high-pass", "`svd`", "`tf`"), rows, note
-    )
+    return Table("Other elastic models", ("Source, soil's shear speed, stations", *_COLUMNS), rows, note)
 
 
-def _field(folder: Path) -> Table:
-    title = "A field shot"
-    if not has_data("groundroll/fortworth.su"):
-        return no_data(title)
-    path = DATA / "groundroll/fortworth.su"
-    given, dt = _read(path)
-    energy = np.cumsum(dsp.bandpass(given[:, 0], dt, 20, 55) ** 2, axis=1)
-    onsets = np.argmax(energy > 0.002 * energy[:, -1:], axis=1)
-    early = np.arange(given.shape[2]) < onsets[:, None, None] + 0.1 / dt
-
-    def ratio(part: Floats, whole: Floats, low: float, high: float) -> float:
-        return float(
-            np.sum(dsp.bandpass(part, dt, low, high) ** 2) / np.sum(dsp.bandpass(whole, dt, low, high) ** 2)
+def _synthetic() -> Table:
+    rows = []
+    for words in ({}, {"love": 1}, {"overtone": 0.5}, {"converted": 0.7}, {"rayleigh": 50}):
+        model = {"mode": "groundroll", "stations": 48, "dx": 20} | words
+        noisy, answer = (
+            sxlib.sxsynth(**each).traces for each in (model, model | {"rayleigh": 0, "peaknoise": 0})
         )
-
-    results = {f"`{name}`": _filtered(path, f"method={name}", folder) for name in ("tf", "svd")}
-    results["High-pass at 18 Hz"] = dsp.bandpass(given, dt, 18, order=6)
-    rows = [
-        (
-            name,
-            f"{-10 * np.log10(ratio(result, given, 4, 12)):.1f} dB",
-            f"{ratio(result - given, given, 28, 60):.2%}",
-            f"{np.sum((result - given) ** 2 * early) / np.sum(given**2 * early):.2%}",
-        )
-        for name, result in results.items()
-    ]
-    note = (
-        "The Fort Worth shot from mkulesh/gwl on GitHub: 147 two-component stations, no offsets. "
-        "First arrivals end 0.1 s after the vertical reaches 0.2% of its energy between 20 and 55 Hz. "
-        "Changes are energies, over that of the input."
-    )
-    columns = ("Filter", "Drop at 4-12 Hz (the cone)", "Change at 28-60 Hz", "Change to the first arrivals")
-    return Table(title, columns, rows, note)
+        gathers = (traces.samples.reshape(48, 3, -1) for traces in (noisy, answer))
+        name = "".join(f"`{key}={value}`" for key, value in words.items()) or "Defaults"
+        rows.append([name, *_scores(*gathers, noisy.headers["offset"][::3])])  # type: ignore[call-arg]
+    note = "`sxsynth mode=groundroll stations=48 dx=20`, whose ground roll is aliased above about 10 Hz."
+    return Table("Clean ellipses", ("Model", *_COLUMNS), rows, note)
 
 
 def measure(folder: Path) -> Iterator[Table]:
-    yield _reference(folder)
-    yield _synthetics(folder)
-    yield _field(folder)
+    yield from (_references(), _elastic(), _synthetic())

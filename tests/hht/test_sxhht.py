@@ -62,7 +62,9 @@ def test_odd_traces_are_defined_and_harm_no_neighbour(words):
     traces = io.Traces.new(
         [FAST + SLOW, 0 * T, 0 * T + 5, broken, np.clip(SLOW, -1, 1), 1e30 * FAST, T == 1], DT
     )
-    words = words | {"window": 0.2, "fmin": 2, "fmax": 100, "fref": 30}  # else they come from all the traces
+    words = words | {"window": 0.2, "fmin": 2, "fmax": 100, "fref": 30, "nimf": 4}  # not from all the traces
+    words |= {"frequencies": (9, 50)} if words["attr"] == "bands" else {"radius": 0}
+    words |= {"maskfreq": 70} if words["attr"].startswith(("max", "min", "mean")) else {}
     out = run(traces, **words).samples
     out = out.reshape(len(traces), -1, out.shape[1])
     assert np.isfinite(out).all() and not out[1].any()
@@ -99,6 +101,9 @@ def test_q_is_measured_and_its_dispersion_corrected():
         ({"attr": "q", "gate": (2, 1)}, "gate"),
         ({"attr": "dispersion", "gate": (8, 9)}, "give q="),
         ({"attr": "imf", "key": "mode"}, "header word"),
+        ({"frequencies": (10, 200)}, "Nyquist"),
+        ({"frequencies": 10, "attr": "q"}, "attr=bands"),
+        ({"attr": "qerror", "estimator": "ratio"}, "no error"),
     ],
 )
 def test_contradictions_are_named(words, blamed):

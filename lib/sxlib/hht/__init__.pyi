@@ -4,11 +4,13 @@ from .analytic import (
     nuttall_error as nuttall_error,
 )
 from .ensemble import ceemdan as ceemdan, eemd as eemd
+from .interval import IntervalLoss as IntervalLoss, interval_attenuation as interval_attenuation
 from .inversion import (
     Inversion as Inversion,
     invert_attenuation as invert_attenuation,
     unstretch as unstretch,
 )
+from .masked import mask_frequencies as mask_frequencies, masked_emd as masked_emd
 from .ratio import (
     SpectralRatio as SpectralRatio,
     quality_factor as quality_factor,
@@ -23,4 +25,5 @@ from .spectra import (
     orthogonality_index as orthogonality_index,
     thin_bed_indicator as thin_bed_indicator,
 )
-from .transforms import time_frequency as time_frequency
+from .strongest import strongest_component as strongest_component
+from .transforms import band_frequencies as band_frequencies, time_frequency as time_frequency

@@ -130,6 +130,14 @@ class Instantaneous:
         power += self._imaginary * self._imaginary
         return self._cut(np.sqrt(power, out=power), self._peaks)
 
+    def parts(self) -> tuple[Floats, Floats]:
+        """Return the real and imaginary parts of the analytic signal, in the units of the traces."""
+        real, imaginary = self._real, self._imaginary
+        if self._envelope is not None:
+            gain = self._envelope / (np.hypot(real, imaginary) + np.float32(1e-30))
+            real, imaginary = real * gain, imaginary * gain
+        return self._cut(real, self._peaks), self._cut(imaginary, self._peaks)
+
     def phase(self) -> Floats:
         """Return the phase in degrees, from -180 to 180; it is 0 on a crest."""
         return self._cut(self._turns(), 360.0)

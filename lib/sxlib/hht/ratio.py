@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from sxlib import dsp
-from sxlib.arrays import ArrayLike, Floats, as_rows, finite
+from sxlib.arrays import ArrayLike, Bools, Complexes, Floats, as_rows, finite
 from sxlib.jit import kernel
 
 _MOST_WINDOWS = 64
@@ -92,20 +93,66 @@ def _doubt(energy: Floats, drift: Floats) -> Floats:
     return np.where(live, (1 + drift**8) * (1 + (0.1 * deeper / np.where(live, energy, np.inf)) ** 2), np.inf)
 
 
-def _spectra(pieces: Floats, lags: Floats, sigma: float) -> tuple[Floats, Floats, Floats]:
-    """Return the bins in cycles a sample, the smoothed power in each, and that power's mean frequency."""
+def _spectra(pieces: Floats, lags: Floats, sigma: float) -> tuple[Floats, Floats, Floats, Complexes]:
+    """Return the bins in cycles a sample, the smoothed power in each, its mean frequency, and the spectra."""
     length = dsp.fast_length(len(lags))
     spectrum, timed = np.fft.rfft(pieces, length), np.fft.rfft(pieces * lags, length)
     grid, raw = np.fft.rfftfreq(length), np.abs(spectrum) ** 2
     moment = raw * grid + (timed * spectrum.conj()).imag / (2 * np.pi * sigma**2)
     power, moment = dsp.triangle_smooth(np.stack([raw, moment]), 2)
-    return grid, power + 1e-30, moment / (power + 1e-30)
+    return grid, power + 1e-30, moment / (power + 1e-30), spectrum
+
+
+def long_window(traces: ArrayLike, dt: float, span: float = math.inf) -> float:
+    """Return 16 dominant periods in seconds, or less if the traces or a `span` would not hold 2.5 of them."""
+    return min(16 / dsp.dominant_frequency(traces, dt), min(span, np.shape(traces)[-1] * dt) / 2.5)
+
+
+class Windows(NamedTuple):
+    """Short spectra down each trace. Arrays are (traces, windows) or (traces, windows, bins).
+
+    `centres` and `sigma` are in samples, `times` in seconds, and `grid` and `frequency` in cycles a sample.
+    Each window's `power` has the same sum, and `doubt` says how little to trust it.
+    """
+
+    centres: Floats
+    sigma: float
+    times: Floats
+    doubt: Floats
+    grid: Floats
+    power: Floats
+    frequency: Floats
+    spectra: Complexes
+
+
+def window_spectra(traces: ArrayLike, dt: float, window: float, gate: ArrayLike | None) -> Windows | None:
+    """Return the spectra of Gaussian windows, or None if the traces are too short to hold two."""
+    rows, ns = finite(as_rows(traces, np.float64)), np.shape(traces)[-1]
+    size = max(8, round(min(window / dt, ns / 2)))
+    if ns < 2 * size - 1:
+        return None
+    lags, sigma = np.arange(size) - (size - 1) / 2, size / 7
+    pieces, centres = _windows(rows, lags, sigma, max(size // 3, ns // _MOST_WINDOWS))
+    energy = (pieces**2).sum(axis=-1)
+    pieces /= np.sqrt(np.where(energy > 0, energy, 1))[..., None]
+    drift = (pieces**2 * lags).sum(axis=-1)
+    doubt, times = _doubt(energy, drift / sigma), (centres + drift) * dt
+    if gate is not None:
+        limits = np.broadcast_to(gate, (*np.shape(traces)[:-1], 2)).reshape(-1, 2)
+        doubt[(times < limits[:, :1]) | (times > limits[:, 1:])] = np.inf
+    return Windows(centres, sigma, times, doubt, *_spectra(pieces, lags, sigma))
+
+
+def outside(grid: Floats, dt: float, band: tuple[float, float] | None) -> Bools:
+    """Mark the bins beyond a band in Hz, and those too near zero or the Nyquist frequency to fit."""
+    low, high = band or (0, np.inf)
+    return (grid < max(low * dt, grid[2])) | (grid > min(high * dt, 0.45))
 
 
 def spectral_ratio(
     traces: ArrayLike,
     dt: float,
-    window: float,
+    window: float | None = None,
     band: tuple[float, float] | None = None,
     gate: ArrayLike | None = None,
 ) -> SpectralRatio:
@@ -117,6 +164,7 @@ def spectral_ratio(
         Any shape, time last. NaN and infinite samples count as zero. A slow gain does no harm.
     dt, window
         Sample interval, and the length of the Gaussian windows (seven standard deviations), in seconds.
+        By default that is 16 dominant periods.
     band
         Frequencies to fit, in Hz. Within it, each counts as far as it stands above the noise in both windows.
     gate
@@ -137,27 +185,15 @@ def spectral_ratio(
     high, so f is the mean frequency of the energy that falls in each bin.
     """
     shape, ns = np.shape(traces), np.shape(traces)[-1]
-    rows = finite(as_rows(traces, np.float64))
-    size = max(8, round(min(window / dt, ns / 2)))
-    if ns < 2 * size - 1:
+    found = window_spectra(traces, dt, window or long_window(traces, dt), gate)
+    if found is None:
         return SpectralRatio(np.zeros(shape), np.zeros(shape))
-    lags, sigma = np.arange(size) - (size - 1) / 2, size / 7
-    pieces, centres = _windows(rows, lags, sigma, max(size // 3, ns // _MOST_WINDOWS))
-    energy = (pieces**2).sum(axis=-1)
-    pieces /= np.sqrt(np.where(energy > 0, energy, 1))[..., None]
-    drift = (pieces**2 * lags).sum(axis=-1)
-    doubt, times = _doubt(energy, drift / sigma), (centres + drift) * dt
-    if gate is not None:
-        limits = np.broadcast_to(gate, (*shape[:-1], 2)).reshape(-1, 2)
-        doubt[(times < limits[:, :1]) | (times > limits[:, 1:])] = np.inf
-
-    grid, power, frequency = _spectra(pieces, lags, sigma)
+    centres, sigma, times, doubt, grid, power, frequency, _ = found
     noise = np.sort(power, axis=-1)[..., len(grid) // 4, None]
     least = np.maximum(_RANGE * power.max(axis=-1, keepdims=True), _ABOVE_NOISE * noise)
     variance = (1 + (least / power) ** 4) * doubt[..., None]
-    low, high = band or (0, np.inf)
-    variance[..., (grid < max(low * dt, grid[2])) | (grid > min(high * dt, 0.45))] = np.inf
-    sums = np.zeros((2, *energy.shape))
+    variance[..., outside(grid, dt, band)] = np.inf
+    sums = np.zeros((2, *times.shape))
     _pairs(np.log(power), frequency / dt, variance, times, 2 * sigma * dt, sums)
     passed = np.maximum(np.searchsorted(centres, np.arange(ns), "right") - 1, 0)
     loss, weight = np.cumsum(sums, axis=-1)[..., passed]

@@ -93,7 +93,7 @@ def _subtract(mode: Floats, mean: Floats, begin: int, end: int) -> tuple[float, 
 
 
 @kernel
-def _sift(
+def sift(
     mode: Floats, begin: int, end: int, tied: Ends, rule: Floats, mean: Floats, knots: Floats, places: Ints
 ) -> float:
     """Turn a trace into its fastest mode, and return that mode's energy: 0 if it does not oscillate.
@@ -103,9 +103,9 @@ def _sift(
     tolerance, snumber, most, humps = rule[0], rule[1], int(rule[2]), rule[3] > 0
     upper, lower = knots[0], knots[1]
     energy, extrema, steady = 0.0, -1, 0
-    for sift in range(most):
+    for done in range(most):
         maxima, minima = find_extrema(mode, places, upper, lower)
-        if humps and sift == 0:
+        if humps and done == 0:
             repair_humps(mode, upper, maxima, lower, minima)
             maxima, minima = find_extrema(mode, places, upper, lower)
         own = _within(upper, maxima, begin, end) + _within(lower, minima, begin, end)
@@ -126,7 +126,7 @@ def _sift(
 
 
 @kernel(inline=True)
-def _copy(values: Floats, out: Floats) -> None:
+def copy(values: Floats, out: Floats) -> None:
     for i in range(len(out)):
         out[i] = values[i]
 
@@ -145,21 +145,21 @@ def _decompose(
             head, tail = 0 if tied[0] else margin, 0 if tied[1] else margin
             total = head + size + tail
             rest, mode, mean = work[0, :total], work[1, :total], work[2, :total]
-            _copy(residue[begin:], rest[head : head + size])
+            copy(residue[begin:], rest[head : head + size])
             for edge, step, length in ((head - 1, -1, head), (head + size, 1, tail)):
                 predict(rest, edge, step, min(size, 3 * length), length, False, work[3:])
             for k in range(count):
-                _copy(rest, mode)
-                if _sift(mode, head, head + size, tied, rule, mean, knots, places) <= size * floor * floor:
+                copy(rest, mode)
+                if sift(mode, head, head + size, tied, rule, mean, knots, places) <= size * floor * floor:
                     break
                 mode[0] *= not tied[0]
                 mode[total - 1] *= not tied[1]
-                _copy(mode[head:], out[row, k, begin:end])
+                copy(mode[head:], out[row, k, begin:end])
                 for i in range(total):
                     rest[i] -= mode[i]
-            _copy(rest[head:], residue[begin:end])
+            copy(rest[head:], residue[begin:end])
             begin, end = next_live_span(residue, end, floor)
-        _copy(residue, out[row, count])
+        copy(residue, out[row, count])
 
 
 def mode_count(ns: int, nimf: int | None = None) -> int:

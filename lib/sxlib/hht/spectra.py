@@ -177,7 +177,11 @@ def short_window(traces: ArrayLike, dt: float) -> float:
 
 @renamed(how="demodulation")
 def thin_bed_indicator(
-    traces: ArrayLike, dt: float, window: float | None = None, demodulation: Demodulation | None = None
+    traces: ArrayLike,
+    dt: float,
+    window: float | None = None,
+    demodulation: Demodulation | None = None,
+    stabilizer: float = 0.0,
 ) -> Floats:
     """Return Taner's (1998) indicator: the local mean frequency less the instantaneous one.
 
@@ -188,17 +192,33 @@ def thin_bed_indicator(
     dt
         Sample interval in seconds.
     window
-        Length in seconds of the mean, which is weighted by the envelope; by default `short_window`.
+        Length in seconds of the mean, which is weighted by the envelope; by default three periods.
     demodulation
         The Hilbert transform and the derivative to use.
+    stabilizer
+        Share of the window's power below which a sample's frequency is drawn towards the mean: where the
+        envelope vanishes, noise sets it. Frequencies are then weighted by power. 0 gives the published form,
+        and sxhht uses 0.2.
 
     Returns
     -------
     ndarray
         In Hz, shaped like the traces. Interference drives it away from zero.
     """
-    window = window or short_window(traces, dt)
+    radius = round(min(0.5 * (window or short_window(traces, dt)) / dt, 1e9))
     attributes = Instantaneous(traces, dt, demodulation)
-    amplitude, frequency = attributes.amplitude().astype(float), attributes.frequency()
-    moment, weight = dsp.box_smooth([amplitude * frequency, amplitude], round(min(0.5 * window / dt, 1e9)))
-    return (moment / np.where(weight > 0, weight, 1) - frequency) * (amplitude > 0)
+    if not stabilizer:
+        amplitude, frequency = attributes.amplitude().astype(float), attributes.frequency()
+        moment, weight = dsp.box_smooth([amplitude * frequency, amplitude], radius)
+        return (moment / np.where(weight > 0, weight, 1) - frequency) * (amplitude > 0)
+    real, imaginary = attributes.parts()
+    signal = real + 1j * imaginary.astype(float)
+    steps = np.zeros_like(signal)  # their angle is the change of phase in a sample, and their size the power
+    steps[..., 1:] = signal[..., 1:] * signal[..., :-1].conj()
+    steps[..., :-1] += steps[..., 1:]
+    here, mean = (
+        smooth(steps.real, reach) + 1j * smooth(steps.imag, reach)
+        for smooth, reach in ((dsp.triangle_smooth, round(radius / 6)), (dsp.box_smooth, radius))
+    )
+    lead = np.angle(mean * here.conj() + stabilizer * np.abs(mean) ** 2)
+    return (1 + stabilizer) * lead / (2 * np.pi * dt) * (signal != 0)

@@ -26,7 +26,7 @@ def _windows(name: str, times: Floats, frequencies: Floats, window: float) -> Fl
 @functools.lru_cache(1)
 def _bank(name: str, ns: int, dt: float, frequencies: tuple[float, ...], window: float) -> tuple[Floats, int]:
     """Return the gain of each filter from zero to the Nyquist frequency, and the padded length."""
-    seconds = 4 / max(frequencies[0], 1 / (ns * dt)) if name in _RATES else window
+    seconds = 4 / max(min(frequencies), 1 / (ns * dt)) if name in _RATES else window
     reach = math.ceil(min(seconds / dt, ns))
     length, lags, centres = dsp.fast_length(ns + reach + 1), np.arange(reach + 1), np.array(frequencies)
     half = _windows(name, lags * dt, centres, window) * np.where(lags, 2, 1)
@@ -57,14 +57,14 @@ def _wigner(rows: Floats, dt: float, frequencies: Floats, window: float) -> Floa
 def time_frequency(
     traces: ArrayLike, dt: float, frequencies: ArrayLike, transform: str, window: float | None = None
 ) -> TimeFrequency:
-    """Return the amplitude of traces at each time and at evenly spaced frequencies.
+    """Return the amplitude of traces at each time and frequency.
 
     Parameters
     ----------
     traces
         Any shape, time last. NaN and infinite samples count as zero.
     dt, frequencies
-        Sample interval in seconds, and rising frequencies in Hz.
+        Sample interval in seconds, and frequencies in Hz. `TimeFrequency.peak` needs them to rise evenly.
     transform
         "stft" (a Hann window), "gabor" (a Gaussian of the same width at half height), "morlet", "s" or
         "wigner".
@@ -117,3 +117,25 @@ def signal_band(traces: ArrayLike, dt: float) -> tuple[float, float]:
         return 0.0, 0.5 / dt
     low, high = frequencies[np.searchsorted(np.cumsum(power[1:]) / power[1:].sum(), [0.005, 0.995]) + 1]
     return 0.8 * float(low), min(1.25 * float(high), 0.5 / dt)
+
+
+def band_frequencies(traces: ArrayLike, dt: float) -> Floats:
+    """Choose a low, a middle and a high frequency for spectral decomposition.
+
+    Parameters
+    ----------
+    traces
+        Any shape, time last.
+    dt
+        Sample interval in seconds.
+
+    Returns
+    -------
+    ndarray
+        The frequencies in Hz, to two digits, below which lie 15, 50 and 90% of the mean power spectrum.
+    """
+    frequencies, power = dsp.power_spectrum(traces, dt)
+    if not power[1:].any():
+        return np.array([0.125, 0.25, 0.375]) / dt
+    found = np.interp([0.15, 0.5, 0.9], np.cumsum(power[1:]) / power[1:].sum(), frequencies[1:])
+    return np.minimum([float(f"{each:.2g}") for each in found], 0.5 / dt)

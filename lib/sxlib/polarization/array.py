@@ -1,5 +1,7 @@
 """Model the surface waves across the spread, and subtract them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sxlib import dsp
@@ -12,13 +14,15 @@ from .cut import surface_cut
 from .ends import extended
 from .frames import OVERLAP, add_frames, at_samples, frame_spectra
 from .planewaves import split_by_slowness
-from .separation import TINY, Separation, as_gather, no_precursors, nothing_found, spare_mutes
+from .separation import TINY, Separation, as_gather, leakage, no_precursors, nothing_found, spare_mutes
 from .tf import tf_filter
 from .weighing import ellipticity, roll_band, weigh
 
 _PERIODS = 2.5  # of the ground roll, in a frame
 _CONTINUED = 6.0  # periods predicted past the end of the record, which would else cut the waves off
 _WIDEST_BAND = 4.0  # times the ground roll's frequency
+_MOST_CYCLES = 0.8  # between stations, at the cut: beyond it every slow wave has a fast alias
+_HARMFUL = 0.33  # the `leakage` at which a quarter of the signal would go
 _OVERSAMPLING = 1.2  # of the band, in the resampled traces
 
 
@@ -87,51 +91,56 @@ def array_filter(
     taper = np.hanning(ns).astype(np.float32) ** 2  # so that waves cut off by the record add no bias
     scaled -= (scaled @ (taper / taper.sum()))[..., None]
     some = slice(None, None, 1 + len(gather) // 16)
-    half_period = int(np.clip(0.5 / dt / dsp.dominant_frequency(scaled[some], dt), 1, ns // 16))
-    energy = np.add.reduceat(np.einsum("sct,sct->st", scaled, scaled), np.arange(0, ns, half_period), axis=1)
+    quarter = int(np.clip(0.25 / dt / dsp.dominant_frequency(scaled[some], dt), 1, ns // 16))
+    energy = np.add.reduceat(np.einsum("sct,sct->st", scaled, scaled), np.arange(0, ns, quarter), axis=1)
     positions, in_metres = spread.signed_positions(offsets, energy)
     times = start + dt * np.arange(ns)
     distances = np.abs(positions)
     if cone and cone.vmax and not in_metres:
         raise UsageError("the stations have no offsets; set them, or leave out vmax=")
-    cut = (
-        1 / cone.vmax if cone and cone.vmax else surface_cut(scaled, energy, times[::half_period], distances)
-    )
+    cut = 1 / cone.vmax if cone and cone.vmax else surface_cut(scaled, energy, quarter * dt, distances)
     if not cut > 0:
-        return nothing_found(gather)
+        return replace(nothing_found(gather), doubt="no first arrivals show how fast the ground roll can be")
     inside = scaled[some] * (times > cut * distances[some, None, None])
-    frequency = max(min(dsp.dominant_frequency(inside, dt), (cutoff or np.inf) / 1.5), 2 / (ns * dt))
+    delay = cut * float(np.median(np.abs(np.diff(distances))))  # between neighbours, of a wave at the cut
+    usable = cutoff or _MOST_CYCLES / max(delay, dt)
+    frequency = max(min(dsp.dominant_frequency(inside, dt), usable / 1.5), 2 / (ns * dt))
+    highest = min(max(cutoff or min(_WIDEST_BAND * frequency, usable), frequency), 0.45 / dt)
 
-    highest = min(max(cutoff or _WIDEST_BAND * frequency, frequency), 0.45 / dt)
     parts, coarse, length = _split(scaled, gains[..., 0] > 0, positions, dt, cut, frequency, highest)
-    count = parts.shape[3]
+    whole, count = parts.shape[3], min(int((ns * dt + _PERIODS / frequency) / coarse) + 2, parts.shape[3])
     hop = dsp.fast_length(
         int(np.clip((window or _PERIODS / frequency) / coarse / OVERLAP, 2, max(2, count // 8)))
     )
     window = OVERLAP * hop * coarse
-    cells = np.stack([frame_spectra(part, hop, min(int(highest * window) + 2, 2 * hop)) for part in parts])
+    cells = np.stack(
+        [frame_spectra(part[..., :count], hop, min(int(highest * window) + 2, 2 * hop)) for part in parts]
+    )
     frames = start + hop * coarse * (np.arange(cells.shape[3]) - 1)
     in_cone = (frames > cut * distances[:, None]) & (frames < times[-1])
     bins = cells.shape[4] if cutoff else roll_band(cells, in_cone, frequency * window)
     if not bins:
         return nothing_found(gather)
     threshold = 1.0 if threshold is None else min(max(threshold, 1e-6), 1e6)
-    cycles = cut * float(np.median(np.abs(np.diff(distances)))) / window
-    sure, doubtful = (part[..., :bins] for part in weigh(cells, frames * frequency, cycles, threshold))
+    sure, doubtful = (
+        part[..., :bins] for part in weigh(cells, frames * frequency, delay / window, threshold)
+    )
 
     # Slow waves go wherever they are. Faster ones go only inside the cone, clear of the first arrivals.
     edge = cut * distances[:, None]
     lateness = start + coarse * np.arange(count) - 0.9 * edge
     gate = np.sin(np.pi / 2 * np.clip(lateness / np.clip(0.3 * edge, coarse, 1.5 / frequency), 0, 1)) ** 2
     found = add_frames(sure, hop, count) + gate[:, None].astype(np.float32) * add_frames(doubtful, hop, count)
-    noise = np.fft.irfft(np.fft.rfft(found, norm="forward"), length, norm="forward")[..., :ns]
+    noise = np.fft.irfft(np.fft.rfft(found, whole, norm="forward"), length, norm="forward")[..., :ns]
     back = np.argsort(order)
-    gate = no_precursors(noise, scaled, half_period)[back]
+    gate = no_precursors(noise, scaled, 2 * quarter)[back]
     if cone is not None:
         gate *= cone.weights(ns, dt, window)
     noise = (noise * np.divide(1, gains, out=0 * gains, where=gains > 0).astype(np.float32))[back]
     noise *= gate[:, None]
     spare_mutes(noise, gather)
+    if not (cutoff or (cone and cone.vmax)) and leakage(gather, noise) > _HARMFUL:
+        return replace(nothing_found(gather), doubt="the slow waves could not be told from the reflections")
     shares = _shares(cells[..., :bins].sum(axis=0), sure + doubtful)
     elliptical, mask = (at_samples(values[back], hop * coarse / dt, ns) for values in shares)
     velocity = 1 / cut if in_metres else None

@@ -2,15 +2,22 @@
 
 import numpy as np
 
-from sxlib.arrays import Floats
+from sxlib.arrays import Floats, Ints
 from sxlib.dsp.hilbert import hilbert_transform
 
 # No surface wave outruns the shear waves of the firm ground, whose P waves make the first arrivals.
-_P_OVER_S = 2.0
-_LEVELS = (1e-6, 1e-5, 1e-4, 1e-3)  # of a station's largest energy: the first arrival is sought at each
-_ABOVE_NOISE = 30.0  # times the energy of a station's quietest times
-_QUIETEST = 0.03  # the share of times that count as such
+_P_OVER_S = 2.05
+_LEVELS = (
+    1e-7,
+    1e-6,
+    1e-5,
+    1e-4,
+    1e-3,
+)  # of a station's largest energy: first arrivals are sought above each
+_RISE = 60.0  # of the energy of two steps over the mean of one before them: noise does not reach it
+_SCATTER = 0.12  # of their moveout: times that stray further from a line are not one wave
 _SLOWEST_OVER_CUT = 6.0  # the strongest waves are taken to be at most this much slower than the cut
+_MODE_OVER_CUT = 3.0  # the same for one clean Rayleigh mode: its group slowness over its least phase slowness
 _SAME_WAVE = 0.45  # an onset with this share of the strongest wave's slowness may be that wave's own
 _RAYLEIGH = 0.6  # the `quadrature` above which a first arrival is itself ground roll
 _MOST_STATIONS = 48
@@ -27,32 +34,43 @@ def quadrature(gather: Floats) -> float:
     return float(np.median((np.abs(products) / np.where(scale > 0, scale, 1)).max(axis=1)))
 
 
-def _slope(distances: Floats, times: Floats) -> float:
-    """Return the median slope between pairs of stations that are well apart (Theil, 1950)."""
+def onsets(energy: Floats, level: float = 1e-3) -> Ints:
+    """Return where each row of energy first rises clearly over its mean so far, plus a share of its peak."""
+    before = np.cumsum(energy[:, :-2], axis=1) / np.arange(1, energy.shape[1] - 1)
+    floor = level * energy.max(axis=1, keepdims=True) + 1e-30
+    ratios = (energy[:, 2:-1] + energy[:, 3:]) / (before + floor)[:, 1:]
+    return 2 + np.argmax(ratios >= np.minimum(_RISE, 0.5 * ratios.max(axis=1, keepdims=True)), axis=1)
+
+
+def _moveout(distances: Floats, times: Floats) -> float:
+    """Return the median slope between stations that are well apart (Theil, 1950); 0 if it fits badly."""
     distances, times = (values[:: 1 + len(values) // _MOST_STATIONS] for values in (distances, times))
     apart = distances[:, None] - distances
     used = apart > 0.25 * np.ptp(distances)
-    return float(np.median((times[:, None] - times)[used] / apart[used])) if used.any() else 0.0
+    if not used.any():
+        return 0.0
+    slope = float(np.median((times[:, None] - times)[used] / apart[used]))
+    misfit = times - slope * distances
+    return (
+        slope if np.median(np.abs(misfit - np.median(misfit))) < _SCATTER * slope * np.ptp(distances) else 0.0
+    )
 
 
-def surface_cut(gather: Floats, energy: Floats, times: Floats, distances: Floats) -> float:
-    """Return the least slowness of the surface waves, in seconds per unit of distance, or 0.
+def surface_cut(gather: Floats, energy: Floats, step: float, distances: Floats) -> float:
+    """Return the least slowness of the surface waves, in seconds per unit of distance; 0 if nothing shows it.
 
-    `energy` is that of the gather, as (stations, times), summed over about half a period.
+    `energy` is that of the gather, as (stations, times), summed over `step` seconds.
     """
     order = np.argsort(distances)
     order = order[energy[order].any(axis=1)]
-    energy, distances = energy[order], distances[order]
-    noise = np.sort(energy, axis=1)[:, int(_QUIETEST * energy.shape[1]), None]
-    peak = energy.max(axis=1, keepdims=True)
-    near, far = slice(max(len(order) // 3, 4)), slice(len(order) // 2, None)
-    strongest = _slope(distances[near], times[energy.argmax(axis=1)][near])
-    levels = (np.clip(_ABOVE_NOISE * noise, level * peak, 0.25 * peak) for level in _LEVELS)
-    slopes = sorted(_slope(distances[far], times[np.argmax(energy > level, axis=1)][far]) for level in levels)
+    near, far = order[: max(len(order) // 3, 4)], order[len(order) // 3 :]
+    strongest = _moveout(distances[near], step * energy[near].argmax(axis=1))
+    slopes = sorted(
+        filter(None, (_moveout(distances[far], step * onsets(energy[far], level)) for level in _LEVELS))
+    )
     slopes = [slope for slope in slopes if slope < _SAME_WAVE * strongest] or slopes
-    first = slopes[
-        len(slopes) // 2
-    ]  # too steep a slope leaves ground roll, but too flat a one takes reflections
-    if quadrature(gather[order[far]]) > _RAYLEIGH:
-        first = min(first, strongest / (2 * _P_OVER_S))
-    return max(_P_OVER_S * first, strongest / _SLOWEST_OVER_CUT, 0.0)
+    first = slopes[len(slopes) // 2] if slopes else np.inf  # too flat a slope would take reflections
+    if strongest and quadrature(gather[far]) > _RAYLEIGH:
+        ahead = first < _SAME_WAVE * strongest / _P_OVER_S  # else the onsets are the ground roll's own
+        return max(_P_OVER_S * first if ahead else 0.0, strongest / _MODE_OVER_CUT)
+    return max(_P_OVER_S * first, strongest / _SLOWEST_OVER_CUT) if first < np.inf else 0.0

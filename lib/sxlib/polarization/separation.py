@@ -28,6 +28,8 @@ class Separation:
         The settings used, in Hz, seconds and the method's own unit; None if the gather was left alone.
     velocity
         From `array_filter`, where there are offsets: the speed in m/s that parts surface and body waves.
+    doubt
+        Why the gather was left alone, if it may hold ground roll all the same.
     """
 
     noise: Floats
@@ -37,6 +39,7 @@ class Separation:
     window: float | None = None
     threshold: float | None = None
     velocity: float | None = None
+    doubt: str = ""
 
 
 def nothing_found(samples: Floats, ellipticity: Floats | None = None) -> Separation:

@@ -5,11 +5,13 @@ import numpy as np
 from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.errors import DataError
 
+from .cut import onsets
+
 #: Fewer stations in a row cannot tell slow waves from fast ones.
 FEWEST_STATIONS = 8
 _WORST_COUPLING = 4.0  # a channel further than this factor from its neighbours is not recording the ground
 _NEAR_GAP = 1.5  # station intervals from the source to the first station, where nothing says
-_EARLY_ENERGY = 0.2  # the share of a station's energy whose arrival shows its distance from the source
+_MOST_TRIALS = 1000  # places of the source
 
 
 def running_median(values: Floats, radius: int = 2) -> Floats:
@@ -52,8 +54,8 @@ def along_the_spread(offsets: ArrayLike | None, count: int) -> tuple[Ints, Float
 def signed_positions(given: Floats, energy: Floats) -> tuple[Floats, bool]:
     """Return each station's distance from the source, and whether it is in metres rather than in stations.
 
-    Without `given` offsets the stations are taken as evenly spaced, and the source as beside the one at which
-    `energy`, shaped (stations, times), arrives first.
+    Without `given` offsets the stations are taken as evenly spaced, and the source is put where
+    distance best explains the onsets of `energy`, shaped (stations, times).
     """
     count = len(energy)
     index, known = np.arange(count), np.flatnonzero(given)
@@ -63,10 +65,16 @@ def signed_positions(given: Floats, energy: Floats) -> tuple[Floats, bool]:
         line = np.polyval(np.polyfit(index, given, 1), index)
         return line if np.abs(line - given).max() < 0.6 else given, True  # headers round to whole metres
     live = np.flatnonzero(energy.any(axis=1))
-    sums = np.cumsum(energy[live], axis=1)
-    times = running_median(np.argmax(sums > _EARLY_ENERGY * sums[:, -1:], axis=1).astype(float))
+    times = running_median(onsets(energy[live]).astype(float), 3)
+    trials = np.linspace(0, count - 1, min(2 * count - 1, _MOST_TRIALS))
+    distances = np.abs(live - trials[:, None])
+    distances -= distances.mean(axis=1, keepdims=True)
+    rough = trials[np.argmax(distances @ times / np.linalg.norm(distances, axis=1))]
     times = np.convolve(np.pad(times, 2, "edge"), np.ones(5), "valid")
-    source = float(live[np.argmin(times)])
+    times[np.abs(live - rough) > max(count / 8, np.abs(live - rough).min())] = (
+        np.inf
+    )  # flanks may differ in slope
+    source = float(np.median(live[times == times.min()]))
     if min(source, count - 1 - source) < FEWEST_STATIONS / 2:
         source = -_NEAR_GAP if source < count / 2 else count - 1 + _NEAR_GAP
     return index - source, False

@@ -7,7 +7,7 @@ the models of `benchmarks/topics/svdpol.py`; halving or doubling one moves a res
 import numpy as np
 
 from sxlib.arrays import Bools, Complexes, Floats
-from sxlib.dsp.smooth import box_smooth, triangle_smooth
+from sxlib.jit import kernel
 
 from .eigenimages import strong_eigenimages
 from .motion import step
@@ -25,11 +25,32 @@ _EARLY = 15.0  # periods after the shot, within which guided waves ring
 _GUIDED = 3.0  # their power over that of the fast waves
 _ELLIPSE = 10.0  # how much more a circle is suspected than a line
 _FLAT = 0.15  # 1 - cos of the phase between stations, within which any wave looks like a reflection
+_FRAMES, _STATIONS = np.array([1, 2, 3, 2, 1], np.float32), np.ones(7, np.float32)
+
+
+@kernel(fastmath=True)
+def _average(values: Floats, taper: Floats, out: Floats) -> None:
+    """Take the mean of (outer, axis, inner) along the axis, under a centred taper."""
+    radius, count = len(taper) // 2, values.shape[1]
+    for i in range(count):
+        first, end, total = max(i - radius, 0), min(i + radius + 1, count), np.float32(0)
+        for j in range(first, end):
+            total += taper[j - i + radius]
+        for row in range(len(values)):
+            result = out[row, i]
+            for j in range(first, end):
+                weight, other = taper[j - i + radius] / total, values[row, j]
+                for k in range(len(result)):
+                    result[k] += weight * other[k]
 
 
 def _smooth(values: Floats) -> Floats:
-    """Average over about one frame length and seven stations."""
-    return box_smooth(triangle_smooth(values, 2, axis=-2), 3, axis=0)
+    """Average (stations, components, frames, bins) over about one frame length and seven stations."""
+    for taper, shape in (_FRAMES, (-1, *values.shape[2:])), (_STATIONS, (1, len(values), -1)):
+        out = np.zeros(values.shape, np.float32)
+        _average(np.ascontiguousarray(values, np.float32).reshape(shape), taper, out.reshape(shape))
+        values = out
+    return values
 
 
 def _power(cells: Complexes) -> Floats:

@@ -16,6 +16,8 @@ def decompose(plan: Plan, traces: io.Traces) -> Floats:
     """Return the modes and residue of each trace."""
     p = plan.p
     sifting = p.sifting
+    if p.method == "masked":
+        return hht.masked_emd(traces.samples, traces.dt, plan.masks)
     if p.method == "emd":
         return hht.emd(traces.samples, plan.nimf, sifting)
     method, first = hht.eemd if p.method == "eemd" else hht.ceemdan, int(traces.numbers[0])
@@ -59,14 +61,19 @@ def _of_spectrum(plan: Plan, traces: io.Traces) -> Floats:
     values = spectrum(plan, traces)
     if plan.p.attr == "marginal":
         return hht.marginal_spectrum(values, traces.dt)
-    return values if plan.p.attr == "spectrum" else hht.degree_of_stationarity(values)
+    return hht.degree_of_stationarity(values) if plan.p.attr == "stationarity" else values
 
 
 def _of_thin_beds(plan: Plan, traces: io.Traces) -> Floats:
     p = plan.p
     if p.attr == "thinbed":
         samples = _kept(plan, traces).sum(axis=1) if p.keep else traces.samples
-        return hht.thin_bed_indicator(samples, traces.dt, plan.window, plan.p.demodulation)
+        return hht.thin_bed_indicator(samples, traces.dt, plan.window, p.demodulation, p.stabilizer)
+    if (p.method, p.transform) == ("masked", "hht") and p.attr in ("maxamp", "maxfreq"):
+        band = plan.band if p.fmin or p.fmax else None
+        return hht.strongest_component(_kept(plan, traces), traces.dt, p.demodulation, band)[
+            p.attr == "maxfreq"
+        ]
     if (p.attr, p.transform) == ("maxamp", "hht") and not (p.fmin or p.fmax):  # needs no frequencies
         return hht.Instantaneous(_kept(plan, traces), traces.dt, plan.p.demodulation).amplitude().max(axis=1)
     components = _components(plan, traces)
@@ -97,7 +104,9 @@ def compute(plan: Plan, traces: io.Traces) -> io.Traces:
     if attr in (*PER_MODE, "filter", "orthogonality"):
         make = _of_modes
     else:
-        make = _of_spectrum if attr in SPECTRA else _of_losses if attr in LOSSES else _of_thin_beds
+        make = (
+            _of_spectrum if attr in (*SPECTRA, "bands") else _of_losses if attr in LOSSES else _of_thin_beds
+        )
     values = make(plan, traces)
     if values.ndim == 3:
         numbers = np.add(plan.rows if attr in PER_MODE else range(plan.nf), 1)

@@ -13,22 +13,10 @@ from sxlib.errors import UsageError
 
 from .attributes import decompose, spectrum
 from .plan import Plan
-from .settings import PER_MODE, SPECTRA
+from .settings import LABELS, PER_MODE, SPECTRA
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_LABELS = {
-    "maxamp": "Peak amplitude",
-    "maxfreq": "Peak frequency (Hz)",
-    "minamp": "Trough amplitude",
-    "minfreq": "Trough frequency (Hz)",
-    "meanamp": "Mean amplitude",
-    "meanfreq": "Mean frequency (Hz)",
-    "thinbed": "Thin-bed indicator (Hz)",
-    "q": "Q",
-    "attenuation": "1/Q",
-}
 
 
 def of_one_trace(plan: Plan) -> bool:
@@ -49,10 +37,10 @@ def draw_section(attr: str, given: plot.Preview, made: plot.Preview) -> Figure:
         curve = plot.Marks(made.traces.numbers, made.traces.samples[:, 0], line=True)
         return plot.arrange([plot.Graph([curve], xlabel="Trace", ylabel="Orthogonality index")])
     before = given.panel("Input")
-    if attr in _LABELS:
+    if attr in LABELS:
         colors = "RdBu_r" if attr == "thinbed" else None
         return plot.arrange(
-            [before, made.panel(attr, label=_LABELS[attr], signed=bool(colors), colormap=colors)]
+            [before, made.panel(attr, label=LABELS[attr], signed=bool(colors), colormap=colors)]
         )
     before = replace(before, limits=plot.color_limits(before.values))
     output = made.panel("Output", limits=before.limits)

@@ -4,22 +4,30 @@ from functools import partial
 
 from sxlib import cli, plot, stream
 
-from . import attributes, pictures
+from . import attributes, intervals, pictures
+from .blend import Blend
 from .plan import make_plan
-from .settings import Settings
+from .settings import LABELS, Settings
 
 
 def run(job: cli.Job, settings: Settings) -> None:
     """Write the attribute, and draw it."""
-    source = job.read()
+    settings, source = settings.completed(), job.read()
     plan = make_plan(settings, source, job)
-    writer = job.output(source, plan.per_trace)
+    writer = job.output(source, plan.per_trace, label=LABELS.get(settings.attr), axis=plan.axis)
+    if plan.by_interval:
+        intervals.run(job, plan, source, writer)
+        return
     one, given, made = plot.Picture(partial(pictures.draw_trace, plan), 1), plot.Preview(), plot.Preview()
+    blend = Blend(plan.frequencies, settings.time) if settings.attr == "bands" else None
     for traces, result in job.map(partial(attributes.compute, plan), stream.blocks(source, plan.block)):
         writer.write(result)
-        if job.drawing and pictures.of_one_trace(plan):
+        if job.drawing and blend:
+            blend.add(traces, result)
+        elif job.drawing and pictures.of_one_trace(plan):
             one.add(*pictures.candidate(plan, traces))
         elif job.drawing:
             given.add(traces)
             made.add(result)
-    job.draw(one.figure if one.seen else partial(pictures.draw_section, settings.attr, given, made))
+    section = partial(pictures.draw_section, settings.attr, given, made)
+    job.draw(blend.figure if blend else one.figure if one.seen else section)

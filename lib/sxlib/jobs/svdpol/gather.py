@@ -56,6 +56,8 @@ def clean(settings: Settings, drawing: bool, given: stream.Stations) -> Result:
     if settings.method == "array" and len(stations) < FEWEST_STATIONS:
         outcome = "are filtered by method=tf" if stations.nc > 1 else "are left alone"
         warnings.append(f"gathers of under {FEWEST_STATIONS} stations {outcome}; check key=")
+    if found.doubt:
+        warnings.append(f"some gathers are left alone, because {found.doubt}; give vmax= and offsets")
     if settings.attr in ("data", "noise"):
         written = stations.restore(found.noise, others=0)
         if settings.attr == "data":

@@ -30,9 +30,9 @@ def read(
             ):
                 job.note(f"the {count} files are the components of the same stations")
                 return sources[0], count, _side_by_side(sources, key)
-    source = job.read()
+    source = job.read(stations=True, nc=nc)
     glimpse = source.peek(_GLIMPSE)
-    found = nc or (stream.component_axis(source) or (stream.component_count(glimpse),))[0]
+    found = nc or stream.component_count(glimpse)
     grouped = found == 1 and not nc and not (_is_one_component(glimpse, 2) and _is_one_component(glimpse, 3))
     if found < least or grouped:
         raise UsageError(

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from sxlib import cli, plot
+from sxlib import cli, io, plot
 from sxlib.errors import UsageError
 
 from . import gather, inputs, picture
@@ -22,7 +22,8 @@ def run(job: cli.Job, settings: gather.Settings, nc: int | None) -> None:
     ):
         job.warn("detector=, eigenimages= and taper= are ignored without method=svd")
     source, files, gathers = inputs.read(job, nc, settings.key, least=1 if settings.method == "array" else 2)
-    writer = job.output(source, per_trace=files, label=_LABELS.get(settings.attr))
+    axis = io.Axis(0, 1, 1, "Component") if files > 1 else None
+    writer = job.output(source, per_trace=files, label=_LABELS.get(settings.attr), axis=axis)
     shown = plot.Picture(picture.draw, 1)
     count = untouched = harmed = 0
     worst = (0.0, "")
