@@ -8,7 +8,7 @@ import pytest
 from sxlib import io, stream
 from sxlib.errors import DataError
 from sxlib.io.stored import OutOfReach
-from sxlib.stream.parcel import pack
+from sxlib.stream.parcel import pack, set_aside
 from sxlib.stream.pool import run_on_workers
 
 SAMPLES = np.random.default_rng(0).normal(size=(1200, 1000)).astype(np.float32)
@@ -37,6 +37,15 @@ def test_gathers_run_on_from_one_file_into_the_next(tmp_path):
     io.write(tmp_path / "b.su", TRACES[100:], "little")
     gathers = stream.gathers(io.Source([tmp_path / "a.su", tmp_path / "b.su"], LAZY))
     assert np.array_equal(np.concatenate([pickle.loads(pack(each)).samples for each in gathers]), SAMPLES)
+
+
+def test_traces_that_are_set_aside_stay_unread(tmp_path):
+    io.write(tmp_path / "a.su", TRACES)
+    with open(tmp_path / "aside", "wb") as file:
+        set_aside({"some": io.read(tmp_path / "a.su", LAZY)[5:50]}, file)
+    content = (tmp_path / "aside").read_bytes()
+    assert len(content) < 30_000 and len(pack(pickle.loads(content))) < 30_000
+    assert np.array_equal(pickle.loads(content)["some"].samples, SAMPLES[5:50])
 
 
 def total(traces):

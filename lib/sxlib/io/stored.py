@@ -26,8 +26,11 @@ _FIELDS = [field.name for field in dataclasses.fields(Traces) if field.name != "
 _MOST_READ = 1 << 30  # bytes in one call; the system cuts longer reads short
 
 
-class OutOfReach(Exception):
+class OutOfReach(DataError):
     """This process cannot open the input file, or finds another file under its name."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} was changed or removed while it was read; run again when it is whole"
 
 
 class Store:

@@ -140,7 +140,7 @@ class Cluster(contextlib.ExitStack):
             def collect() -> Result:
                 result, error = self._guarded(future.result)
                 if isinstance(error, OutOfReach):
-                    self._warn(f"a worker cannot read {error}, so its traces go over the network")
+                    self._warn(f"a worker cannot read {error.args[0]}, so its traces go over the network")
                     self._by_range = False
                     result, error = self._guarded(send(chunk).result)
                 if error is not None:

@@ -6,7 +6,7 @@ import mmap
 import os
 import pickle
 import weakref
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -77,6 +77,18 @@ def pack(chunk: object, by_range: bool = True) -> bytes:
     packer.by_range = by_range
     packer.dump(chunk)
     return buffer.getvalue()
+
+
+class _Shelver(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, Stored) and isinstance(value.store, FileStore):
+            return Stored.of, (value._bare, value.store, value.rows)
+        return NotImplemented
+
+
+def set_aside(item: object, file: IO[bytes]) -> None:
+    """Pickle an item into a file. Traces that are still unread come back unread, and take little room."""
+    _Shelver(file, 5).dump(item)
 
 
 class _RecordPacker(_Packer):
