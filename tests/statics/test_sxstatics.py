@@ -106,3 +106,9 @@ def test_an_auxiliary_trace_without_a_position_gets_no_static(line):
 def test_what_is_missing_is_named(line, words, cause):
     with pytest.raises(DataError, match=cause):
         sxlib.sxstatics(line[1].with_words(**words))
+
+
+def test_a_refractor_is_not_taken_for_the_direct_wave_where_near_offsets_are_missing():
+    traces = picked(traces=96, topography=0)[1]
+    report = sxlib.sxstatics(traces[np.abs(traces.headers["offset"]) > 80]).report
+    assert report["v1"] is None and report["v2"] == pytest.approx(1800, rel=0.02)

@@ -82,6 +82,11 @@ class Arrivals:
     ) -> Ints:
         """Give each pick to a wave, and fit each wave to its picks. Return the wave of each."""
         wave, fitted = self.waves(survey), []
+        if self.direct and self.refractors:
+            # A pick that the direct wave explains as well says only that the head wave is no earlier.
+            near = np.flatnonzero(within(self.direct, survey.offsets, _REACH) & (wave >= 0))
+            early = self.direct.times(np.hypot(survey[near].offsets, survey[near].rises)) - time[near]
+            wave[near[np.abs(early) < 2 * self.refractors[0].scatter * sigma[near]]] = len(self.heads)
         for index, head in enumerate(self.heads):
             rows = np.flatnonzero(wave == index)
             if self.refractors:
@@ -98,11 +103,12 @@ class Arrivals:
             self.direct = _fit_direct(self.direct, survey[rows], time[rows], sigma[rows])
         return wave
 
-    def extend(self, survey: Survey, wave: Ints) -> tuple[Floats, Bools]:
+    def extend(self, survey: Survey, wave: Ints, buried: Floats) -> tuple[Floats, Bools]:
         """Return the delays of the first refractor, and which stations have picks to show them.
 
         A station with too few picks from it takes its delay from a deeper one, by the relation between
-        the two delays and the elevation at the stations that have both.
+        the two delays and the elevation at the stations that have both. One with no picks takes it from
+        the two nearest stations, whether shots or receivers.
         """
         delay, fold = self.refractors[0].delay.copy(), survey[wave == 0].fold
         sure = fold >= LEAST_FOLD
@@ -113,7 +119,12 @@ class Arrivals:
                 wanted = (fold < LEAST_FOLD) & (deep_fold > 2 * fold)
                 delay[wanted] = _related(survey.points, delay, deeper, both)[wanted]
                 fold[wanted] = deep_fold[wanted]
-        return delay, fold > 0
+        known, places = fold > 0, survey.points[:, :2]
+        if known.sum() > 1 and not known.all():
+            distance, nearest = KDTree(places[known]).query(places[~known], 2)
+            at_surface = np.average((delay + buried)[known][nearest], 1, 1 / (distance + 0.01) ** 2)
+            delay[~known] = at_surface - buried[~known]
+        return delay, known
 
 
 def _related(points: Floats, delay: Floats, deeper: Refractor, known: Bools) -> Floats:
@@ -137,6 +148,11 @@ def _fit_direct(direct: Branch, survey: Survey, time: Floats, sigma: Floats) -> 
         return direct
     free = np.std(distance) > 0.2 * np.mean(distance)
     terms = np.c_[distance, np.full(len(time), float(free))]
+    through_origin = direct._replace(
+        slowness=np.median(time[distance > 0] / distance[distance > 0]), intercept=0
+    )
+    if through_origin.slowness > 0:
+        direct = min(direct, through_origin, key=lambda line: scatter(time - line.times(distance)))
     for _ in range(5):
         residual = time - direct.times(distance)
         root = np.sqrt(weights(residual, scatter(residual / sigma) * sigma))

@@ -10,7 +10,7 @@ import numpy as np
 from sxlib.arrays import Floats
 
 from .robust import medians, scatter
-from .survey import Survey
+from .survey import NEAR, Survey
 
 _BINS = 48  # even in the square root of offset, since the direct wave may cover only a few traces
 _LEAST_PICKS = 3  # in a bin, so that its median ignores one wrong pick
@@ -19,7 +19,9 @@ _MOST_LINES = 5
 _GOOD_FIT = 0.003  # of the latest time: an RMS misfit of the curve that needs no more lines
 _CONTRAST = 1.25  # least ratio of velocities that makes a new layer
 _SHORT = 1.2  # least ratio of the last branch's farthest offset to its nearest
-_DIRECT_INTERCEPT = 0.3  # of its mean time: the largest intercept of a direct wave
+# The largest intercept of a direct wave, as a part of its latest time. It may be larger if the line starts
+# beside the shot and a faster one follows: then it is the picks that lag.
+_DIRECT_INTERCEPT, _LAGGING_INTERCEPT = 0.12, 0.4
 
 
 class Branch(NamedTuple):
@@ -125,13 +127,12 @@ def find_branches(survey: Survey, time: Floats) -> tuple[Branch | None, list[Bra
     whole = _SHORT**2 * lines[-1].far > curve[-1, 0]
     edges = [0.0, *np.maximum.accumulate(edges), np.inf if whole else lines[-1].far]
     lines = [line._replace(near=edges[i], far=edges[i + 1]) for i, line in enumerate(lines)]
-    (x, t, _), first = curve[0], lines[0]
+    (x, t, _), share = curve[0], _DIRECT_INTERCEPT
     if len(lines) > 1 and lines[1].times(x) < 1.1 * t:  # the first line only joins the origin to the second
-        lines = [first := lines[1]._replace(near=0.0), *lines[2:]]
-        direct = (
-            x < first.far / 4 and first.intercept < _DIRECT_INTERCEPT / 2 * first.times(first.far) < np.inf
-        )
-    else:
-        direct = first.intercept < _DIRECT_INTERCEPT * pieces[0][1:, 1].mean() * min(len(lines), 2)
-    lines = [line for line in lines if line.slowness > 0]
-    return (first, lines[1:]) if direct and first.slowness > 0 else (None, lines)
+        lines = [lines[1]._replace(near=0.0), *lines[2:]]
+        share *= len(lines) > 1 and x < lines[0].far / 4
+    elif len(lines) > 1 and x < NEAR * survey.interval:
+        share = _LAGGING_INTERCEPT
+    first, lines = lines[0], [line for line in lines if line.slowness > 0]
+    direct = first.slowness > 0 and first.intercept < share * first.times(min(first.far, curve[-1, 0]))
+    return (first, lines[1:]) if direct else (None, lines)

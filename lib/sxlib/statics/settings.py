@@ -11,8 +11,10 @@ from sxlib.errors import DataError, UsageError
 
 from .arrivals import Arrivals, overlaps, within
 from .branches import Branch, find_branches
+from .robust import LEAST_FOLD
 from .survey import Survey
 
+_SHARED = 10  # receivers that see two refractors well, to relate the delays of one to the other
 _WIDE = 4  # receiver intervals: a head wave seen over fewer cannot give the statics
 
 
@@ -48,6 +50,19 @@ class Settings:
             )
 
 
+def _shallowest_useful(survey: Survey, heads: list[Branch]) -> int:
+    """Return the first head wave that is wide, and reaches most receivers itself or through a deeper one."""
+    folds = [survey[within(head, survey.offsets)].fold[survey.shots :] for head in heads]
+    wide = [head.far - head.near >= _WIDE * survey.interval for head in heads]
+    widest = max(range(len(heads)), key=lambda index: (wide[index], np.count_nonzero(folds[index])))
+    for index, fold in enumerate(folds[:widest]):
+        shared = np.count_nonzero(np.minimum(fold, folds[widest]) >= LEAST_FOLD)
+        reaches = shared >= _SHARED or 2 * np.count_nonzero(fold) > np.count_nonzero(folds[widest])
+        if reaches and wide[index]:
+            return index
+    return widest
+
+
 def choose_waves(survey: Survey, time: Floats, settings: Settings) -> Arrivals:
     """Return the waves to fit. The statics come from the shallowest refractor that enough picks show."""
 
@@ -80,5 +95,5 @@ def choose_waves(survey: Survey, time: Floats, settings: Settings) -> Arrivals:
             "add shots whose spreads overlap, or widen minoffset= and maxoffset="
         )
     if settings.minoffset is None and settings.maxoffset is None:
-        fit.sort(key=lambda head: min(head.far, survey.offsets.max()) - head.near < _WIDE * survey.interval)
+        fit.insert(0, fit.pop(_shallowest_useful(survey, fit)))
     return Arrivals(direct, fit, limits, settings.radius)

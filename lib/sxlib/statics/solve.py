@@ -119,7 +119,7 @@ def solve_statics(
     refracted[picked] = (wave == 0) & ~outlier[picked]
     mismatch, partner = np.full(len(times), np.nan), live.reciprocals()
     mismatch[picked] = np.where(partner >= 0, times[picked] - times[picked[partner]], np.nan)
-    delay, measured = model.extend(live, np.where(outlier[picked], -1, wave))
+    delay, measured = model.extend(live, np.where(outlier[picked], -1, wave), buried)
     refractor, used = model.refractors[0], survey.offsets[refracted]
     if not len(used):
         raise DataError(

@@ -7,6 +7,7 @@ import contextlib
 import pickle
 import tempfile
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from sxlib.io.formats.layout import Layout
 from sxlib.io.source import Source
 from sxlib.io.traces import Traces
 
+#: The options to open the source with, so that the first pass leaves the samples of a large file unread.
+READING: dict[str, Any] = {"ragged": True, "lazy": 1 << 23}
 Place = tuple[Layout, str, int]  # a file's layout and path, and the index there of a block's first trace
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from sxlib import cli, io, stream
 from sxlib.arrays import Ints
 from sxlib.statics.survey import Survey
-from sxlib.stream.revisit import Revisit
+from sxlib.stream.revisit import READING, Revisit
 
 _MOST_SAMPLES = 25_000_000  # that a page holds at once; a larger gather is shown in parts
 _WORDS = np.dtype([("fldr", "i4"), ("tracf", "i4"), ("offset", "f8")])
@@ -29,7 +29,7 @@ class Gathers:
     """
 
     def __init__(self, job: cli.Job, key: str | None) -> None:
-        source = job.read(ragged=True)
+        source = job.read(**READING)
         self.key, self.files = key or stream.gather_key(source), source.files
         self.kept = job.enter_context(Revisit(source))
         self.names: list[str] = []

@@ -13,7 +13,7 @@ from sxlib import cli, io, statics
 from sxlib.arrays import Array, Bools
 from sxlib.errors import DataError
 from sxlib.io.tables.picks import MANUAL, OK, PickTable
-from sxlib.stream.revisit import Revisit
+from sxlib.stream.revisit import READING, Revisit
 
 from . import picture, reports
 
@@ -89,7 +89,7 @@ def run(
     """Solve for the statics of the job's input, and write it with them."""
     for word in filter(None, (key, pickkey)):
         io.header_key(word)
-    table, source = PickTable(picks) if picks else None, job.read(ragged=True)
+    table, source = PickTable(picks) if picks else None, job.read(**READING)
     writer, kept = job.output(source), job.enter_context(Revisit(source))
 
     if not (writer.keeps_headers or files.stations):
