@@ -1,6 +1,6 @@
 """Refraction statics.
 
-All runs use the defaults. Seeds 0 and 1 of the made-up surveys, and the published picks of the two field
+All runs use the defaults. Seeds 0 to 3 of the made-up surveys, and the published picks of the two field
 lines, guided choices. The seeds here and our own picks of those lines did not. No peer was at hand.
 """
 

@@ -82,11 +82,6 @@ class Arrivals:
     ) -> Ints:
         """Give each pick to a wave, and fit each wave to its picks. Return the wave of each."""
         wave, fitted = self.waves(survey), []
-        if self.direct and self.refractors:
-            # A pick that the direct wave explains as well says only that the head wave is no earlier.
-            near = np.flatnonzero(within(self.direct, survey.offsets, _REACH) & (wave >= 0))
-            early = self.direct.times(np.hypot(survey[near].offsets, survey[near].rises)) - time[near]
-            wave[near[np.abs(early) < 2 * self.refractors[0].scatter * sigma[near]]] = len(self.heads)
         for index, head in enumerate(self.heads):
             rows = np.flatnonzero(wave == index)
             if self.refractors:

@@ -18,7 +18,7 @@ _REWEIGHTINGS = 7
 _MOST_NODES = 5000
 _PATH = (np.arange(6) + 0.5) / 6  # parts of the way from source to receiver at which the slowness is read
 _CHUNK = 100_000  # paths at a time, for memory
-# Bounds on the expected change of slowness from a node to the next, as a part of the slowness.
+# Bounds on the expected first and second differences of slowness between nodes, as a part of the slowness.
 _ROUGHNESS = (0.001, 0.1)
 _SLOWNESS_SPREAD = 0.15  # expected difference of a node's slowness from the apparent one, as a part of it
 _RECEIVER_SLACK = 2.0  # a receiver may differ from its neighbours this much more than is usual
@@ -65,11 +65,17 @@ class Grid:
         total = sum(self.reading(source + part * (receiver - source)) for part in _PATH)
         return sparse.diags_array(survey.offsets / len(_PATH)) @ total
 
-    def differences(self) -> sparse.csr_array:
-        """Return the matrix that takes each node from the next, in both directions."""
-        nodes = np.arange(np.prod(self.shape)).reshape(self.shape)
-        each = sparse.eye_array(nodes.size, format="csr")
-        return each[np.append(nodes[1:], nodes[:, 1:])] - each[np.append(nodes[:-1], nodes[:, :-1])]
+    def differences(self, order: int) -> sparse.csr_array:
+        """Return the matrix of the first or second differences between nodes, in both directions."""
+        stencil, blocks = np.diff(np.eye(1 + order), order)[:, 0], []
+        for axis, count in enumerate(self.shape):
+            if count > order:
+                pair = [sparse.eye_array(each) for each in self.shape]
+                pair[axis] = sparse.diags_array(
+                    stencil, offsets=range(order + 1), shape=(count - order, count)
+                )
+                blocks.append(sparse.kron(*pair))
+        return sparse.vstack([sparse.csr_array((0, np.prod(self.shape))), *blocks], format="csr")
 
 
 @dataclass(frozen=True)
@@ -131,18 +137,20 @@ def fit_refractor(
     )
     expected, gap = survey.neighbours
     priors, model = sparse.eye_array(stations) - expected, start.delay
+    sizes = [0, 0, 0]
     if hold_velocity:
         time = time - start.along(survey)
         model = model + survey.station_terms(time - picks @ model, LEAST_FOLD, 1)  # a sample can mislead
     else:
         picks = sparse.hstack([picks, start.grid.paths(survey)], format="csr")
-        smooth = sparse.vstack([sparse.eye_array(nodes), start.grid.differences()]) / start.apparent
+        blocks = [sparse.eye_array(nodes), start.grid.differences(1), start.grid.differences(2)]
+        smooth, sizes = sparse.vstack(blocks) / start.apparent, [block.shape[0] for block in blocks]
         priors = sparse.block_diag([priors, smooth], format="csr")
         model = np.append(model, start.slowness)
     target = np.append(-np.clip(expected @ start.delay, 0, buried), np.zeros(priors.shape[0] - stations))
     target[stations : stations + nodes] = 1
     seen, weak, is_shot = survey.fold > 0, survey.fold < LEAST_FOLD, np.arange(stations) < survey.shots
-    roughness = _ROUGHNESS[1]
+    roughness = [_ROUGHNESS[1]] * 2
     for turn in range(_REWEIGHTINGS // (1 + hold_velocity)):
         residual, slack = time - picks @ model, target - priors @ model
         noise = scatter_after_fit(residual / sigma, seen.sum())
@@ -151,11 +159,12 @@ def fit_refractor(
             scatter((ties / gap)[seen & kind], noise / 2) for kind in (is_shot, ~is_shot)
         )
         if turn > 1 and len(steps):
-            roughness = np.clip(np.sqrt(np.mean(steps**2)), *_ROUGHNESS)
+            rms = [np.sqrt(part @ part / max(len(part), 1)) for part in np.split(steps, sizes[1:2])]
+            roughness = np.clip(rms, *_ROUGHNESS).tolist()
         loose = np.where(gap < NEAR, shot_tie, max(shot_tie, receiver_tie))
         # Where one or two picks disagree with the stations around, the picks are the likelier to be wrong.
         tie = weights(ties * ~weak, gap * np.where(is_shot, loose, _RECEIVER_SLACK * receiver_tie))
-        smoothness = np.repeat([_SLOWNESS_SPREAD, roughness], [nodes, len(steps)]) ** -2
+        smoothness = np.repeat([_SLOWNESS_SPREAD, *roughness], sizes) ** -2
         by_pick = picks.T @ sparse.diags_array(weights(residual, noise * sigma))
         by_prior = priors.T @ sparse.diags_array(np.append(tie, smoothness))
         model = model + _solve(by_pick @ picks + by_prior @ priors, by_pick @ residual + by_prior @ slack)

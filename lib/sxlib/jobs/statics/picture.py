@@ -47,6 +47,9 @@ def _colored(
     axes: Axes, x: Floats, y: Floats, values: Floats, label: str, limit: float | None = None
 ) -> None:
     style: dict = {"cmap": "coolwarm", "vmin": -limit, "vmax": limit} if limit else {}
+    if "m/s" in label:  # a scale of under 10% would make noise look like geology
+        middle = np.median(values)
+        style = {"vmin": min(values.min(), 0.95 * middle), "vmax": max(values.max(), 1.05 * middle)}
     size = float(np.clip(20_000 / len(x), 2, 30))
     dots = axes.scatter(x, y, size, values, marker="s", linewidths=0, rasterized=True, **style)
     axes.figure.colorbar(dots, ax=axes, label=label).formatter.set_useOffset(False)  # type: ignore[attr-defined]
