@@ -15,6 +15,7 @@ Whole processes, start-up included, on generated files in the page cache, with t
 import importlib.util
 import os
 import shutil
+import subprocess
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -44,7 +45,10 @@ class _Peer:
             native = has_peer("suplane") and shell("suplane", folder)[0]
             io.write(folder / "part.su", part, "little" if native else "big")
             shell("sxconvert to=rsf part.su > part.rsf 2> messages", folder)
-            return cost(f"{self.work} 2> messages", folder, 1).wall / len(part)
+            try:
+                return cost(f"{self.work} 2> messages", folder, 1).wall / len(part)
+            except subprocess.CalledProcessError:  # Madagascar leaves a stub for what it could not build
+                return None
         if not importlib.util.find_spec(self.needs):
             return None
         with warnings.catch_warnings(action="ignore"):
@@ -85,7 +89,9 @@ _WHOLE_STATIONS = 24  # traces
 _SHOTS = "traces=100 ns=2001 dx=25 statics=0.003 bad=0.02 noise=0.05"
 _PICK = _Peer("(`sufbpickw`)", "sufbpickw", 10_000, "sufbpickw < part.su")
 _TRIGGER = _Peer("(ObsPy's STA/LTA)", "obspy", 200, _sta_lta)
-_SKEW = "for c in n y; do sflocalskew a0=-90 na=181 rect=100 verb=n const=$c --out=stdout < part.rsf; done"
+_SKEW = (
+    "for c in n y; do sflocalskew a0=-90 na=181 rect=100 inv=n verb=n const=$c --out=stdout < part.rsf; done"
+)
 _JOBS = (
     _Job("sxpick picks=picks.csv", "shots of 100 × 2,001", f"{_SHOTS} shots=16", peer=_PICK),
     _Job(
@@ -114,11 +120,11 @@ _JOBS = (
         "mode=cube crosslines=200 ns=500 noise=0.4",
         ("inlines", 20),
         _Peer(
-            "`sfcoherence`, 81 dips",
+            "(`sfcoherence`, no dips)",
             "sfcoherence",
-            600,
+            2000,
             "sfcoherence mode=c2 ntw=5 nxw=1 nyw=1 twod=n verb=n "
-            "op1=-2 np1=9 dp1=0.5 op2=-2 np2=9 dp2=0.5 --out=stdout < part.rsf",
+            "op1=0 np1=1 op2=0 np2=1 --out=stdout < part.rsf",
         ),
     ),
     _Job(
@@ -183,7 +189,7 @@ def _row(job: _Job, folder: Path) -> list[str]:
     peer = ""
     if job.peer:
         each = job.peer.seconds_per_trace(folder)
-        peer = f"{job.peer.name}: {f'{each * count / one.wall:.3g}×' if each else 'not installed'}"
+        peer = f"{job.peer.name}: {f'{each * count / one.wall:.3g}×' if each else 'does not run here'}"
     name = " ".join(word for word in job.command.split() if "." not in word)
     rate, over = f"{count * ns / one.wall / 1e6:.3g}", f"{one.wall / floor.wall:.1f}"
     return [f"`{name}`", job.data, rate, gain, over, peer, *serial, memory]
