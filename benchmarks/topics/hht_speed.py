@@ -33,7 +33,7 @@ for trace in traces[: int(sys.argv[2])]:
 
 
 def _inputs(folder: Path) -> str:
-    """Write files of 500, 2,000 and 20,000 traces, and say what they hold."""
+    """Write files of 100, 500 and 5,000 traces, and say what they hold."""
     random = np.random.default_rng(0)
     if has_data(*_FIELD):
         samples = np.concatenate([io.read(DATA / name).samples[:96, :1000] for name in _FIELD])
@@ -43,7 +43,7 @@ def _inputs(folder: Path) -> str:
         source = "Band-limited noise: the field data is absent."
     samples = random.permutation(samples)
     np.save(folder / "traces.npy", samples.astype(float))
-    for count in (500, 2000, 20_000):
+    for count in (100, 500, 5000):
         io.write(folder / f"{count}.su", io.Traces.new(np.resize(samples, (count, 1000)), 0.004))
     return source
 
@@ -51,37 +51,29 @@ def _inputs(folder: Path) -> str:
 def measure(folder: Path) -> Iterator[Table]:
     source = _inputs(folder)
     (folder / "peer.py").write_text(_PEER)
-    shell("sxhht attr=maxfreq method=ceemdan ensemble=2 < 500.su | sxhht > warm.su", folder)
+    shell("sxhht attr=maxfreq method=ceemdan members=2 < 100.su | sxhht > warm.su", folder)
     has_peer = importlib.util.find_spec("emd") is not None
     start = cost("python peer.py emd 0", folder, 2).wall if has_peer else 0
 
     rows = []
-    for method, words, ours, theirs in (("emd", "", 20_000, 192), ("ceemdan", " ensemble=20", 500, 8)):
+    for method, words, ours, theirs in (("emd", "", 5000, 96), ("ceemdan", " members=20", 100, 3)):
         command = f"sxhht attr=imf nimf=7 method={method}{words} < {ours}.su"
         one = ours / cost(f"{command} threads=1", folder, 2).wall
         peer = theirs / (cost(f"python peer.py {method} {theirs}", folder, 1).wall - start) if has_peer else 0
         against = [f"{peer:.3g}", f"{one / peer:.0f}×"] if has_peer else ["not installed", ""]
         rows.append([f"`method={method}{words}`", f"{one:.0f}", *against])
-    columns = ["Modes", "sx, traces/s on one thread", "emd, traces/s", "Ratio (target 20×)"]
+    columns = ["Modes", "sx, traces/s on one thread", "emd, traces/s", "Ratio"]
     yield Table("Decomposition", columns, rows, source)
 
-    jobs = [
-        "attr=maxamp",
-        "attr=maxfreq",
-        "hilbert=wavelet",
-        "transform=morlet",
-        "transform=wigner",
-        "attr=q",
-    ]
-    rows = []
-    for words in jobs:
-        shell(f"sxhht {words} < 500.su > warm.su", folder)
+    rows, floor = [], cost("sxconvert threads=1 < 5000.su", folder, 2).wall
+    for words in ("attr=maxamp", "attr=maxamp method=emd", "attr=bands", "attr=q"):
+        small = cost(f"sxhht {words} < 500.su", folder, 1)
+        one, every = (cost(f"sxhht {words} {threads} < 5000.su", folder, 1) for threads in ("threads=1", ""))
+        rates = (f"{5000 / run.wall:.0f}" for run in (one, every))
         rows.append(
-            [f"`{words}`", f"{2000 / cost(f'sxhht {words} threads=1 < 2000.su', folder, 1).wall:.0f}"]
+            [f"`{words}`", *rates, f"{one.wall / floor:.0f}×", f"{small.memory:.0f} / {every.memory:.0f}"]
         )
+    columns = ["Parameters", "Traces/s, one thread", "All cores", "Time over sxconvert's", "Peak MB"]
     yield Table(
-        "Attributes", ["Parameters", "Traces/s on one thread"], rows, "2,000 traces, start-up included."
+        "Attributes", columns, rows, "5,000 traces, start-up included. Memory is for 500 / 5,000 traces."
     )
-
-    rows = [[f"{n:,}", f"{cost(f'sxhht attr=imf < {n}.su', folder, 1).memory:.0f}"] for n in (2000, 20_000)]
-    yield Table("Memory", ["Traces", "Peak of `attr=imf`, MB"], rows, "Target: flat.")

@@ -11,13 +11,13 @@ from .ratio import Windows, long_window, outside, window_spectra
 
 RADIUS = 25  # traces
 NEIGHBOURS = 4  # traces to each side, over which dips are steady enough to measure coherence
-_WINDOWS, _INTERVALS = 4.0, 2.5  # in the length of a trace
-_TRUST = 0.15  # the power to which a window's doubt counts: it depends on the gain, and Q must not
-_RANGE = 1e-7  # of a window's peak power: the taper leaks nearly this much
+_WINDOWS, _INTERVALS = 2.5, 2.5  # in the length of a trace
+_TRUST = 0.1  # the power to which a window's doubt counts: it depends on the gain, and Q must not
+_RANGE = 1e-8  # of a window's peak power: the taper leaks nearly this much
 _BAND_EDGE = 0.02  # of the peak of the spectrum at time zero
 _ABOVE_NOISE = 30.0  # times the lower quartile of a window's power
 _LAYERED = 0.5  # coherence of neighbouring traces, above which it can tell signal from noise
-_COHERENT = 0.7  # of the section's coherence, at which a frequency has half its weight
+_COHERENT = 0.6  # of the section's coherence, at which a frequency has half its weight
 _BINS_ALIKE = 5.0  # neighbouring frequencies that share one error, after the taper and the smoothing
 _LARGEST_Q = 1000.0  # a loss smaller than this cannot be told from none
 _BINS_ALIKE = 5.0
@@ -51,7 +51,7 @@ class IntervalLoss:
 
 
 def interval_window(traces: ArrayLike, dt: float) -> float:
-    """Return a quarter of the traces in seconds, held between about 6 and 24 dominant periods."""
+    """Return 40% of the traces in seconds, held between about 6 and 24 dominant periods."""
     usual = long_window(traces, dt)
     return float(np.clip(np.shape(traces)[-1] * dt / _WINDOWS, 0.35 * usual, 1.5 * usual))
 

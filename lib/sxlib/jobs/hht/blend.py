@@ -59,7 +59,7 @@ class Blend:
         ]
 
     def figure(self) -> Figure:
-        """Draw the input beside the blend. Each frequency is scaled to its own range, to balance the colours."""
+        """Draw the input beside the blend. Each frequency has its own scale, to balance the colours."""
         panels = [each.panel("Input") for each in self._previews] if self._time is None else self._slices()
         figure = plot.new_figure(13, 6.5)
         left, right = figure.subplots(1, 2, sharex=True, sharey=True)
