@@ -1,13 +1,17 @@
 """What sxedit serves, what it saves, and whom it lets in."""
 
 import json
+import signal
 import subprocess
+import urllib.request
+import webbrowser
 
 import numpy as np
 import pytest
 from edit_cases import editor, survey
 from support import sx, table
 
+import sxlib
 from sxlib import io
 from sxlib.errors import DataError
 from sxlib.jobs.edit.saved import Conflict, SavedPicks
@@ -122,3 +126,30 @@ def test_a_table_that_saving_would_damage_is_refused(tmp_path):
     with pytest.raises(DataError, match="not in the input"):
         SavedPicks(str(tmp_path / "p.csv"), WORDS)
     assert "sxpick given=p.sgt" in sx("sxedit picks=p.sgt", status=2, cwd=tmp_path).stderr
+
+
+def test_the_browser_gets_an_address_that_works_once_and_python_gets_the_picks(tmp_path, monkeypatch):
+    true, seen = survey(tmp_path), []
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def visit(launch):
+        address = opener.open(launch).url
+        try:
+            opener.open(launch)
+        except urllib.request.HTTPError as error:
+            seen.append((error.status, address == launch))
+        opener.open(address + "quit", b"{}")
+
+    monkeypatch.setenv("BROWSER", "none")
+    monkeypatch.setattr(webbrowser, "open", visit)
+    result = sxlib.sxedit(io.read(tmp_path / "line.su"), picks=tmp_path / "picks.csv")
+    assert seen == [(403, False)] and result.figure().axes
+    np.testing.assert_allclose(result.picks["time"], true)
+
+
+def test_ctrl_c_ends_it_quietly(tmp_path):
+    survey(tmp_path)
+    with editor("line.su", cwd=tmp_path) as running:
+        running.ask("version")
+        running.process.send_signal(signal.SIGINT)
+        assert running.process.wait(60) == -signal.SIGINT and running.process.stderr.read() == ""

@@ -98,7 +98,7 @@ class _Handler(BaseHTTPRequestHandler):
             reply = HTTPStatus.CONFLICT, {"error": "these picks were changed in another tab or program"}
         except OSError as error:
             reply = HTTPStatus.INTERNAL_SERVER_ERROR, {"error": f"{error.filename}: {error.strerror}"}
-        except (ValueError, TypeError, KeyError, RecursionError) as error:
+        except Exception as error:  # the page shows it, and the review goes on
             reply = (
                 HTTPStatus.BAD_REQUEST,
                 {"error": str(error) if isinstance(error, SxError) else repr(error)},
