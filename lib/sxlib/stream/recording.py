@@ -164,7 +164,7 @@ class Recording:
         """Yield each record, with its tiling unless it continues the one before."""
         last, count = None, 0
         for batch in self._read():
-            ready = []
+            ready: list[tuple[Record, Tiling | None]] = []
             try:
                 stations, complaint = group(batch.channels, self._nc)
                 if self._key is None:

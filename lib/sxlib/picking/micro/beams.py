@@ -200,7 +200,7 @@ def fronts(band: Band, width: int, slope: float | None, threshold: float) -> Ite
         own = triggers[:, chain[::-1]]
         if len(chain) >= _FEWEST and evidence >= threshold:
             times = _curve(own, width, len(band.noise)) * band.step
-            noise = median(band.noise[np.isfinite(times)].max(axis=1))
+            noise = float(median(band.noise[np.isfinite(times)].max(axis=1)))
             yield Front(
                 band, times, float(evidence), noise * math.sqrt(median(own[4])), float(median(own[5]))
             )

@@ -43,6 +43,10 @@ def _later(first: Front, second: Front) -> float:
     return float(median(delays) if len(delays) else np.nanmin(second.times) - np.nanmin(first.times))
 
 
+def _order(a: Front, b: Front) -> int:
+    return int(np.sign(_later(b, a)))
+
+
 def _is_s(p: Front, s: Front) -> bool:
     """Tell whether the second has the moveout of the first's S, rather than that of an echo."""
     both = np.isfinite(p.times + s.times)
@@ -103,7 +107,7 @@ def _find_p(s: Front, bands: Sequence[Band], width: int, lag: float) -> Iterator
 def _events(found: list[Front], lag: float) -> list[list[Front]]:
     """Return each first arrival with its S, if it has one. What follows in their coda is left out."""
     events: list[list[Front]] = []
-    for front in sorted(found, key=functools.cmp_to_key(lambda a, b: int(np.sign(_later(b, a))))):
+    for front in sorted(found, key=functools.cmp_to_key(_order)):
         recent = [event for event in events if _later(event[-1], front) <= lag]
         parents = [event for event in recent if _later(event[0], front) <= lag and _is_s(event[0], front)]
         share = front.amplitude / max((each.amplitude for event in recent for each in event), default=1e-30)
@@ -152,7 +156,7 @@ def _pick(samples: Floats, dt: float, front: Front, width: int) -> Onsets:
     sigmas = np.interp(levels, centres, np.hypot(picked.sigmas, picked.times - picked.curve))
 
     around = band.along(peaks, np.arange(-FAR, 2)) * inside[:, None, None]
-    power = sum(box_smooth(part, width // 2, axis=0) ** 2 for part in (around.real, around.imag)).sum(axis=1)
+    power = (box_smooth(np.array([around.real, around.imag]), width // 2, axis=1) ** 2).sum(axis=(0, 2))
     before = power[:, : FAR - NEAR].mean(axis=1)
     rise = power[:, FAR - 1 :].mean(axis=1) / np.maximum(before, median(before[inside]) + 1e-30)
     nearest = np.rint(np.interp(levels, centres, np.arange(len(groups)))).astype(int)
