@@ -1,7 +1,6 @@
 from .cluster import Cluster as Cluster
 from .components import (
     Stations as Stations,
-    component_axis as component_axis,
     component_count as component_count,
     station_gathers as station_gathers,
     stations as stations,

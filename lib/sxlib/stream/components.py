@@ -4,26 +4,19 @@ from __future__ import annotations
 
 import dataclasses
 import itertools
-import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from sxlib.arrays import ArrayLike, Floats, Ints, finite
+from sxlib.arrays import ArrayLike, Floats, Ints
 from sxlib.errors import DataError
 from sxlib.io import headers, naming
-from sxlib.io.source import Source
 from sxlib.io.traces import Traces
-
-from .cutters import blocks
 
 _UNNAMED, _AUXILIARY = -1, -2
 
 GATHER_SAMPLES = 1 << 21
 _FEWEST_STATIONS = 16
-_RECORDS = re.compile("shot|source|record|event|gather|file|fldr", re.IGNORECASE)  # labels of an axis
-_GLIMPSE = 96  # traces that show how the components are laid out
-_CLEARLY = 0.95  # a ratio of two mean differences that noise alone does not reach
 
 
 class IncompleteStation(DataError):
@@ -115,39 +108,7 @@ def component_count(traces: Traces) -> int:
     return int(min(3, max(np.count_nonzero(counts), round(members / counts.max()))))
 
 
-def component_axis(source: Source, nc: int | None = None) -> tuple[int, int] | None:
-    """Tell which axis of a grid, such as RSF, holds the components.
-
-    Parameters
-    ----------
-    source
-        The input, not yet read.
-    nc
-        Components per station, if the user gave it.
-
-    Returns
-    -------
-    tuple of int, or None
-        The number of components, and the traces from one to the next; None if the axes do not say.
-    """
-    axes = getattr(getattr(source, "opened", None), "axes", ())[1:3]
-    for axis, stride in zip(axes, (1, axes[0].n if axes else 1), strict=False):
-        if axis.label.lower().startswith("comp") and axis.n in (2, 3) and nc in (None, axis.n):
-            return axis.n, stride
-    if len(axes) < 2 or nc != axes[1].n or nc == axes[0].n or _RECORDS.search(axes[1].label):
-        return None
-    if axes[0].n % nc == 0:
-        # Either may be meant. Where components take turns, a trace is most like the one nc further on.
-        spectra = np.abs(np.fft.rfft(finite(source.peek(min(axes[0].n, _GLIMPSE)).samples)))
-        next_trace, next_turn = (np.abs(spectra[lag:] - spectra[:-lag]).mean() for lag in (1, nc))
-        if next_turn < _CLEARLY * next_trace:
-            source.options.warn("the components seem to take turns on axis 2; if not, set label3=component")
-            return None
-    source.options.warn("the components are taken to lie on axis 3; if it holds records, set label3=record")
-    return nc, axes[0].n
-
-
-def stations(traces: Traces, nc: int | None = None, stride: int = 1) -> Stations:
+def stations(traces: Traces, nc: int | None = None) -> Stations:
     """Group the adjacent traces of a gather or block into stations.
 
     Components may come in any order that ``trid`` names; a dead or unnamed trace takes the place left
@@ -160,8 +121,6 @@ def stations(traces: Traces, nc: int | None = None, stride: int = 1) -> Stations
     nc
         Components per station; by default `component_count`. To cut a stream, count once on
         ``source.peek(...)`` and group each of ``blocks(source, multiple=nc)`` or ``gathers(source)``.
-    stride
-        Traces from one component of a station to the next, as `component_axis` gives it.
 
     Returns
     -------
@@ -181,15 +140,15 @@ def stations(traces: Traces, nc: int | None = None, stride: int = 1) -> Stations
     places = _places(traces)
     nc = nc or component_count(traces)
     members = np.flatnonzero(places != _AUXILIARY)
-    whole = len(members) - len(members) % (nc * stride)
-    rows: Ints = members[:whole].reshape(-1, nc, stride).swapaxes(1, 2).reshape(-1, nc)
+    whole = len(members) // nc * nc
+    rows: Ints = members[:whole].reshape(-1, nc)
     named = [place for place in range(3) if (places == place).any()]
     if nc > 1 and len(named) > 1:
         rows = _in_order(traces, rows, places[rows], named)
     elif nc > 1 and named == [0]:
         rows = np.take_along_axis(rows, np.argsort(places[rows] != 0, axis=1, kind="stable"), axis=1)
     if whole < len(members):
-        raise _incomplete(traces, members[whole::stride], nc)
+        raise _incomplete(traces, members[whole:], nc)
     return Stations(traces, rows)
 
 
@@ -230,7 +189,7 @@ def station_gathers(
     Parameters
     ----------
     source
-        The traces. If a `Source` has its components on axis 3, each set of their panels is a gather.
+        The traces.
     nc
         Components per station.
     key
@@ -243,9 +202,6 @@ def station_gathers(
     iterator of Stations
         The gathers or their pieces, in order.
     """
-    if isinstance(source, Source) and (stride := (component_axis(source, nc) or (nc, 1))[1]) > 1:
-        yield from (stations(panels, nc, stride) for panels in blocks(source, 1, nc * stride))
-        return
     for traces in _pieces(source, nc, key, samples):
         try:
             yield stations(traces, nc)
