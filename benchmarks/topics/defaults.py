@@ -82,6 +82,7 @@ class _Job:
     size: tuple[str, int] | None = None  # without one, the tenth is repeated
     peer: _Peer | None = None
     parallel: bool = True
+    then: str = ""  # more stages of the pipe that makes the input
 
 
 _SOME = 0.4  # of a file: enough for workers to start at once, as they do on all of it
@@ -148,6 +149,15 @@ _JOBS = (
         peer=_Peer("(`surange`)", "surange", 20_000, "surange < part.su"),
         parallel=False,
     ),
+    _Job(
+        "sxstatics",
+        "picked shots of 72 × 400",
+        "spread=fixed traces=72 dx=5 roll=1 velocity=600,2200 thickness=10 weathering=2 dt=0.001 ns=400 "
+        "frequency=60",
+        ("shots", 7),
+        parallel=False,
+        then="| sxpick",
+    ),
     _Job("sxplot plot=picture.png", "shots of 100 × 2,001", f"{_SHOTS} shots=40", parallel=False),
 )
 _COLUMNS = (
@@ -160,7 +170,7 @@ def _make(job: _Job, folder: Path) -> None:
     if job.size:
         key, tenth = job.size
         for name, value in (("tenth", tenth), ("all", 10 * tenth)):
-            shell(f"sxsynth {job.model} {key}={value} > {name}.su 2> messages", folder)
+            shell(f"(sxsynth {job.model} {key}={value} {job.then}) > {name}.su 2> messages", folder)
         return
     shell(f"sxsynth {job.model} > tenth.su 2> messages", folder)
     with open(folder / "all.su", "wb") as whole:
