@@ -22,7 +22,8 @@ from .outputs import check_outputs
 from .program import Program
 from .work import say
 
-_GRACE = 0.7  # seconds that an interrupted job has to leave in order
+# Seconds that a job has to hear an interrupt, and then to leave in order: a local cluster needs about one.
+_HEARING, _LEAVING = 0.3, 1.5
 
 _received: list[int] = []  # the signals that have asked the job to end
 
@@ -45,7 +46,9 @@ def _interrupt(number: int, frame: object) -> NoReturn:
 def _watch(signals: int) -> None:
     number = os.read(signals, 1)[0]
     _received.append(number)
-    time.sleep(_GRACE)
+    time.sleep(_HEARING)
+    if len(_received) > 1:  # the main thread has noted it too
+        time.sleep(_LEAVING)
     _die_of(number)
 
 
