@@ -102,7 +102,7 @@ def _by_headers(channels: list[Channel], nc: int | None) -> list[Station]:
     found = [Station({place: channels[i] for place, i in enumerate(own)}) for own in rows.tolist()]
     # A hydrophone comes before the components of its station or after them, the same way throughout.
     ahead = heads.headers["trid"][0] == PRESSURE
-    for i in np.setdiff1d(np.flatnonzero(heads.headers["trid"] == PRESSURE), rows).tolist():
+    for i in sorted(set(np.flatnonzero(heads.headers["trid"] == PRESSURE).tolist()) - set(rows.flat)):
         nearest = int(np.searchsorted(rows.min(axis=1), i)) - (not ahead)
         found[min(max(nearest, 0), len(found) - 1)].hydrophones.append(channels[i])
     return found

@@ -104,6 +104,19 @@ def _rise(power: Floats, floor: Floats, usual: Floats, out: Floats) -> None:
             out[3, i] = max(out[3, i], past / floor[slope])
 
 
+def _strongest(power: Floats, slopes: Floats) -> Floats:
+    """Move each slope to the nearby peak of its column of `power`: an earlier wave pushes it off."""
+    middle, each = len(power) // 2, np.arange(len(slopes))
+    near = np.clip(middle + slopes.astype(int) + np.arange(-2, 3)[:, None], 1, len(power) - 2)
+    best = near[power[near, each].argmax(axis=0), each]
+    below, peak, above = (power[best + side, each] for side in (-1, 0, 1))
+    return (
+        best
+        - middle
+        + np.clip(0.5 * (above - below) / np.maximum(2 * peak - above - below, 1e-30), -0.5, 0.5)
+    )
+
+
 def _triggers(signal: Complexes, voters: Ints, width: int, steepest: int, count: int) -> Floats:
     """Return the group, time, gain, slope, power and background of each trigger, as rows."""
     groups = len(signal) // width
@@ -120,12 +133,13 @@ def _triggers(signal: Complexes, voters: Ints, width: int, steepest: int, count:
     recorded = some.swapaxes(0, 1)[:, some.any(axis=1)]
     if not recorded.size:
         return np.empty((6, 0))
-    floor = np.quantile(recorded, 0.25, axis=1).astype(float) / math.log(4 / 3) + 1e-30
+    floor = np.sort(recorded)[:, recorded.shape[1] // 4].astype(float) / math.log(4 / 3) + 1e-30
     found = []
     for group, usual in enumerate(median(some).astype(float) / math.log(2)):
         _rise(power[group], floor, usual, out)
         rise = out[0]
         at = 1 + np.flatnonzero((rise[1:-1] > _TRIGGER) & (rise[1:-1] >= rise[:-2]) & (rise[1:-1] > rise[2:]))
+        out[1, at] = _strongest(power[group][:, at], out[1, at])
         # A burst on a few channels raises the stack too, but no more than it raises their own power.
         levels = np.arange(width)
         where = np.clip(
@@ -139,7 +153,7 @@ def _triggers(signal: Complexes, voters: Ints, width: int, steepest: int, count:
         )
     triggers = np.hstack(found)
     # Electrical noise comes to most groups at once, and waves do not.
-    times, level = triggers[1].astype(int), np.abs(triggers[3]) <= 1
+    times, level = triggers[1].astype(int), np.abs(triggers[3]) < _BEND
     together = np.convolve(np.bincount(times[level], minlength=count), np.ones(3))[1:]
     return triggers[:, ~(level & (together[times] > _FLAT * groups))]
 
@@ -162,7 +176,7 @@ def _link(triggers: Floats, order: Ints, reach: float, totals: Floats, before: I
                 cost = misfit**2 / (2 * variance) + math.log(apart * variance / _SCATTER**2)
                 turn = (bend / (_BEND if bend > 0 else _BEND / 2)) ** 2 / (2 * math.sqrt(apart))
                 # The moveout of a point source is convex, and turns sharply only at its apex.
-                cost += math.log1p(turn) if slope[j] <= 0 <= slope[i] else turn
+                cost += math.log1p(turn) if slope[j] < 0.5 and slope[i] > -0.5 else turn
                 if cost < _MOST_GAIN and totals[j] - cost > best:
                     best, before[i] = totals[j] - cost, j
             j += 1

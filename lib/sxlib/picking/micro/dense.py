@@ -25,6 +25,7 @@ _ERROR = 0.15  # of a front's times, in periods
 _MISFIT = 0.05  # share of the S moveout by which Vp/Vs may change along the array
 _CLEAR = 0.5  # share of an event's evidence that the next needs, if it follows within the lag
 _CLEAR_S = 0.15  # share of a P's evidence that its S needs; converted waves are short, and have less
+_SCRAPS = 1 / 3  # share of P's levels under which an S is only pieces of P's coda
 _AHEAD = 3.0  # periods before an S within which the filters spread it, so that no weak P is sought
 _MOST_CURVES = 40  # along which it is sought in one band
 _FAINT = 6.0  # power over the noise at which a stack is clipped in that search
@@ -188,4 +189,6 @@ def dense_events(
         picks = [_pick(samples, dt, front, width) for front in event]
         for s in picks[1:]:
             s.supported[s.times < picks[0].times + s.period] = False
+            if s.supported.sum() < _SCRAPS * picks[0].supported.sum():
+                picks.pop()
         yield picks
