@@ -13,8 +13,8 @@ RADIUS = 25  # traces
 NEIGHBOURS = 4  # traces to each side, over which dips are steady enough to measure coherence
 _WINDOWS, _INTERVALS = 2.5, 2.5  # in the length of a trace
 _TRUST = 0.1  # the power to which a window's doubt counts: it depends on the gain, and Q must not
-_RANGE = 1e-8  # of a window's peak power: the taper leaks nearly this much
-_BAND_EDGE = 0.02  # of the peak of the spectrum at time zero
+_RANGE = 1e-9  # of a window's peak power: the taper leaks nearly this much
+_BAND_EDGE = 0.01  # of the peak of the spectrum at time zero
 _ABOVE_NOISE = 30.0  # times the lower quartile of a window's power
 _LAYERED = 0.5  # coherence of neighbouring traces, above which it can tell signal from noise
 _COHERENT = 0.6  # of the section's coherence, at which a frequency has half its weight
@@ -72,7 +72,9 @@ def _band_variance(power: Floats, weights: Floats, times: Floats) -> Floats:
     """
     levels = np.log(power / power[..., 2 : 3 + power.shape[2] // 8].mean(axis=2, keepdims=True))
     middle = _mean(times, weights, 1)
-    slope = _mean((times - middle) * levels, weights, 1) / (_mean((times - middle) ** 2, weights, 1) + 1e-12)
+    spread = _mean((times - middle) ** 2, weights, 1)
+    least = 0.1 * spread.max(axis=2, keepdims=True) + 1e-12  # a frequency seen at one time only has no slope
+    slope = _mean((times - middle) * levels, weights, 1) / np.maximum(spread, least)
     source = dsp.triangle_smooth(_mean(levels, weights, 1) - middle * slope, max(2, power.shape[2] // 12))
     return _below(_BAND_EDGE, np.exp(source - source.max(axis=2, keepdims=True)))
 

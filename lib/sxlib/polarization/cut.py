@@ -19,6 +19,7 @@ _SCATTER = 0.12  # of their moveout: times that stray further from a line are no
 _SLOWEST_OVER_CUT = 6.0  # the strongest waves are taken to be at most this much slower than the cut
 _MODE_OVER_CUT = 3.0  # the same for one clean Rayleigh mode: its group slowness over its least phase slowness
 _SAME_WAVE = 0.45  # an onset with this share of the strongest wave's slowness may be that wave's own
+_AHEAD = 0.28  # the same for a clean mode, whose faint low frequencies run far ahead of its peak
 _RAYLEIGH = 0.6  # the `quadrature` above which a first arrival is itself ground roll
 _MOST_STATIONS = 48
 
@@ -71,6 +72,6 @@ def surface_cut(gather: Floats, energy: Floats, step: float, distances: Floats) 
     slopes = [slope for slope in slopes if slope < _SAME_WAVE * strongest] or slopes
     first = slopes[len(slopes) // 2] if slopes else np.inf  # too flat a slope would take reflections
     if strongest and quadrature(gather[far]) > _RAYLEIGH:
-        ahead = first < _SAME_WAVE * strongest / _P_OVER_S  # else the onsets are the ground roll's own
+        ahead = first < _AHEAD * strongest  # else the onsets are the ground roll's own
         return max(_P_OVER_S * first if ahead else 0.0, strongest / _MODE_OVER_CUT)
     return max(_P_OVER_S * first, strongest / _SLOWEST_OVER_CUT) if first < np.inf else 0.0
