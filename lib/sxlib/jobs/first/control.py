@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sxlib import io
-from sxlib.arrays import Array, Floats
+from sxlib.arrays import Floats
 from sxlib.errors import DataError
 from sxlib.picking import first
 
@@ -16,8 +16,9 @@ class Control(NamedTuple):
     shots: first.ControlShots
     words: tuple[str, ...]
 
-    def times(self, headers: Array, offsets: Floats) -> Floats:
-        """Return the expected first breaks of a gather."""
+    def times(self, gather: io.Traces, offsets: Floats) -> Floats:
+        """Return the expected first breaks of a gather. The table is in the units of the headers."""
+        headers = gather.headers
         place = [(headers[word] if word == "fldr" else io.scaled(headers, word))[-1] for word in self.words]
         return self.shots.times(place, offsets)
 

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from sxlib import io
-from sxlib.arrays import Floats
+from sxlib.arrays import Array, Floats
 from sxlib.errors import DataError, UsageError
 from sxlib.io.headers import DEAD
 from sxlib.io.tables.picks import MANUAL, Picks
+from sxlib.io.tables.table import csv_text
 from sxlib.picking import first
 
 from .control import Control
@@ -47,11 +49,20 @@ class Plan:
 
 
 class Picked(NamedTuple):
-    """The traces to write, their picks, and their offsets in metres."""
+    """The traces to write, their picks and offsets in metres, and what the loop over gathers needs of them."""
 
     traces: io.Traces
     breaks: first.FirstBreaks
     offsets: Floats
+    name: str
+    counts: Counter[str]
+    text: bytes | None
+
+
+def columns(gather: io.Traces, breaks: first.FirstBreaks, offsets: Floats) -> tuple[Array, ...]:
+    """Return the columns of the table of picks."""
+    words = gather.numbers, gather.headers["fldr"], gather.headers["tracf"], offsets
+    return *words, breaks.time, breaks.sigma, breaks.status, breaks.confidence.round(3)
 
 
 def spread_of(plan: Plan, gather: io.Traces, given: Picks | None = None) -> first.Spread:
@@ -74,15 +85,15 @@ def spread_of(plan: Plan, gather: io.Traces, given: Picks | None = None) -> firs
         skip[given.manual & np.isnan(given.time)] = MANUAL
     ends = io.positions(gather) if plan.v1 else None
     statics = (ends.receiver[:, 2] - ends.source[:, 2]) / plan.v1 if ends and plan.v1 else 0.0
-    expected = plan.model.times(headers, offsets) if plan.model else None
+    expected = plan.model.times(gather, offsets) if plan.model else None
     kept = np.where(given.manual, given.time, np.nan) if given else None
     return first.Spread(
         gather.start, offsets, statics, expected, plan.reach, plan.tmin, plan.tmax, skip, kept
     )
 
 
-def pick(plan: Plan, chunk: tuple[io.Traces, Picks | None]) -> Picked:
-    """Pick a gather, around the user's picks if there are any."""
+def pick(plan: Plan, as_text: bool, chunk: tuple[io.Traces, Picks | None]) -> Picked:
+    """Pick a gather, around the user's picks if there are any. `as_text` also makes its rows of CSV."""
     (gather, given), settings = chunk, plan.settings
     spread = spread_of(plan, gather, given)
     breaks = first.pick_first_breaks(gather.samples, gather.dt, spread, settings, plan.survey)
@@ -94,4 +105,8 @@ def pick(plan: Plan, chunk: tuple[io.Traces, Picks | None]) -> Picked:
         gather = gather.replace(
             first.first_break_attribute(gather.samples, gather.dt, spread, settings, smooth, plan.survey)
         )
-    return Picked(io.with_picks(gather, breaks.trusted, plan.pickkey), breaks, np.asarray(spread.offsets))
+    offsets, words = np.asarray(spread.offsets), (plan.key or "fldr").split(",")
+    name = " ".join(f"{word}={io.header_word(gather.headers, word)[0]}" for word in words)
+    text = csv_text(*columns(gather, breaks, offsets)) if as_text else None
+    marked = io.with_picks(gather, breaks.trusted, plan.pickkey)
+    return Picked(marked, breaks, offsets, name, Counter(breaks.status.tolist()), text)

@@ -16,7 +16,7 @@ from sxlib.io.tables.picks import COLUMNS, DEAD, DOUBTFUL, MANUAL, OK, PickTable
 from sxlib.picking import first
 
 from .control import read_control
-from .gather import Picked, Plan, pick, spread_of
+from .gather import Picked, Plan, columns, pick, spread_of
 from .tables import sort_tables
 
 _OPENING = 5  # gathers that tell the survey's period
@@ -32,14 +32,11 @@ class Tally:
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
         self._worst: list[tuple[float, str]] = []
-        self._gathers = 0
 
-    def add(self, name: str, status: list[str]) -> float:
+    def add(self, name: str, counts: Counter[str]) -> float:
         """Take note of a gather, and return the share of its live traces that have no good pick."""
-        counts = Counter(status)
         self._counts += counts
-        self._gathers += 1
-        live = len(status) - sum(counts[each] for each in (DEAD, *_LEFT_OUT))
+        live = counts.total() - sum(counts[each] for each in (DEAD, *_LEFT_OUT))
         trouble = live - sum(counts[each] for each in _GOOD)
         if trouble:
             self._worst.append((trouble / live, f"{name} ({trouble} of {live})"))
@@ -78,9 +75,9 @@ def _with_survey(job: cli.Job, plan: Plan, opening: Sequence[io.Traces]) -> Plan
     return replace(plan, settings=settings, survey=survey)
 
 
-def _summary(name: str, found: Picked) -> str:
+def _summary(found: Picked) -> str:
     picked, period = np.isfinite(found.breaks.trusted).sum(), found.breaks.period
-    return f"{name}: {picked} of {len(found.traces)} traces picked" + f", period {period:.4g} s" * bool(
+    return f"{found.name}: {picked} of {len(found.traces)} traces picked" + f", period {period:.4g} s" * bool(
         period > 0
     )
 
@@ -101,26 +98,25 @@ def pick_survey(
         job.enter_context(other.opened())
     gathers = stream.gathers(source, key, job.common.maxgather)
     opening = list(islice(gathers, _OPENING))
-    plan, tally, overview = _with_survey(job, plan, opening), Tally(), None
+    plan, tally, overview = _with_survey(job, replace(plan, key=key), opening), Tally(), None
     if job.drawing:
         from .picture import Overview
 
         overview = Overview()
     chunks = ((each, known and known.at(each.numbers, each)) for each in chain(iter(opening), gathers))
     del opening
-    for (gather, _), found in job.map(partial(pick, plan), chunks):
-        breaks, headers = found.breaks, gather.headers
+    for (gather, _), found in job.map(partial(pick, plan, bool(paths)), chunks):
+        breaks = found.breaks
         for other in others:
             other.add(gather, breaks.trusted, breaks.sigma)
-        words = gather.numbers, headers["fldr"], headers["tracf"], found.offsets
-        table.write_columns(*words, breaks.time, breaks.sigma, breaks.status, breaks.confidence.round(3))
+        if table:
+            table.write_columns(*columns(gather, breaks, found.offsets), text=found.text)
         writer.write(found.traces)
-        name = " ".join(f"{word}={io.header_word(headers, word)[0]}" for word in key.split(","))
-        trouble = tally.add(name, breaks.status.tolist())
+        trouble = tally.add(found.name, found.counts)
         if overview:
-            overview.add(name, gather, breaks, found.offsets, trouble)
+            overview.add(found.name, gather, breaks, found.offsets, trouble)
         if job.common.verbose:
-            job.note(_summary(name, found))
+            job.note(_summary(found))
     if known and not source.damage and (message := known.unused()):
         job.warn(message)
     if overview:

@@ -34,13 +34,13 @@ def _resample(trace: Floats, centre: float, step: float, window: Floats) -> None
     """Read a window through a triangle wide enough both to interpolate and to keep out aliases."""
     last, width = len(trace) - 1, max(1.0, 1.25 * step)
     for k in range(LENGTH):
-        place = min(max(centre + (k - CENTRE) * step, 0.0), last)
+        place = min(max(centre + (k - CENTRE) * step, 1.0), last)
         total = weights = 0.0
         if width == 1:
             i = min(int(place), last - 1)
             total, weights = trace[np.uintp(i)] * (i + 1 - place) + trace[np.uintp(i + 1)] * (place - i), 1.0
         else:
-            for i in range(max(int(place - width + 1), 0), min(int(place + width), last) + 1):
+            for i in range(max(int(place - width + 1), 1), min(int(place + width), last) + 1):
                 total += (width - abs(i - place)) * trace[np.uintp(i)]
                 weights += width - abs(i - place)
         window[k] = total / weights

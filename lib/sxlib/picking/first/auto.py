@@ -14,8 +14,13 @@ from .snap import snap_following, snap_nearest
 _CLEAN = 0.03  # noise over signal below which a trace is read by itself rather than with its neighbours
 _MOST_STACKED = 0.9  # the largest share that its neighbours have in what is read
 _STACK_NOISE = 0.35  # what a stack of eight neighbours leaves of their noise
-_NOISY = 0.25  # noise over signal at which the network's time counts as much as the onset that is read
-_APART = 0.5  # periods between the two at which the onset is taken to be on another lobe, and left out
+_READ = 0.75  # the weight of the onset that is read on a clean trace; the network's time has the rest
+_NOISY = 0.5  # noise over signal at which that weight is halved
+_APART = 0.45  # periods between the two at which the onset is taken to be on another lobe, and left out
+# Parts of the standard error, in periods: what people differ by on a clean onset, and what each unit of
+# noise, of unlikeness to the neighbours, and of disagreement between the two times adds.
+_LEAST_ERROR, _PER_NOISE, _PER_UNLIKE, _PER_GAP = 0.04, 0.15, 0.4, 0.3
+_BLUR = 0.14  # periods: the spread of the network's chances when it has no doubt
 _LOBE_REACH = 0.35  # periods from the top of a correlated wavelet's envelope to its main lobe
 _REVERSED = -0.5  # mean waveform at that top, over its RMS, below which the main lobes are troughs
 _NOTHING = 0.08  # a run of traces with less chance than this of a break near the path holds only noise
@@ -30,9 +35,10 @@ def _onsets(gather: Gather, rough: Rough, period: float) -> tuple[Floats, Floats
         found, share, _STACK_NOISE * share * running_median(found.noise, 5)
     )
     gap = (read - rough.time) / period
-    weight = 1 / (1 + (found.noise / _NOISY) ** 2) / (1 + (gap / _APART) ** 8)
+    weight = _READ / (1 + (found.noise / _NOISY) ** 2) / (1 + (gap / _APART) ** 8)
     unlike = 1 - np.minimum(found.likeness, 1)
-    return rough.time + weight * gap * period, np.hypot(gap / 2, unlike / 4) * period
+    error = np.hypot(np.hypot(_PER_NOISE * found.noise, _PER_UNLIKE * unlike), _PER_GAP * gap)
+    return rough.time + weight * gap * period, error.clip(max=0.5) * period
 
 
 def _main_lobes(gather: Gather, tops: Floats, period: float) -> Floats:
@@ -59,7 +65,9 @@ def pick_auto(gather: Gather, rough: Rough, period: float, correlated: bool, sna
     else:
         lobes = snap_nearest(gather.samples, rough.time, 2.4 * period, snap)  # up to 0.6 periods away
         time = _main_lobes(gather, rough.time, period) if snap == "onset" else lobes
-        error = np.abs(np.nan_to_num(time - rough.time)) / 4
+        error = _PER_GAP * np.nan_to_num(time - rough.time)
     confidence = rough.chance * (_UNSEEN + (1 - _UNSEEN) * rough.visible)
     silent = (running_median(rough.chance, 4) < _NOTHING) & (rough.visible < 0.5) & (rough.chance > 0)
-    return Picks(time, np.hypot(error, rough.spread / 2), np.where(silent, np.nan, confidence))
+    doubt = np.maximum(rough.spread - _BLUR * period, 0)
+    sigma = np.hypot(np.hypot(error, doubt), _LEAST_ERROR * period)
+    return Picks(time, sigma, np.where(silent, np.nan, confidence))

@@ -99,9 +99,10 @@ def weigh(gather: Gather, step: int, correlated: bool | None, mirrored: bool = F
         begin, end = max(done - _BLOCK, 0), done + (_TILE if done else _FIRST_TILE)
         if inputs.shape[1] < end + _BLOCK:
             cells = (end + _BLOCK) * (2 if done else 1)
+            # The first sample is not held before the start: recorders and AGC programs often spoil it.
             waves = np.zeros((FOLD * cells + AHEAD, width), np.float32)
             waves[:, columns] = coarse_waves(
-                gather.samples, 1 / gather.peak, first, gather.begin, step, len(waves)
+                gather.samples, 1 / gather.peak, first, np.maximum(gather.begin, 1), step, len(waves)
             )
             inputs = features(waves, opening, -start / step, cells)
             if mirrored:

@@ -11,6 +11,7 @@ _MAINS = (50.0, 60.0)  # Hz
 _OVERTONES = (2, 3, 5)
 _CYCLES = (5, 20)  # the fewest and the most that are measured; the frequency holds for so long
 _STEADY = 0.5  # a line counts if its usual change from cycle to cycle is under this share of it
+_SHARES, _OPENING = np.array([1, 0.5, 0.25, 0]), 12  # tried on this many quarter cycles
 
 
 @functools.lru_cache(16)
@@ -31,6 +32,14 @@ def _steady(samples: Floats, probes: Floats) -> Complexes:
     return np.where(change < _STEADY * np.abs(amplitude), amplitude, 0)
 
 
+def _shares(samples: Floats, hum: Floats, block: int) -> Floats:
+    """Return the share of the hum that leaves each opening quietest: a gain may have lessened it there."""
+    count = min(_OPENING, samples.shape[1] // block) * block
+    left = samples[:, :count] - _SHARES[:, None, None] * hum[:, :count]
+    loudness = np.log(left.reshape(*left.shape[:2], -1, block).var(axis=-1) + 1e-300).sum(axis=-1)
+    return _SHARES[loudness.argmin(axis=0), None]
+
+
 def without_hum(samples: Floats, dt: float) -> Floats:
     """Return the traces less any steady 50 or 60 Hz and its overtones; the same array if there is none."""
     for mains in _MAINS:
@@ -42,7 +51,8 @@ def without_hum(samples: Floats, dt: float) -> Floats:
             if len(rows := np.flatnonzero(amplitude)):
                 turn = np.exp(2j * np.pi * multiple * mains * dt * np.arange(samples.shape[1]))
                 samples = samples.copy()
-                samples[rows] -= (amplitude[rows, None] * turn).real
+                hum = (amplitude[rows, None] * turn).real
+                samples[rows] -= hum * _shares(samples[rows], hum, max(round(0.25 / mains / dt), 3))
             elif multiple == 1:
                 break
     return samples

@@ -89,6 +89,7 @@ def find_arrivals(gather: Gather, dt: float, given: float | None = None) -> Arri
     for step in [grid_step(given / dt)] if given else [1 << octave for octave in octaves]:
         evidence = weigh(gather, step, None)
         breaks, chance = evidence.likeliest()
+        chance *= breaks > gather.earliest - step  # what comes before the shot is noise
         period = period_after(gather, breaks, chance**2, SAMPLES * step)
         fits = _FITS[0] * (step > 1) <= period / step <= _FITS[1] and not _impossible(gather, breaks, period)
         odds = weighted_median(evidence.correlated, chance**2)

@@ -10,7 +10,9 @@ from .evidence import SAMPLES, Evidence, grid_step, weigh
 from .gather import Gather
 from .track import track
 
-_SURE, _FEW = 0.9, 0.05  # second opinions are sought where more than a few traces are less sure than this
+_SURE, _FEW = 0.8, 0.06  # second opinions are sought where more than a few traces are less sure than this
+_EARLY, _BY_THE_SOURCE = 1 / 8, 3  # a late trigger puts a few breaks this many periods too soon, or more
+_OVERLAID = 0.5  # what is left of the chance of a break that such early noise runs into
 _OTHER_SCALES = (0.7, 1.4)
 
 
@@ -67,11 +69,14 @@ def rough_breaks(gather: Gather, period: float, correlated: bool) -> Rough:
     at the shot instant, then the offsets or the time axis are at fault: they stay, but are not believed.
     """
     rough = _along_path(gather, period, correlated)
-    fast = rough.time < gather.soonest - period / 2
-    if not fast.any():
+    fast = rough.time < gather.soonest - _EARLY * period
+    if fast.sum() <= _BY_THE_SOURCE and (rough.time > gather.soonest - period).all():
         return rough
     if fast.mean() > 0.5 and np.median(rough.time + gather.delay) > period:
         return rough._replace(chance=rough.chance * ~fast)
-    return _along_path(
-        gather._replace(earliest=np.maximum(gather.earliest, gather.soonest)), period, correlated
+    limit = np.maximum(gather.earliest, gather.soonest)
+    later = gather._replace(
+        earliest=limit + round(period / 2) * fast, begin=np.where(fast, limit, gather.begin)
     )
+    rough = _along_path(later, period, correlated)
+    return rough._replace(chance=rough.chance * np.where(fast, _OVERLAID, 1))
