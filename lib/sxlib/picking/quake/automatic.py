@@ -40,7 +40,8 @@ def auto(
     dt
         Sample interval in seconds.
     threshold
-        The STA/LTA of energy that an event must reach in some octave.
+        The STA/LTA of energy that an event must reach in some octave; eight times this in the coda
+        of one that is a hundred times as strong.
     band
         Keep to these frequencies, in Hz.
     confidence
@@ -70,10 +71,8 @@ def auto(
     if band:
         check_band(*band, dt)
     station, rows = Station(samples, dt, band, confidence), []
-    for reading in station.events():
+    for reading in station.events(threshold):
         earliest, last = 0.0, last_peak(reading)
-        if station.strength(reading[0].place, last) < threshold:
-            continue
         for arrival, end in zip(reading, [*(each.place for each in reading[1:]), last], strict=True):
             (place, phase, sure, spread, step), clear = _timed(station, arrival, earliest)
             # The samples as they came: cleaning can take the first swing of a sharp onset for a step.

@@ -19,6 +19,7 @@ _LARGEST_STEP = 64
 _CORNER = 0.4  # of the filter ahead of decimation, in cycles per sample kept
 _SETTLING = 4  # samples kept, at the start and after a gap, that this filter spoils
 _COARSER = 0.85  # weight of an event for each factor of 4 away from `_RATE`
+_DISTINCT = 3  # frames that a P and an S must lie apart
 _SAME = 4  # frames of the coarser scale within which two onsets are one
 
 #: The arrivals of one earthquake: a P and its S, or one of them.
@@ -50,9 +51,14 @@ def decimate(motion: Floats, factor: int) -> Floats:
 
 
 def readings(arrivals: list[Arrival]) -> list[Reading]:
-    """Join each S to the P just before it, if that has none yet."""
+    """Join each S to the P just before it, if that has none. Of two names for one onset, keep the surer."""
     found: list[Reading] = []
     for arrival in arrivals:
+        if found and arrival.place - found[-1][-1].place < _DISTINCT * FRAME * arrival.step:
+            if arrival.confidence <= found[-1][-1].confidence:
+                continue
+            found[-1].pop()
+            found = found if found[-1] else found[:-1]
         if arrival.phase == "S" and found and found[-1][-1].phase == "P":
             found[-1].append(arrival)
         else:

@@ -5,6 +5,7 @@ knock, and a slow swell, which could be traffic. Such a P is kept where the dire
 frequency too low for people to cause, speaks for it.
 """
 
+import bisect
 import math
 from collections.abc import Iterator
 
@@ -26,7 +27,9 @@ _NEAR = 40  # samples of its time scale on each side of an onset, in which a gli
 _DISTANT = 0.25, 3.2  # Hz: a teleseism's P lies between the microseisms and the noise of traffic
 _STRONG, _DOUBTFUL = 12.0, 0.3  # the STA/LTA that a P needs without the network, and its confidence then
 _STRAIGHT = 0.9  # share of a direct P's energy that lies along one line
-_DWARFED = 100  # times the STA/LTA of a lone arrival, at which an event just behind makes it a forerunner
+_DWARFED = 100  # the ratio of STA/LTA at which one event may be only the forerunner or the coda of another
+#: A coda has bursts of its own. For this many samples of its scale, a dwarfed event needs a higher threshold.
+_CODA, _SHADOWED = 4000, 8
 
 
 def last_peak(reading: Reading) -> float:
@@ -67,10 +70,26 @@ class Station:
         place, near = round(reading[0].place), _NEAR * reading[0].step
         return len(reading) == 1 and has_glitch(self._samples, place - near, place + near)
 
-    def _is_forerunner(self, reading: Reading, following: Reading) -> bool:
-        first, second = reading[0].place, following[0].place
-        close = len(reading) == 1 and second - first < 2 * _BODY * reading[0].step
-        return close and self.strength(second, last_peak(following)) > _DWARFED * self.strength(first, second)
+    def _standing_out(self, found: list[Reading], threshold: float) -> Iterator[Reading]:
+        """Yield the readings that reach the threshold, and are not the forerunner or the coda of another."""
+        starts = [*(reading[0].place for reading in found), math.inf]
+        sizes = [
+            self.strength(r[0].place, min(last_peak(r), after))
+            for r, after in zip(found, starts[1:], strict=True)
+        ]
+        for i, (reading, size) in enumerate(zip(found, sizes, strict=True)):
+            step, lone = reading[0].step, reading[0].phase if len(reading) == 1 else ""
+            recent = range(bisect.bisect(starts, starts[i] - _CODA * step), i)
+            earlier = max((sizes[j] for j in recent), default=0)
+            awaited = any(found[j][-1].phase == "P" for j in recent)  # as where two events overlap
+            forerunner = (
+                lone and starts[i + 1] - starts[i] < 2 * _BODY * step and sizes[i + 1] > _DWARFED * size
+            )
+            later_phase = lone == "S" and earlier > size and not awaited
+            if size >= threshold * (_SHADOWED if earlier > _DWARFED * size else 1) and not (
+                forerunner or later_phase
+            ):
+                yield reading
 
     def _pulses(self) -> Iterator[Arrival]:
         """Yield the network's doubtful P waves that are strong, steep and straight."""
@@ -100,7 +119,7 @@ class Station:
             if self.ratios[step][:, first].all() and not upright < 1 / 3:
                 yield arrival
 
-    def events(self) -> list[Reading]:
+    def events(self, threshold: float) -> list[Reading]:
         """Return the readings that are reported, in order of time."""
         least = self._confidence / 2
         likely = (r for each in self._arrivals for r in readings([a for a in each if a.confidence >= least]))
@@ -111,7 +130,4 @@ class Station:
             explained = any(r[0].place - reach < arrival.place < last_peak(r) + reach for r in found)
             if not (explained or self._is_glitch([arrival])):
                 found.append([arrival])
-        found.sort()
-        return [
-            r for r, after in zip(found, found[1:], strict=False) if not self._is_forerunner(r, after)
-        ] + found[-1:]
+        return [*self._standing_out(sorted(found), threshold)]
