@@ -39,10 +39,10 @@ class Parameters:
     band: tuple[float, float] | None = parameter(None, "corners of a causal band-pass", unit="Hz", least=0)
     threshold: float | None = parameter(
         None, "level that the characteristic function must pass", above=0, most=1e9,
-        auto="auto 2, ram 3, esm 4, mcm 0.38, em 0.18, fdm 0.2, the others 12",
+        auto="auto 4, ram 3, esm 4, mcm 0.38, em 0.18, fdm 0.2, the others 12",
     )  # fmt: skip
     confidence: float | None = parameter(
-        None, "auto: least probability that an event's P or S is right", least=0.05, most=1, auto="0.6"
+        None, "auto: probability that an event's P or S must reach", least=0.05, most=1, auto="0.5"
     )
     minstations: int = parameter(1, "leave out of the tables the events that fewer stations saw", least=1)
     moveout: float | None = parameter(

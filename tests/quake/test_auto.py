@@ -100,7 +100,8 @@ def test_s_is_found_close_behind_its_p_and_far_from_it(nc, delay):
     samples = events.record(0, 160000, 0.01) + np.random.default_rng(0).normal(0, 0.01, (3, 160000))
     picks = quake.auto(samples[:nc], 0.01)
     assert picks.phase.tolist() == ["P", "S"] * 4
-    assert picks.time == pytest.approx(events.times.ravel(), abs=(3 if nc == 1 else 1) / frequency)
+    shown = np.abs(events.directions[:, :, :nc]).max(axis=2).ravel() > 0.1  # a level S has no vertical pulse
+    assert picks.time[shown] == pytest.approx(events.times.ravel()[shown], abs=1 / frequency)
 
 
 @pytest.mark.parametrize("offset", [0, 30])

@@ -28,7 +28,7 @@ def _timed(station: Station, arrival: Arrival, earliest: float) -> tuple[Arrival
 
 
 def auto(
-    traces: ArrayLike, dt: float, *, threshold: float = 2, band: Band = None, confidence: float = 0.6
+    traces: ArrayLike, dt: float, *, threshold: float = 4, band: Band = None, confidence: float = 0.5
 ) -> Picks:
     """Detect earthquakes and pick their P and S onsets, with no windows to choose.
 
@@ -40,12 +40,11 @@ def auto(
     dt
         Sample interval in seconds.
     threshold
-        The STA/LTA of energy that an event must reach in some octave; eight times this in the coda
-        of one that is a hundred times as strong.
+        The STA/LTA of energy that an event must reach in some octave; more in the coda of a strong one.
     band
         Keep to these frequencies, in Hz.
     confidence
-        The least probability that an event's P or its S is right. Each needs half of it to be reported.
+        The probability that an event's P or S must reach. Its other phase needs half of that.
 
     Returns
     -------
@@ -71,16 +70,16 @@ def auto(
     if band:
         check_band(*band, dt)
     station, rows = Station(samples, dt, band, confidence), []
-    for reading in station.events(threshold):
+    found = station.events(threshold)
+    for reading in found:
         earliest, last = 0.0, last_peak(reading)
         for arrival, end in zip(reading, [*(each.place for each in reading[1:]), last], strict=True):
             (place, phase, sure, spread, step), clear = _timed(station, arrival, earliest)
             # The samples as they came: cleaning can take the first swing of a sharp onset for a step.
             polarity = first_motion(samples[:1], round(place), clear) if phase == "P" else 0
             amplitude, earliest = peak(station.motions[1], place, end, clear[0]), place + 2 * FRAME * step
-            rows.append(
-                (place * dt, phase, spread * dt, station.strength(place, last), sure, polarity, amplitude)
-            )
+            strength = station.strength(place, last, arrival.step)
+            rows.append((place * dt, phase, spread * dt, strength, sure, polarity, amplitude))
     kinds = float, "U1", float, float, float, int, float
     columns = [np.array([row[i] for row in sorted(rows)], kind) for i, kind in enumerate(kinds)]
-    return Picks(*columns[:4], station.attribute.repeat(FRAME)[: samples.shape[1]], *columns[4:])
+    return Picks(*columns[:4], station.attribute(found), *columns[4:])

@@ -18,7 +18,7 @@ def _level(ratio: Floats, frame: int) -> float:
 
 
 @kernel
-def _raise(ratio: Floats, short: int, long: int, largest: Floats) -> None:
+def _raise(ratio: Floats, short: int, long: int, ceiling: float, largest: Floats) -> None:
     """Raise `largest` to an octave's ratio. The STA is no more than twice that of its own last quarter.
 
     So it falls as soon as a wave has passed, and does not lend its strength to the next.
@@ -29,16 +29,19 @@ def _raise(ratio: Floats, short: int, long: int, largest: Floats) -> None:
         now, passing = _level(ratio, i), _level(ratio, i - short)
         latest += now - _level(ratio, i - brief)
         recent += now - passing
-        earlier += passing - _level(ratio, i - short - long)
+        earlier += min(passing, ceiling) - min(_level(ratio, i - short - long), ceiling)
         if ratio[i] > _DEAD:
             largest[i] = max(largest[i], min(recent / short, 2 * latest / brief) * long / max(earlier, _DEAD))
 
 
-def sta_lta(ratios: Floats) -> Floats:
-    """Return the largest STA/LTA at each frame, from each octave's energy over its background."""
+def sta_lta(ratios: Floats, ceiling: float = np.inf) -> Floats:
+    """Return the largest STA/LTA at each frame, from each octave's energy over its background.
+
+    Energy above a `ceiling` is left out of the LTA, so that one earthquake does not hide the next.
+    """
     largest = np.zeros(ratios.shape[1], np.float32)
     for octave, ratio in enumerate(ratios):
-        _raise(ratio, _SHORT << octave, min(max(_LONG << octave, _LEAST_LONG), _MOST_LONG), largest)
+        _raise(ratio, _SHORT << octave, min(max(_LONG << octave, _LEAST_LONG), _MOST_LONG), ceiling, largest)
     return largest
 
 
