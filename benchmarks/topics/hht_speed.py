@@ -68,10 +68,12 @@ def measure(folder: Path) -> Iterator[Table]:
     rows, floor = [], cost("sxconvert threads=1 < 5000.su", folder, 2).wall
     for words in ("attr=maxamp", "attr=maxamp method=emd", "attr=bands", "attr=q"):
         small = cost(f"sxhht {words} < 500.su", folder, 1)
-        one, every = (cost(f"sxhht {words} {threads} < 5000.su", folder, 1) for threads in ("threads=1", ""))
-        rates = (f"{5000 / run.wall:.0f}" for run in (one, every))
+        single, every = (
+            cost(f"sxhht {words} {threads} < 5000.su", folder, 1) for threads in ("threads=1", "")
+        )
+        rates = (f"{5000 / run.wall:.0f}" for run in (single, every))
         rows.append(
-            [f"`{words}`", *rates, f"{one.wall / floor:.0f}×", f"{small.memory:.0f} / {every.memory:.0f}"]
+            [f"`{words}`", *rates, f"{single.wall / floor:.0f}×", f"{small.memory:.0f} / {every.memory:.0f}"]
         )
     columns = ["Parameters", "Traces/s, one thread", "All cores", "Time over sxconvert's", "Peak MB"]
     yield Table(

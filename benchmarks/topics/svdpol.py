@@ -6,6 +6,7 @@ that is kept. Every method runs on its defaults; the high-pass corner is chosen 
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,7 @@ def _elastic() -> Table:
 def _synthetic() -> Table:
     rows = []
     for words in ({}, {"love": 1}, {"overtone": 0.5}, {"converted": 0.7}, {"rayleigh": 50}):
-        model = {"mode": "groundroll", "stations": 48, "dx": 20} | words
+        model: dict[str, Any] = {"mode": "groundroll", "stations": 48, "dx": 20} | words
         noisy, answer = (
             sxlib.sxsynth(**each).traces for each in (model, model | {"rayleigh": 0, "peaknoise": 0})
         )

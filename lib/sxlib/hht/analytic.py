@@ -132,7 +132,8 @@ class Instantaneous:
 
     def parts(self) -> tuple[Floats, Floats]:
         """Return the real and imaginary parts of the analytic signal, in the units of the traces."""
-        real, imaginary = self._real, self._imaginary
+        real: Floats = self._real
+        imaginary: Floats = self._imaginary
         if self._envelope is not None:
             gain = self._envelope / (np.hypot(real, imaginary) + np.float32(1e-30))
             real, imaginary = real * gain, imaginary * gain

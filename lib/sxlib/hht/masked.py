@@ -63,7 +63,7 @@ def _decompose(
                     )
                     for i in range(total):
                         trial[i] = rest[i] + strength * mask[i]
-                    sift(trial, np.int64(0), total, (False, False), rule, mean, knots, places)
+                    sift(trial, np.int64(0), total, (False, False), rule, mean, knots, places)  # type: ignore[arg-type]
                     for i in range(total):
                         mode[i] += 0.25 * trial[i]
                 copy(mode[lead:], out[row, k, begin:end])

@@ -36,7 +36,7 @@ def _lines(traces: io.Traces) -> list[slice]:
         np.abs(np.diff(io.header_word(traces.headers, key).astype(float))) for key in ("iline", "xline")
     )
     usual = np.median(steps) if len(traces) > 1 else 0
-    ends = np.flatnonzero(steps > _NEW_LINE * usual) + 1 if usual else []
+    ends = np.flatnonzero(steps > (_NEW_LINE * usual or np.inf)) + 1
     return [slice(*pair) for pair in itertools.pairwise([0, *ends, len(traces)])]
 
 
@@ -54,7 +54,7 @@ def _measure(plan: Plan, drawing: bool, slab: stream.Slab) -> Piece:
     if drawing:
         parts = np.where(fit.determined, q, np.nan), np.where(fit.error > 0, fit.error, np.nan)
         shown = traces, traces.replace(parts[0]), traces.replace(parts[1])
-    return Piece(traces.replace(values), np.count_nonzero(fit.error), np.count_nonzero(fit.determined), shown)
+    return Piece(traces.replace(values), int((fit.error > 0).sum()), int(fit.determined.sum()), shown)
 
 
 def _figure(given: plot.Preview, q: plot.Preview, error: plot.Preview) -> Figure:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -35,11 +35,16 @@ def draw(kept: list[Shown]) -> Figure:
     bias = np.median(after, axis=2, keepdims=True)
     power = dsp.triangle_smooth(((after - bias) ** 2).max(axis=1), after.shape[2] // 4)
     scale = np.sqrt(power + _RANGE * power.mean(axis=1, keepdims=True) + 1e-300)
-    axes = {"dt": gather.dt, "start": gather.start, "xlabel": "Station", "limits": (-_CLIP, _CLIP)}
+    axes: dict[str, Any] = {
+        "dt": gather.dt,
+        "start": gather.start,
+        "xlabel": "Station",
+        "limits": (-_CLIP, _CLIP),
+    }
     panels = [
         plot.Panel(
             part[:, c] / scale, title=f"{name}: {title}", label="Amplitude over the output's RMS", **axes
-        )  # type: ignore[arg-type]
+        )
         for c, name in enumerate(_COMPONENTS[: before.shape[1]])
         for title, part in (("input", before - bias), ("output", after - bias), ("removed", noise))
     ]
