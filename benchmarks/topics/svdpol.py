@@ -2,6 +2,7 @@
 
 Each cell is the energy of the reflections over that of the error in dB, and then the share of their amplitude
 that is kept. Every method runs on its defaults; the high-pass corner is chosen with the answer in hand.
+Twelve of Yilmaz's field records, which have no known answer, guided the search for first arrivals.
 """
 
 from collections.abc import Iterator
