@@ -121,7 +121,8 @@ def _fibre() -> Table:
         "A generated fibre",
         ["Peak over noise", "Events", "Picks", "Within 5 ms"],
         rows,
-        "Five sources beside 1,000 channels, so 10,000 true times, with common-mode noise and flat spikes.",
+        "Five sources beside 1,000 channels, so 10,000 true times, with common-mode noise and flat spikes. "
+        "These records too guided the method.",
     )
 
 

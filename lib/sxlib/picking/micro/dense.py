@@ -22,7 +22,7 @@ from .pairing import APART, CODA, PERIODS, SHARED, VP_VS
 _GROUPS = 16  # that an array is cut into, within these limits on the levels of each
 _NARROWEST, _WIDEST = 12, 32
 _ERROR = 0.15  # of a front's times, in periods
-_MISFIT = 0.05  # share of the S moveout by which Vp/Vs may change along the array
+_MISFIT = 0.1  # share of the S moveout by which Vp/Vs may change along the array
 _CLEAR = 0.5  # share of an event's evidence that the next needs, if it follows within the lag
 _CLEAR_S = 0.15  # share of a P's evidence that its S needs; converted waves are short, and have less
 _SCRAPS = 1 / 3  # share of P's levels under which an S is only pieces of P's coda
@@ -58,7 +58,7 @@ def _is_s(p: Front, s: Front) -> bool:
     ratio = wadati_ratio(*times, *VP_VS)
     if (times[1] - ratio * times[0]).mean() + (ratio - 1) * np.nanmin(p.times) < p.band.period:
         return False
-    allowed = 3 * _ERROR * s.band.period + _MISFIT * float(np.ptp(times[1]))
+    allowed = 3 * _ERROR * max(p.band.period, s.band.period) + _MISFIT * float(np.ptp(times[1]))
     # Where the moveout is too small to tell, the larger is S.
     as_echo = wadati_misfit(*times, 1, 1) + _ERROR * s.band.period * (s.amplitude > p.amplitude)
     return wadati_misfit(*times, *VP_VS) < min(allowed, as_echo)
