@@ -84,7 +84,8 @@ def test_the_thesis_records_are_picked_at_its_settings(record, period, snr, meth
         ).time
         for name in ("auto", method)
     )
-    assert np.mean(np.abs(ours - theirs) < 2 * period) > 0.8
+    assert np.mean(np.abs(ours - theirs) < 2 * period) > 0.75  # fdm cannot pick inside its first window
+    assert np.nanmax(np.abs(ours - theirs)) < 4 * period
 
 
 @pytest.mark.parametrize("method", ["mcm", "em", "fdm"])

@@ -159,9 +159,9 @@ def test_a_ruined_first_shot_does_not_set_the_period():
 
 
 def test_receiver_sorted_traces_are_picked_by_receiver():
-    shots = [shot(number, traces=6, dx=20, roll=0, noise=0.1)[0] for number in range(12)]
+    shots = [shot(number, traces=24, dx=20, roll=1, noise=0.1)[0] for number in range(12)]
     line = io.Traces.join(shots)
-    result = sxlib.sxpick(line[np.argsort(line.headers["tracf"], kind="stable")])
+    result = sxlib.sxpick(line[np.argsort(line.headers["gx"], kind="stable")])
     assert "sorted by" in result.warnings[0] and np.mean(result.picks["status"] == "ok") > 0.9
 
 

@@ -54,7 +54,7 @@ class Job(Work):
         names = (self.files or ["-"]) if files is None else files
         if any(isinstance(name, str) and name == "-" for name in names):
             self._check_standard_input()
-        shared = {name: getattr(self.common, name) for name in _READING}
+        shared: dict[str, Any] = {name: getattr(self.common, name) for name in _READING}
         if files is None or all(any(name is own for own in self.files) or name == "-" for name in files):
             shared |= {name: getattr(self.common, name) for name in _CORRECTING}
             shared["like"] = self.common.like if self._like and self._like.format != "rsf" else None

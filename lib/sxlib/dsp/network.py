@@ -157,7 +157,8 @@ class Network:
         down, across = self.design.multiple
         if channels != self.design.inputs or rows % down or columns % across or not features.size:
             raise ValueError(f"features of shape {features.shape} do not fit {self.design}")
-        layers, grids = iter(self.layers), []
+        layers = iter(self.layers)
+        grids: list[tuple[Ints, Floats]] = []
 
         def convolve(values: Floats, level: int, floor: float = 0.0) -> Floats:
             weights, bias = next(layers)

@@ -10,7 +10,24 @@ from sxlib.errors import UsageError
 def band_limited_noise(
     shape: tuple[int, ...], dt: float, low: float | None, high: float | None, random: "np.random.Generator"
 ) -> Floats:
-    """Return stationary Gaussian noise of unit variance between two frequencies in Hz, time last."""
+    """Return stationary Gaussian noise of unit variance.
+
+    Parameters
+    ----------
+    shape
+        Of the result, with time last.
+    dt
+        Sample interval in seconds.
+    low, high
+        The corners of the band in Hz; None leaves that side open.
+    random
+        The source of random numbers.
+
+    Returns
+    -------
+    numpy.ndarray
+        The noise, in float32.
+    """
     length = fast_length(shape[-1])
     gain = butterworth_gain(np.fft.rfftfreq(length, dt), low, high)
     variance = np.mean(butterworth_gain(np.fft.fftfreq(length, dt), low, high) ** 2)

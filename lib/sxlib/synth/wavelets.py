@@ -15,11 +15,23 @@ _SUPPORT = {"berlage": (0, 5), "damped": (0, 6), "ricker": (-1.5, 1.5), "klauder
 
 
 def wavelet(name: str, times: ArrayLike, frequency: float) -> Floats:
-    """Return a wavelet with a peak of about 1, at times in seconds, for a dominant frequency in Hz.
+    """Return a wavelet with a peak of about 1.
 
-    "berlage" (a smooth onset; Aldridge, 1990) and "damped" (a decaying sine, with an abrupt one) are
-    causal: they start at time zero. "ricker" and "klauder" (a correlated sweep of two octaves) are
-    zero-phase: they peak there.
+    Parameters
+    ----------
+    name
+        "berlage" (a smooth onset; Aldridge, 1990) and "damped" (a decaying sine, with an abrupt one) are
+        causal: they start at time zero. "ricker" and "klauder" (a correlated sweep of two octaves) are
+        zero-phase: they peak there.
+    times
+        In seconds.
+    frequency
+        The dominant frequency in Hz.
+
+    Returns
+    -------
+    numpy.ndarray
+        The wavelet at each time.
     """
     if name not in WAVELETS:
         raise UsageError(f"{name} is not a wavelet; use one of {', '.join(WAVELETS)}")
@@ -39,9 +51,23 @@ def wavelet(name: str, times: ArrayLike, frequency: float) -> Floats:
 def place_wavelets(
     times: ArrayLike, amplitudes: ArrayLike, ns: int, dt: float, frequency: float, name: str = "ricker"
 ) -> Floats:
-    """Return traces of `ns` samples that hold a wavelet at each of the exact times given.
+    """Return traces that hold a wavelet at each of the exact times given.
 
-    `times` is (..., events) in seconds after the first sample, NaN for none; `amplitudes` broadcasts to it.
+    Parameters
+    ----------
+    times
+        (..., events), in seconds after the first sample; NaN for none.
+    amplitudes
+        The size of each event; it broadcasts to `times`.
+    ns, dt
+        The number of samples, and their interval in seconds.
+    frequency, name
+        The dominant frequency in Hz, and the kind of `wavelet`.
+
+    Returns
+    -------
+    numpy.ndarray
+        (..., ns) in float32.
     """
     when = np.asarray(times, float)
     shape = when.shape[:-1]

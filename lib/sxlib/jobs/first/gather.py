@@ -49,7 +49,7 @@ class Plan:
 
 
 class Picked(NamedTuple):
-    """The traces to write, their picks and offsets in metres, and what the loop over gathers needs of them."""
+    """The traces to write, their picks and offsets in metres, and what the survey notes of them."""
 
     traces: io.Traces
     breaks: first.FirstBreaks

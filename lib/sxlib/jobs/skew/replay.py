@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import IO, Any, TypeVar
 
 from sxlib import cli, io
+from sxlib.stream.parcel import set_aside
 
 Item = TypeVar("Item")
 
@@ -24,7 +25,7 @@ class Spooled(Iterable[Item]):
         self._file: IO[bytes] = job.enter_context(SpooledTemporaryFile(_HELD_BYTES))  # noqa: SIM115
         self._count = 0
         for item in items:
-            pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
+            set_aside(item, self._file)
             self._count += 1
 
     def __iter__(self) -> Iterator[Item]:

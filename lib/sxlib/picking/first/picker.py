@@ -162,7 +162,7 @@ def pick_first_breaks(
                 picks = follow(gather, picks, (given[live] - start) / dt, period)
         else:
             gather, silent = _work_window(ready, rough, period), np.zeros(len(live), bool)
-            picks = pick_published(gather, dt, period, settings)
+            picks = pick_published(gather, dt, period, settings, rough.time)
         found = np.isfinite(picks.time)
         time[live] = start + dt * np.clip(picks.time, gather.earliest, gather.latest)
         sigma[live[found]], confidence[live[found]] = dt * picks.sigma[found], picks.confidence[found]

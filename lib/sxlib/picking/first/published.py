@@ -16,11 +16,14 @@ from .snap import snap_nearest
 from .steepest import steepest
 
 
-def _window(method: str, period: int) -> int:
-    """Return the published length of an attribute's window, in samples."""
-    if method == "fdm":
-        return period * math.ceil((48 + period / 2) / period)
-    return 2 * period if method == "em" else period
+def _window(settings: Settings, dt: float, period: float, ns: int) -> int:
+    """Return the length of an attribute's window in samples: the given one, else the published one."""
+    if settings.window:
+        return round(min(settings.window / dt, ns))
+    whole = round(period)
+    if settings.method == "fdm":
+        return whole * math.ceil((48 + whole / 2) / whole)
+    return 2 * whole if settings.method == "em" else whole
 
 
 def attribute(gather: Gather, dt: float, period: float, settings: Settings) -> Floats:
@@ -31,9 +34,7 @@ def attribute(gather: Gather, dt: float, period: float, settings: Settings) -> F
         peak = np.maximum(np.abs(gather.samples).max(axis=1, where=inside, initial=0), 1e-6 * peak)
     skipped = min(int(gather.begin.max()), ns - 8)  # padding would pass for the quiet before a break
     samples, scale = gather.samples[:, skipped:], (1 / peak[:, None]).astype(np.float32)
-    length = (
-        round(min(settings.window / dt, ns)) if settings.window else _window(settings.method, round(period))
-    )
+    length = _window(settings, dt, period, ns)
     if settings.method == "em":
         values = entropy(samples * scale, max(length, 2), dt)
     elif settings.method == "fdm":
@@ -58,9 +59,12 @@ def _highest(values: Floats, low: Floats, high: Floats) -> Floats:
     return np.where(inside.any(axis=1), np.where(inside, values, -1).argmax(axis=1), np.nan)
 
 
-def pick_published(gather: Gather, dt: float, period: float, settings: Settings) -> Picks:
-    """Pick a gather whose first arrivals have this period in samples."""
+def pick_published(gather: Gather, dt: float, period: float, settings: Settings, moveout: Floats) -> Picks:
+    """Pick a gather whose first arrivals have this period, and lie roughly on this `moveout`, in samples."""
     values, earliest = attribute(gather, dt, period, settings), gather.earliest
+    if settings.correct and settings.method in ("em", "fdm"):  # they cannot see a break in their first window
+        blind = moveout < gather.begin.max() + _window(settings, dt, period, values.shape[1]) - period / 2
+        earliest = np.where(blind, gather.latest + 1, earliest)
     if settings.method == "coppens":  # the ratio is 1 until its window has filled, and falls slowly after
         filled = gather.begin.max() + 2 * (settings.window / dt if settings.window else period)
         earliest = np.maximum(earliest, filled)
