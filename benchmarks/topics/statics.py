@@ -1,7 +1,7 @@
 """Refraction statics.
 
-All runs use the defaults. Seeds 0 to 3 of the made-up surveys, and the published picks of the two field
-lines, guided choices. The seeds here and our own picks of those lines did not. No peer was at hand.
+All runs use the defaults. Other seeds of the made-up surveys guided choices, and so did both field lines:
+cef showed that a rise of velocity with depth must not be taken for the refractor. No peer was at hand.
 """
 
 from collections.abc import Iterator

@@ -120,3 +120,12 @@ def test_a_forward_and_a_reverse_shot_are_enough_and_shots_on_one_side_are_unsur
     found = pair.solve()
     assert found.reversed and found.v2 == pytest.approx(V2, rel=0.03) and pair.error(found) < 0.001
     assert not only(survey, (shots < 5) & (x > 250)).solve().reversed
+
+
+def test_bedrock_is_preferred_to_a_layer_whose_velocity_rises_with_depth():
+    survey = picks("split", noise=0.0005, change=0)
+    x, middle = abs(survey.receivers - survey.sources)[:, 0], (survey.receivers + survey.sources)[:, 0] / 2
+    bedrock = survey.time + 0.15
+    diving = 0.02 * np.arcsinh(x / 4) + x / 900 * (1 + 0.15 * np.sin(middle / 25))
+    found = dataclasses.replace(survey, time=np.minimum(diving, np.where(x > 80, bedrock, np.inf))).solve()
+    assert found.v2 == pytest.approx(V2, rel=0.03)

@@ -15,6 +15,8 @@ from .robust import LEAST_FOLD, scatter, weights
 from .survey import Survey
 
 _CORE = 1.1  # the first fit keeps this factor away from each crossover
+_BLURRED = 0.15  # scatter of the picks over the delay, above which a refractor is in doubt
+_MOST = 0.8  # a deeper one then needs more than this share of its stations, and less of its scatter
 _REACH = 1.6  # a local crossover may differ from the survey's by this factor
 
 
@@ -96,6 +98,31 @@ class Arrivals:
         if self.direct:
             rows = wave == len(self.heads)
             self.direct = _fit_direct(self.direct, survey[rows], time[rows], sigma[rows])
+        return wave
+
+    def prefer_sharp(self, survey: Survey, wave: Ints) -> Ints:
+        """Put a deeper refractor first if the first is only a rise of velocity with depth. Return the waves.
+
+        Delays do not explain such a branch: its picks scatter more than those farther out, and by a
+        large part of the delays.
+        """
+        first, reached = self.refractors[0], np.count_nonzero(survey[wave == 0].fold)
+        chosen = (self.limits.near, self.limits.far) != (0, np.inf)
+        if chosen or first.scatter < _BLURRED * np.median(first.delay):
+            return wave
+        for index, deeper in enumerate(self.refractors):
+            covers = np.count_nonzero(survey[wave == index].fold) > _MOST * reached
+            if (
+                covers
+                and self.heads[index].near > self.heads[0].near
+                and deeper.scatter < _MOST * first.scatter
+            ):
+                order = [index, *(other for other in range(len(self.heads)) if other != index)]
+                self.heads, self.refractors = (
+                    [self.heads[i] for i in order],
+                    tuple(self.refractors[i] for i in order),
+                )
+                return np.append(np.argsort(order), [len(order), -1])[wave]
         return wave
 
     def extend(self, survey: Survey, wave: Ints, buried: Floats) -> tuple[Floats, Bools]:

@@ -53,7 +53,7 @@ def _fit(
         refractor.delay[moved] = (survey.neighbours[0] @ refractor.delay)[moved]
     if large:
         model.fit(survey[some], time[some], sigma[some], buried)
-    wave = model.fit(survey, time, sigma, buried, hold_velocity=large)
+    wave = model.prefer_sharp(survey, model.fit(survey, time, sigma, buried, hold_velocity=large))
     trigger = find_triggers(model, survey, time, wave, buried)
     for refractor in model.refractors:
         refractor.delay[: survey.shots] -= trigger

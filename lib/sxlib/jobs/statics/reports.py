@@ -16,6 +16,7 @@ _ROWS = 20_000  # written at a time, for memory
 _NAMED = 5  # shots in a message
 _MANY_OUTLIERS = 0.02  # share of the picks
 _LARGE_LAG = 0.5  # of the median delay
+_OTHER_VELOCITY = 1.3  # times v1
 _SLOWEST = 50.0  # m/s: no refractor is slower
 
 
@@ -132,6 +133,13 @@ def tell(job: cli.Job, found: Statics, key: str, shots: Array) -> None:
         job.warn(
             "the shots are all to one side of the receivers, so the refractor's velocity and the trend of "
             "the delays are unsure; add shots at the other end"
+        )
+    near = min(found.branches, key=lambda branch: abs(branch[1] - found.v2))[0]
+    mean = near / (2 * np.median(found.delay) + near / found.v2)  # of the first breaks up to the crossover
+    if near > found.branches[0][0] and mean > _OTHER_VELOCITY * found.v1:
+        job.warn(
+            f"there are faster layers than v1={found.v1:.0f} above the refractor, so the thicknesses are too "
+            f"small; v1={mean:.0f} is nearer to their mean"
         )
     if found.v2 < _SLOWEST:
         job.warn(f"the refractor's velocity is only {found.v2:.3g} m/s; check that times are in seconds")
