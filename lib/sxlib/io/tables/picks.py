@@ -176,7 +176,7 @@ class PickTable:
 
 
 def _own_table(path: str) -> dict[str, Array] | None:
-    """Read a table of our own columns and spelling, in a tenth of the time and memory that any other takes."""
+    """Read a table of our own columns and spelling, with far less time and memory than any other takes."""
     if not os.path.isfile(path):  # a pipe can be read only once
         return None
     with open(path, encoding="ascii") as file, warnings.catch_warnings(action="error"):
