@@ -1,5 +1,7 @@
 """The eight published pickers against plain statements of their formulas."""
 
+import inspect
+
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
@@ -118,7 +120,7 @@ def test_scale_gaps_and_padding_change_nothing(method):
     assert picker(np.append(trace, np.zeros(500)), DT).time.tolist() == times
     noise = record(()) + 1000
     noise[:300], noise[2000:2400], noise[4000], noise[-3:] = 0, 0, np.nan, 0
-    assert not len(picker(noise, DT, threshold=2 * picker.__kwdefaults__["threshold"]))
+    assert not len(picker(noise, DT, threshold=2 * inspect.unwrap(picker).__kwdefaults__["threshold"]))
 
 
 @given(st.sampled_from(PUBLISHED), st.integers(0, 300), st.sampled_from([0, 1, np.nan, np.inf, 3e38]))
