@@ -31,8 +31,8 @@ def _burst(draw: Draws) -> tuple[Floats, Floats]:
     gain = draw.peak(draw.between(2, 45), draw.between(0.5, 6)) ** draw.random.integers(1, 3)
     if kind < 0.5:
         width = draw.between(0.15, 8)
-        width = np.where(time < 0, np.float32(width), np.float32(width * draw.about(1, 0.4)))
-        envelope = np.exp(-np.minimum(np.abs(time / width) ** draw.random.uniform(1, 2), 30))
+        widths = np.where(time < 0, np.float32(width), np.float32(width * draw.about(1, 0.4)))
+        envelope = np.exp(-np.minimum(np.abs(time / widths) ** draw.random.uniform(1, 2), 30))
         return envelope * draw.swell(draw.ns, draw.between(0.2, 2), 0.3), gain
     if kind < 0.65:
         edge = np.minimum(time, draw.between(0.5, 60) - time) / draw.between(0.02, 1)
@@ -102,7 +102,7 @@ def _damage(draw: Draws, samples: Floats, onsets: Floats) -> Floats:
     first, last = 0, ns
     if draw.chance(0.3):  # a short record
         length = int(draw.between(0.1, 1) * ns)
-        first = random.integers(ns - length + 1)
+        first = int(random.integers(ns - length + 1))
         if len(onsets) and draw.chance(0.7):  # cut out around an event
             first = max(int(random.choice(onsets) - draw.between(60, length / 2)), 0)
         last = min(first + length, ns)
@@ -168,7 +168,7 @@ def varied_seismogram(ns: int, seed: int | list[int] = 0) -> tuple[Floats, Float
         ringing = draw.between(1, 5) * draw.peak(draw.between(1.5, 25), draw.between(1.5, 8))
         up, flat = up * (1 + draw.random.random() * ringing), flat * (1 + ringing)
     sites = np.stack([draw.causal(up), *[draw.causal(flat)] * 2])
-    spectra, events = _noise(draw, noise), []
+    spectra, events = _noise(draw, noise), list[tuple[Array, Floats, tuple[float, float]]]()
     usual = draw.between(0.35, 18)  # aftershocks come from one place
     for _ in range(draw.random.choice(6, p=[0.06, 0.22, 0.26, 0.22, 0.14, 0.1])):
         distant = draw.chance(0.12)

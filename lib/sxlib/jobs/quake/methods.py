@@ -45,11 +45,11 @@ class Picker:
         """Return how many samples before and after a pick can bear on it, and how many a tile answers for."""
         band, grid = self.options.get("band"), _GRID
         if self.method == "auto":
-            from sxlib.picking.quake.features import FRAME, REACH
+            from sxlib.picking.quake.features import FRAME
             from sxlib.picking.quake.scales import steps
 
             grid = _POOLED * FRAME * steps(dt)[-1]
-            before, after = (count * grid / _POOLED for count in (2.5 * REACH, 1.25 * REACH))
+            before = after = 2.0 * grid  # on the coarsest scale; the finer ones have all that they can use
         else:
             seconds = sum(self.options.get(name, 0) for name in _WINDOWS)
             windows = 512 + 2 * seconds / dt + 60 / self.options.get("c4", 1)

@@ -13,6 +13,10 @@ from .station import Station, last_peak
 from .stretches import Band
 from .waveform import clear_band, exact_onset, first_motion, gains, peak
 
+_COLUMNS = [
+    ("time", "f8"), ("phase", "U1"), ("sigma", "f8"), ("strength", "f8"),
+    ("confidence", "f8"), ("polarity", "i8"), ("amplitude", "f8"),
+]  # fmt: skip
 _SHOWS = 4  # gain in energy in a scale's two highest octaves, without which a finer one only adds noise
 
 
@@ -69,8 +73,8 @@ def auto(
         raise DataError("a station is one to three components at a positive dt; pass them as rows")
     if band:
         check_band(*band, dt)
-    station, rows = Station(samples, dt, band, confidence), []
-    found = station.events(threshold)
+    station, rows = Station(samples, dt, band, threshold, confidence), []
+    found = station.events()
     for reading in found:
         earliest, last = 0.0, last_peak(reading)
         for arrival, end in zip(reading, [*(each.place for each in reading[1:]), last], strict=True):
@@ -80,6 +84,5 @@ def auto(
             amplitude, earliest = peak(station.motions[1], place, end, clear[0]), place + 2 * FRAME * step
             strength = station.strength(place, last, arrival.step)
             rows.append((place * dt, phase, spread * dt, strength, sure, polarity, amplitude))
-    kinds = float, "U1", float, float, float, int, float
-    columns = [np.array([row[i] for row in sorted(rows)], kind) for i, kind in enumerate(kinds)]
-    return Picks(*columns[:4], station.attribute(found), *columns[4:])
+    table = np.array(sorted(rows), _COLUMNS)
+    return Picks(attribute=station.attribute(found), **{name: table[name].copy() for name, _ in _COLUMNS})

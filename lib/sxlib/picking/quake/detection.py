@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sxlib.arrays import Floats
+from sxlib.arrays import Array, Floats
 from sxlib.dsp.network import Network
 
-from .features import FRAME, features
-from .stretches import Band
+from .features import FRAME
 
 WEIGHTS = os.path.join(os.path.dirname(__file__), "onsets.weights")
 #: The network draws a bell of this standard deviation, in frames, around an onset that it is sure of.
 BLUR = 1.5
 #: An arrival's confidence is the probability of an onset within this many frames: 0.4 s at 100 Hz.
 NEAR = 10
+_CONTEXT = 6  # blocks of its coarsest level that the network reaches on each side
 _FAINT = 0.02  # the height under which a bell cannot hold a useful probability
 
 
@@ -52,10 +52,16 @@ def _bells(heights: Floats, phase: str, step: int, least: float) -> list[Arrival
     return found
 
 
-def detect(motion: Floats, step: int, least: float, band: Band = None) -> tuple[list[Arrival], Floats]:
-    """Return the arrivals of at least some confidence, in order of time, and the ratios of `features`."""
-    network, (inputs, ratios) = Network.load(WEIGHTS), features(motion, band)
-    frames = inputs.shape[1]
-    inputs = np.pad(inputs, [(0, 0), (0, -frames % network.design.multiple[1])])
-    heights = 0.5 + 0.5 * np.tanh(0.5 * network(inputs[:, None])[:2, 0, :frames])
-    return sorted(_bells(heights[0], "P", step, least) + _bells(heights[1], "S", step, least)), ratios
+def detect(inputs: Floats, wanted: Array, step: int, least: float) -> list[Arrival]:
+    """Return the arrivals of at least some confidence in `features`, in order of time.
+
+    To save time, the network sees only what lies within its reach of a `wanted` frame.
+    """
+    network, frames = Network.load(WEIGHTS), inputs.shape[1]
+    block, heights = network.design.multiple[1], np.zeros((2, frames), np.float32)
+    blocks = np.pad(np.logical_or.reduceat(wanted, np.arange(0, frames, block)), _CONTEXT)
+    seen = np.convolve(blocks, np.ones(2 * _CONTEXT + 1), "valid") > 0
+    for begin, end in block * np.flatnonzero(np.diff(seen, prepend=False, append=False)).reshape(-1, 2):
+        part = np.pad(inputs[:, None, begin:end], [(0, 0), (0, 0), (0, max(end - frames, 0))])
+        heights[:, begin:end] = 0.5 + 0.5 * np.tanh(0.5 * network(part)[:2, 0, : frames - begin])
+    return sorted(_bells(heights[0], "P", step, least) + _bells(heights[1], "S", step, least))

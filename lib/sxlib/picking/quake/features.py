@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sxlib.arrays import Floats
+from sxlib.arrays import Array, Floats
 from sxlib.jit import kernel
 
 from .causal import section
@@ -56,7 +56,7 @@ def live_stretches(row: Floats) -> list[list[int]]:
     return edges.reshape(-1, 2).tolist()  # type: ignore[no-any-return]
 
 
-def _energies(motion: Floats) -> tuple[Floats, Floats]:
+def _energies(motion: Floats) -> tuple[Floats, Array]:
     """Return the energy of the vertical and of a mean horizontal, as (2, octaves, frames), and if live."""
     frames = -(-motion.shape[1] // _BLOCK // FRAME) * _BLOCK
     energy, counts = np.zeros((2, OCTAVES, frames)), np.zeros((2, frames), np.float32)
@@ -71,7 +71,7 @@ def _energies(motion: Floats) -> tuple[Floats, Floats]:
     return (energy + 1e-30).astype(np.float32), counts > 0
 
 
-def _background(energy: Floats, live: Floats) -> Floats:
+def _background(energy: Floats, live: Array) -> Floats:
     """Return the quiet level around each frame. It is found every _HOP frames, and interpolated."""
     frames, side = energy.shape[-1], REACH // _BLOCK
     blocks = energy.reshape(2, OCTAVES, -1, _BLOCK) @ np.full(_BLOCK, 1 / _BLOCK, np.float32)

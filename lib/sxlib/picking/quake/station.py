@@ -15,7 +15,7 @@ from sxlib.arrays import Array, Floats
 
 from .cleaning import clean, has_glitch
 from .detection import Arrival, detect
-from .features import FRAME, OCTAVES
+from .features import FRAME, OCTAVES, features
 from .scales import Reading, decimate, merge, readings, steps
 from .strength import first_rise, sta_lta
 from .stretches import Band
@@ -27,6 +27,7 @@ _NEAR = 40  # samples of its time scale on each side of an onset, in which a gli
 _DISTANT = 0.25, 3.2  # Hz: a teleseism's P lies between the microseisms and the noise of traffic
 _STRONG, _DOUBTFUL = 10.0, 0.3  # the STA/LTA that a P needs without the network, and its confidence then
 _STRAIGHT, _ALONE = 0.85, 0.98  # least share of a direct P's energy along one line; most of that vertical
+_QUIET = 4.0  # the STA/LTA under which a stretch is not shown to the network, unless the threshold is lower
 _CEILING = 4.0  # times the background, above which energy is not noise
 _DWARFED = 100  # times the STA/LTA of a lone arrival, at which an event just behind makes it a forerunner
 #: A coda has bursts of its own. For so many samples after an event, the threshold is multiplied by its
@@ -48,9 +49,9 @@ class Station:
         For each step of `steps`, the cleaned samples, and each octave's energy over its background.
     """
 
-    def __init__(self, samples: Floats, dt: float, band: Band, confidence: float) -> None:
+    def __init__(self, samples: Floats, dt: float, band: Band, threshold: float, confidence: float) -> None:
         self._samples, self._dt, self._confidence, self._arrivals = samples, dt, confidence, []
-        ns, finer = samples.shape[1], 1
+        ns, finer, self._threshold = samples.shape[1], 1, threshold
         self.motions, self.ratios = {1: clean(samples, dt, band)}, dict[int, Floats]()
         largest, self._functions = np.zeros(-(-ns // FRAME), np.float32), dict[int, Floats]()
         self._functions[1] = largest
@@ -58,12 +59,16 @@ class Station:
             if step > 1:
                 self.motions[step], finer = decimate(self.motions[finer], step // finer), step
             corners = (band[0] * dt * step, band[1] * dt * step) if band else None
-            arrivals, self.ratios[step] = detect(self.motions[step], step, confidence / 2, corners)
-            self._arrivals.append(arrivals)
+            inputs, self.ratios[step] = features(self.motions[step], corners)
             later = largest[step - 1 :]  # a frame's energy counts from its end
             function = sta_lta(self.ratios[step], _CEILING).repeat(step)[: len(later)]
             np.maximum(later[: len(function)], function, out=later[: len(function)])
             self._functions[step] = largest.copy()
+            wanted = np.zeros(inputs.shape[1], bool)
+            wanted[
+                np.flatnonzero(largest >= min(threshold, _QUIET)).clip(max=step * len(wanted) - 1) // step
+            ] = True
+            self._arrivals.append(detect(inputs, wanted, step, confidence / 2))
 
     def strength(self, begin: float, end: float, step: int) -> float:
         """Return the largest STA/LTA between two samples. Scales coarser than `step` would mix events."""
@@ -81,7 +86,7 @@ class Station:
         place, near = round(reading[0].place), _NEAR * reading[0].step
         return len(reading) == 1 and has_glitch(self._samples, place - near, place + near)
 
-    def _standing_out(self, found: list[Reading], threshold: float) -> Iterator[Reading]:
+    def _standing_out(self, found: list[Reading]) -> Iterator[Reading]:
         """Yield the readings that reach the threshold, and are not the forerunner or the coda of another."""
         starts = [*(reading[0].place for reading in found), math.inf]
         sizes = [
@@ -97,7 +102,7 @@ class Station:
                 lone and starts[i + 1] - starts[i] < 2 * _BODY * step and sizes[i + 1] > _DWARFED * size
             )
             later_phase = lone == "S" and earlier > size and not awaited
-            if size >= threshold * max(earlier / _SHADOW, 1) and not (forerunner or later_phase):
+            if size >= self._threshold * max(earlier / _SHADOW, 1) and not (forerunner or later_phase):
                 yield reading
 
     def _rises(self, step: int, octaves: Array | bool) -> Iterator[tuple[Arrival, float]]:
@@ -127,7 +132,7 @@ class Station:
             if not direction(self.motions[step], arrival, (low, 2 * low), 12)[0] < 1 / 3:
                 yield arrival
 
-    def events(self, threshold: float) -> list[Reading]:
+    def events(self) -> list[Reading]:
         """Return the readings that are reported, in order of time."""
         likely = (reading for each in self._arrivals for reading in readings(each))
         sure = (r for r in likely if max(arrival.confidence for arrival in r) >= self._confidence)
@@ -139,4 +144,4 @@ class Station:
             explained = any(r[0].place - reach < arrival.place < last_peak(r) + reach for r in found)
             if not (explained or self._is_glitch([arrival])):
                 found.append([arrival])
-        return [*self._standing_out(sorted(found), threshold)]
+        return [*self._standing_out(sorted(found))]

@@ -5,7 +5,7 @@ agree on it saw one earthquake, even where earthquakes overlap.
 """
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -100,11 +100,10 @@ def by_origin(network: Arrivals) -> list[Ints]:
 
 def calibrated(network: Arrivals) -> Arrivals:
     """Return the network with the Vp/Vs and the scatter that its first events show."""
+    columns = "time", "shear", "station", "sigma"
     for _ in range(3):
-        first = (
-            array[:_CALIBRATION] for array in (network.time, network.shear, network.station, network.sigma)
-        )
-        times = [network.time[event] for event in by_origin(Arrivals(*first, network.ratio, network.scatter))]
+        first = replace(network, **{name: getattr(network, name)[:_CALIBRATION] for name in columns})
+        times = [network.time[event] for event in by_origin(first)]
         times = [each for each in times if len(each) > max(2, max(map(len, times)) / 2)]
         if sum(map(len, times)) < 12:
             break
@@ -113,5 +112,5 @@ def calibrated(network: Arrivals) -> Arrivals:
         ratio = float(np.clip(np.median(s[far] / p[far]), 1.4, 2.6)) if far.any() else network.ratio
         shares = np.abs(s - ratio * p) / np.concatenate([np.diff(each)[:, 0] for each in times])
         scatter = float(np.clip(1.5 * np.median(shares), _LEAST_SCATTER, 2 * _SCATTER))
-        network = Arrivals(network.time, network.shear, network.station, network.sigma, ratio, scatter)
+        network = replace(network, ratio=ratio, scatter=scatter)
     return network
