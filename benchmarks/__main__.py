@@ -19,13 +19,24 @@ def _machine() -> str:
     return f"{os.cpu_count()} cores of {model or platform.machine()}, Python {platform.python_version()}"
 
 
-def _page(name: str) -> str:
+def _section(name: str) -> str:
     topic = import_module(f"{topics.__name__}.{name}")
     title, _, method = (topic.__doc__ or name).partition("\n")
     with tempfile.TemporaryDirectory() as folder:
         tables = [table.markdown() for table in topic.measure(Path(folder))]
-    made = f"Made by `python -m benchmarks --write {name}` on {_machine()}."
-    return "\n\n".join(filter(None, [f"# {title.rstrip('.')}", method.strip(), made, *tables])) + "\n"
+    made = f"`./run bench {name}` on {_machine()}."
+    return "\n\n".join(filter(None, [f"## {title.rstrip('.')}", f"{method.strip()} {made}".strip(), *tables])) + "\n"
+
+
+def _write(name: str, section: str) -> None:
+    """Replace a topic's section of the page that has a place for it."""
+    mark = f"<!-- topic {name} -->\n"
+    for page in (ROOT / "docs/accuracy.md", ROOT / "docs/speed.md"):
+        before, found, rest = page.read_text().partition(mark)
+        if found:
+            page.write_text(before + mark + section + rest[rest.index("<!-- end -->") :])
+            return
+    raise SystemExit(f"no page has a place for {name}; add {mark.strip()} and <!-- end --> to one")
 
 
 def main() -> None:
@@ -34,15 +45,15 @@ def main() -> None:
     ]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("topics", nargs="*", help=f"any of {', '.join(names)}; all by default")
-    parser.add_argument("--write", action="store_true", help="also replace the pages in docs/figures")
+    parser.add_argument("--write", action="store_true", help="also replace their sections of the manual")
     arguments = parser.parse_args()
     if unknown := set(arguments.topics) - set(names):
         parser.error(f"no such topic: {', '.join(unknown)}")
     for name in arguments.topics or names:
-        page = _page(name)
-        print(page, flush=True)
+        section = _section(name)
+        print(section, flush=True)
         if arguments.write:
-            (ROOT / "docs" / "figures" / f"{name}.md").write_text(page)
+            _write(name, section)
 
 
 if __name__ == "__main__":

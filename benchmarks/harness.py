@@ -46,7 +46,7 @@ class Table:
         grid = "\n".join(
             "| " + " | ".join(str(cell).replace("|", r"\|") for cell in row) + " |" for row in lines
         )
-        return "\n\n".join(filter(None, [f"## {self.title}", self.note, grid]))
+        return "\n\n".join(filter(None, [f"### {self.title}", self.note, grid]))
 
 
 @dataclass(frozen=True)

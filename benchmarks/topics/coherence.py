@@ -1,4 +1,4 @@
-"""Accuracy of sxcoh.
+"""Coherence and faults.
 
 Windows are 3 x 3 traces by 11 samples, and all else is the default unless a row says otherwise.
 """

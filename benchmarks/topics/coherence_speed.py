@@ -1,4 +1,4 @@
-"""Speed of sxcoh.
+"""Coherence and faults.
 
 Whole processes, with a window of 3 x 3 traces by 11 samples. Madagascar uses one thread, so ratios are for
 one thread. It is timed on a smaller cube.

@@ -1,4 +1,4 @@
-"""Every program's default: speed, cores and memory.
+"""Every program's default.
 
 Whole processes, start-up included, on generated files in the page cache, with the output thrown away.
 

@@ -1,4 +1,4 @@
-"""How many of the public test files are read, beside segyio and ObsPy."""
+"""Formats."""
 
 import warnings
 from collections.abc import Callable, Iterator

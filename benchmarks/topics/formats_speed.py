@@ -1,4 +1,4 @@
-"""Speed and memory of conversion, on a gigabyte."""
+"""Formats."""
 
 import subprocess
 from collections.abc import Iterator

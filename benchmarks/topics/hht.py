@@ -1,4 +1,4 @@
-"""Hilbert-Huang analysis: accuracy.
+"""Hilbert-Huang analysis.
 
 Parameters are the defaults unless a row says otherwise. The peer is the `emd` package, with its own.
 Stacks are 100 traces of F3, Penobscot, Teapot Dome and USGS line 31-81.

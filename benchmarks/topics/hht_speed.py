@@ -1,4 +1,4 @@
-"""Hilbert-Huang analysis: speed and memory.
+"""Hilbert-Huang analysis.
 
 Whole processes on traces of 1,000 samples. The peer is the `emd` package. Both stop a mode once a sift
 changes a tenth of its energy. The peer is timed on fewer traces, and its start-up is taken off; sx's is not.

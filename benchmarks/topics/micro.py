@@ -1,4 +1,4 @@
-"""Microseismic detection on field events and on synthetic recordings."""
+"""Microseismic events."""
 
 import csv
 import itertools

@@ -1,4 +1,4 @@
-"""Microseismic detection: speed and memory."""
+"""Microseismic events."""
 
 from collections.abc import Iterator
 from pathlib import Path

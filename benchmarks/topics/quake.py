@@ -1,4 +1,4 @@
-"""Earthquake picking: accuracy against published picks, on a teleseism, and of events."""
+"""Earthquakes."""
 
 import collections
 import csv

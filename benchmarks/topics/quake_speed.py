@@ -1,4 +1,4 @@
-"""Earthquake picking: speed and memory beside ObsPy."""
+"""Earthquakes."""
 
 import importlib.util
 import shlex

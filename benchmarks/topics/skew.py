@@ -1,4 +1,4 @@
-"""Zero-phase correction: accuracy.
+"""Zero-phase correction.
 
 The default's thresholds were set on other generated beds, the drift models, well F03-4, and three of the
 stacks. One rule came from well F06-1. Well F02-1 and line 31-81 guided nothing.

@@ -1,4 +1,4 @@
-"""Zero-phase correction: speed and memory.
+"""Zero-phase correction.
 
 Whole processes on traces of 1,001 samples. The peer is the two runs of Madagascar's `sflocalskew` that one
 scan takes, at 181 angles with `rect=100`, on one thread.

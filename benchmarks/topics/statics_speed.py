@@ -1,4 +1,4 @@
-"""Statics of a whole survey.
+"""Refraction statics.
 
 3,300 shots of 530 traces, the 1.75 million of Sabbione (2012), roll along five receiver lines.
 The picks come from a table and 5% are grossly wrong. The traces are short, so the time is that of the picks.

@@ -1,4 +1,4 @@
-"""Ground-roll removal: what sxsvdpol recovers, and what it spares.
+"""Ground roll.
 
 Each cell is the energy of the reflections over that of the error in dB, and then the share of their amplitude
 that is kept. Every method runs on its defaults; the high-pass corner is chosen with the answer in hand.

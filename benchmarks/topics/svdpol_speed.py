@@ -1,4 +1,4 @@
-"""Ground-roll removal: the speed and memory of sxsvdpol."""
+"""Ground roll."""
 
 from collections.abc import Iterator
 from pathlib import Path

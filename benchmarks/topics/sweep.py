@@ -1,4 +1,4 @@
-"""Sweep coding and source separation: accuracy.
+"""Sweep coding.
 
 Figures are dB of answer over error, for three sources, 8 s pilots and 2 s of listening. The answer is each
 source alone, correlated. Generated earths and Fort Worth traces guided the choices.

@@ -1,4 +1,4 @@
-"""Sweep coding and source separation: speed and memory.
+"""Sweep coding.
 
 Whole processes on one thread. No peer designs or separates coded sweeps, so those baselines are plain
 scipy, timed on a sample. Ordinary correlation is set against SU's `suxcor`.
