@@ -5,9 +5,8 @@ exclude_docs: |
   *.py
   __pycache__/
 theme:
-  name: material
-  font: false
-  features: [navigation.sections, content.code.copy]
+  name: readthedocs
+  highlightjs: false
 validation:
   omitted_files: warn
   anchors: warn
