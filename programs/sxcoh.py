@@ -52,7 +52,7 @@ class Parameters:
     dipstep: float | None = parameter(
         None, "spacing of the grid", unit="ms per trace", least=1e-9, auto="2 samples / window width"
     )
-    refine: bool = parameter(True, "climb from the grid's best dip to the peak beside it")
+    refine: bool = parameter(True, "refine the best dip of the grid")
     analytic: bool = parameter(False, "compare analytic traces, which steadies short windows")
     tmin: float | None = parameter(None, "first time to compute and write", unit="s", auto="the first sample")
     tmax: float | None = parameter(None, "last time; tmin= again for one slice", unit="s", auto="the last")

@@ -4,7 +4,7 @@
     sxhht frequencies=15,30,50 plot=blend.png < line.su > bands.su
     sxhht attr=imf nimf=6 plot=modes.png < line.su > modes.su
 
-Sifting peels a trace into modes, fastest first, each with one amplitude and one frequency at a time
+Sifting splits a trace into modes, fastest first, each with one amplitude and one frequency at a time
 (Huang et al., 1998). Plain sifting splits neighbouring traces differently; method=masked gives all of
 them the same octaves. For each input trace, attr= writes
 
@@ -60,7 +60,7 @@ class Parameters:
     )
     snumber: int = parameter(4, "stop=snumber: sifts in a row with the same count of extrema", least=1)
     maxsift: int = parameter(50, "most sifts per mode", least=1, most=10000)
-    humps: bool = parameter(False, "repair humps before each mode is sifted")
+    humps: bool = parameter(False, "before each mode, smooth between maxima of unusual spacing")
     members: int = parameter(
         50, "eemd, ceemdan: noisy copies, made even", least=1, most=10000, formerly="ensemble"
     )

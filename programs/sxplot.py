@@ -5,7 +5,7 @@
     sxcoh < cube.sgy | sxplot time=1.2,1.6
     sxplot cube.sgy over=faults.sgy horizon=top.txt window=0.02 values=rms.csv plot=map.png
 
-Each named file is a panel. With no more said, you see wiggles for a few traces and an image for many;
+Each named file is a panel. By default you see wiggles for a few traces and an image for many;
 the first gathers of a line of shots; a line from the middle of a cube; or seismograms by channel.
 Picks that sxpick left in the headers are marked. Amplitudes are grey, with peaks dark, and clipped at
 a percentile; an attribute of one sign gets a perceptually uniform scale. Panels are scaled apart: give

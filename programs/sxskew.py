@@ -3,7 +3,7 @@
     sxskew plot=qc.png report=phase.json < stack.sgy > zero.su
     sxskew well=F02.las timedepth=F02.txt welliline=362 wellxline=336 plot=tie.png < cube.sgy > zero.su
 
-sxskew writes cos(theta) s + sin(theta) H[s], with H the Hilbert transform, and tells theta with its error
+sxskew writes cos(theta) s + sin(theta) H[s], with H the Hilbert transform, and reports theta with its error
 bar. A well gives the surest theta, and the polarity and time shift too. Without one, theta is the angle
 that makes the reflections most symmetric. Thin beds rotate the phase as well, so on many field sections
 theta is not determined. The traces then stay as they are, unless force=1.

@@ -4,9 +4,9 @@
     sxsynth mode=blend pilots=pilots.su listen=2 | sxsweep mode=separate pilots=pilots.su > shots.su
 
 Vibrators that shake at the same time save days in the field, but correlation with one pilot also
-picks up the others. Repeated sweeps with turned phases (type=phase) cancel that cross-talk on any earth.
+picks up the others. Repeated sweeps with rotated phases (type=phase) cancel that cross-talk on any earth.
 With one sweep each, pilots that play the same tones in different orders (Sena D'Anna, 2018) keep its
-peaks low, and an inversion removes most of it if the earth falls silent within the listening time.
+peaks low, and an inversion removes most of it if the reflections end within the listening time.
 """
 
 from sxlib import cli

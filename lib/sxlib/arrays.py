@@ -40,3 +40,20 @@ def finite(values: Floats) -> Floats:
     """Return the values with zero for NaN and infinity, copied only if there are any."""
     good = np.isfinite(values)
     return values if good.all() else np.where(good, values, 0)
+
+
+def distinct(*arrays: ArrayLike) -> Array:
+    """Return the different values of some arrays, in order. ``np.unique`` would import the slow numpy.ma."""
+    values = np.sort(np.concatenate(arrays, axis=None))
+    return np.append(values[:1], values[1:][values[1:] != values[:-1]])
+
+
+def pair_keys(first: Array, second: Array) -> Ints:
+    """Return one number for each pair of 32-bit whole numbers, such as an inline and a crossline."""
+    return (first.astype(np.int64) << 32) + second.astype(np.int64)
+
+
+def look_up(keys: Array, wanted: Array) -> tuple[Ints, Bools]:
+    """Return the index of each wanted value among sorted keys, and whether it is there at all."""
+    index = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+    return index, keys[index] == wanted

@@ -25,7 +25,7 @@ from sxlib.cli import parameter
 class Parameters:
     sources: int = parameter(3, "number of vibrators", least=1, most=64)
     type: Literal["tones", "pulses", "linear", "phase"] = parameter(
-        "tones", "ordered tones; random Ricker pulses; sweeps up and down by turns; sets of turned sweeps"
+        "tones", "ordered tones; random Ricker pulses; alternate up and down sweeps; phase-rotated sets"
     )
     length: float = parameter(8.0, "of a pilot", unit="s", least=1e-3, most=1e4)
     dt: float = parameter(0.002, "sample interval", unit="s", least=1e-7)
@@ -71,7 +71,7 @@ class Parameters:
     sidelobes: float = parameter(0.0, "weight of the largest autocorrelation side lobe", least=0, most=1e6)
     harmonics: float = parameter(0.0, "weight of the peak cross-talk from harmonics", least=0, most=1e6)
     listen: float | None = parameter(None, "longest lag at which peaks count", unit="s", above=0, auto="all")
-    separable: bool = parameter(True, "of designs about as good, prefer the one that inverts best")
+    separable: bool = parameter(True, "among nearly equal designs, take the one that separates best")
     steps: int | None = parameter(
         None, "orderings to try as waveforms", least=0, most=10**6, auto="up to 8000"
     )

@@ -3,7 +3,7 @@
     sxsynth mode=earth length=2 traces=10 > reflectivity.su
 
 Velocity follows a compaction trend from 914 m/s at the surface to 4084 m/s at zmax, and density
-follows Gardner's rule; each layer strays from both at random (Sena D'Anna, 2018). The reflections
+follows Gardner's rule; each layer differs from both at random (Sena D'Anna, 2018). The reflections
 are primaries at normal incidence, as spikes on the nearest sample. With ring=6 the ground
 goes on shaking as it does on a land record.
 """
@@ -22,7 +22,7 @@ class Layering:
     thickness: tuple[float, float] = parameter(
         (10.0, 100.0), "thinnest and thickest layer", unit="m", above=0
     )
-    scatter: float = parameter(0.05, "share by which velocity and density may stray", least=0, below=1)
+    scatter: float = parameter(0.05, "share by which velocity and density may vary", least=0, below=1)
     zmax: float = parameter(6000.0, "depth of the greatest velocity", unit="m", least=1)
     ring: float = parameter(
         0.0, "time in which a coda after each reflection falls 20 dB; 0 for none", unit="s", least=0, most=1e4

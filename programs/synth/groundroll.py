@@ -1,4 +1,4 @@
-"""multicomponent shots buried in ground roll, with the clean answer.
+"""multicomponent shots with strong ground roll, with the clean answer.
 
     sxsynth mode=groundroll love=1 clean=answer.su > shot3c.su
 

@@ -27,7 +27,7 @@ class Parameters:
     wavelet: Literal["ricker", "klauder"] = parameter("ricker", "zero-phase wavelet")
     frequency: float = parameter(20.0, "dominant frequency", unit="Hz", least=0.01)
     events: int = parameter(10, "number of reflections", least=1, most=2000)
-    scatter: float = parameter(0.2, "how far each strays, as a share of their spacing", least=0, most=1e3)
+    scatter: float = parameter(0.2, "random shift of each, as a share of their spacing", least=0, most=1e3)
     negative: float = parameter(0.0, "share of them that are troughs", least=0, most=1)
     dip: float = parameter(0.001, "their time shift per trace", unit="s", least=-10, most=10)
     angle: float = parameter(0.0, "theta at the centre", unit="degrees", least=-1e4, most=1e4)

@@ -31,7 +31,7 @@ class Parameters:
     peaksnr: float = parameter(
         20.0, "peak of P over the RMS of the flat noise", least=1e-6, most=1e30, formerly="snr"
     )
-    microseism: float = parameter(3.0, "RMS of noise at 1/40 of the frequency, over that", least=0, most=1e6)
+    microseism: float = parameter(3.0, "RMS of the microseism over that of the flat noise", least=0, most=1e6)
     gaps: int = parameter(
         0, "stretches of 300 samples set to zero, clear of the onsets", least=0, most=100_000
     )

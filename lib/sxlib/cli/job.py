@@ -58,7 +58,8 @@ class Job(Work):
         if files is None or all(any(name is own for own in self.files) or name == "-" for name in files):
             shared |= {name: getattr(self.common, name) for name in _CORRECTING}
             shared["like"] = self.common.like if self._like and self._like.format != "rsf" else None
-        chosen = io.ReadOptions(warn=self.warn, **shared | {"lazy": self.lazy} | options)
+        shared["lazy"] = self.lazy
+        chosen = io.ReadOptions(warn=self.warn, **shared | options)
         source = self.enter_context(io.Source(names, chosen, defer=True))
         self._sources.append(source)
         return source

@@ -99,7 +99,7 @@ class Work(contextlib.ExitStack):
         The function may run in other processes or on other machines. So it is a module-level function, or
         a ``functools.partial`` of one, and it neither prints nor changes anything outside itself. Samples
         cost this process nothing if it leaves those of a chunk alone, and gets its output as `Traces`.
-        `light` has no effect: small chunks are sent in batches.
+        `light` is accepted for older scripts, and has no effect.
         """
         from sxlib.stream.pool import run_on_workers
 

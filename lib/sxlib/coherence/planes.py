@@ -53,9 +53,7 @@ def _stencils(planes: Planes, strike: float) -> tuple[Stencil, list[Stencil]]:
     """Return the stencil along a strike, and one down the dip for each lean."""
     sin, cos = math.sin(strike), math.cos(strike)
     steps = np.linspace(-planes.length, planes.length, 6 * planes.length + 1)  # thirds: none is a tie
-    levels = min(
-        _LEVELS if planes.length else _LINE_LEVELS, planes.height
-    )  # so that no two fall on one sample
+    levels = min(_LEVELS if planes.length else _LINE_LEVELS, planes.height)  # no two on one sample
     times = np.linspace(-planes.height, planes.height, 2 * levels + 1)
     along = stencil(np.outer([sin, cos, 0], steps), bell(3 * planes.length))
     return along, [

@@ -54,14 +54,8 @@ def _best_lags(bank: Floats, pairs: Ints, layout: Ints, lags: Floats, work: Floa
     The sum is over two windows, so that few cycles are skipped, with strong and weak events made equal.
     """
     length, count = layout[LENGTH], out.shape[1]
-    energy, misfit, gain, sums, best, winner = (
-        work[0, length // 2 :],
-        work[1, length - 1 :],
-        work[2],
-        work[3],
-        work[4],
-        work[5],
-    )
+    energy, misfit = work[0, length // 2 :], work[1, length - 1 :]
+    gain, sums, best, winner = work[2], work[3], work[4], work[5]
     for centre in range(len(pairs)):
         energy[:] = 0
         for side in pairs[centre]:

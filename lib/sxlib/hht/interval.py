@@ -20,15 +20,6 @@ _LAYERED = 0.5  # coherence of neighbouring traces, above which it can tell sign
 _COHERENT = 0.6  # of the section's coherence, at which a frequency has half its weight
 _BINS_ALIKE = 5.0  # neighbouring frequencies that share one error, after the taper and the smoothing
 _LARGEST_Q = 1000.0  # a loss smaller than this cannot be told from none
-_BINS_ALIKE = 5.0
-_B = 0.03
-_SPAN = 3
-_NW = 5
-_OW = 1
-_CR = 5
-_C = 0.7
-_PW = 4
-_BAND = None
 _TINY = 1e-300
 
 
@@ -160,7 +151,7 @@ def interval_attenuation(
     lapse = times[:, None] - _mean(times[:, None], taper, 2)
     spread = (taper * lapse**2).sum(axis=2, keepdims=True)
     rates = -(taper * lapse) @ np.log(power) / (2 * np.pi * spread + _TINY)
-    weights = ~outside(found.grid, dt, band or _BAND) / np.maximum(taper @ variance, 1)
+    weights = ~outside(found.grid, dt, band) / np.maximum(taper @ variance, 1)
     x, y = (values - _mean(values, weights, 2) for values in (taper @ hertz, rates))
     leverage = (weights * x * x).sum(axis=2) + _TINY
     loss = (weights * x * y).sum(axis=2) / leverage

@@ -40,11 +40,16 @@ _LARGEST = 2**31 - 1
 
 # Values of trid
 DEAD, VERTICAL, CROSSLINE, INLINE, ROTATED_VERTICAL, TRANSVERSE, RADIAL = 2, 12, 13, 14, 15, 16, 17
-PRESSURE, AMPLITUDE_SPECTRUM, DEPTH = 11, 118, 130
+SWEEP, PRESSURE, AMPLITUDE_SPECTRUM, DEPTH = 6, 11, 118, 130
+#: The components of a station, in the order that methods take them.
+COMPONENTS = (VERTICAL, INLINE, CROSSLINE)
 SPECTRA = range(116, 120)
 #: Traces that did not record the ground: dummy, time break, uphole, sweep, timing, water break and gun
 #: signatures; a vibrator's own signals; time-velocity pairs.
 AUXILIARY = (*range(3, 11), *range(18, 23))
+
+#: The value of ``corr`` for correlated vibroseis.
+CORRELATED = 2
 
 #: Index in ``unass`` of byte 215: SEG-Y's time scalar, or the signature of a channel id.
 TIME_SCALAR, CHANNEL_SIGNATURE = 1, 0x5358

@@ -4,7 +4,17 @@ import collections
 import re
 from collections.abc import Sequence
 
-from .headers import CROSSLINE, DEAD, INLINE, PRESSURE, RADIAL, ROTATED_VERTICAL, TRANSVERSE, VERTICAL
+from .headers import (
+    COMPONENTS,
+    CROSSLINE,
+    DEAD,
+    INLINE,
+    PRESSURE,
+    RADIAL,
+    ROTATED_VERTICAL,
+    TRANSVERSE,
+    VERTICAL,
+)
 
 #: The ``trid`` of a trace whose direction is not known.
 SEISMIC = 1
@@ -13,10 +23,10 @@ PLACES = {VERTICAL: 0, ROTATED_VERTICAL: 0, INLINE: 1, RADIAL: 1, CROSSLINE: 2, 
 
 # The last letters of one instrument's channels. The set that has most of them applies, or the earlier.
 _LETTERS = {
-    **dict.fromkeys(("ZNE", "Z12", "312", "Z23", "ZYX", "UNE", "UYX", "VNE"), (VERTICAL, INLINE, CROSSLINE)),
+    **dict.fromkeys(("ZNE", "Z12", "312", "Z23", "ZYX", "UNE", "UYX", "VNE"), COMPONENTS),
     "ZRT": (VERTICAL, RADIAL, TRANSVERSE),
     "LQT": (ROTATED_VERTICAL, RADIAL, TRANSVERSE),
-    **dict.fromkeys(("VLT", "ZLT", "V12"), (VERTICAL, INLINE, CROSSLINE)),
+    **dict.fromkeys(("VLT", "ZLT", "V12"), COMPONENTS),
     **dict.fromkeys(("UVW", "ABC"), (SEISMIC,) * 3),  # three axes, none of them vertical
 }
 _WORDS = {"UD": "Z", "UP": "Z", "VERT": "Z", "NS": "N", "NORTH": "N", "EW": "E", "EAST": "E"}
@@ -99,9 +109,3 @@ def trids_of(names: Sequence[str]) -> list[int]:
     [12, 14, 13, 11, 12, 1]
     """
     return [trid for _, trid in components_of(names, [SEISMIC] * len(names))]
-
-
-def in_order(names: Sequence[str]) -> list[str]:
-    """Return the ids of one instrument with the vertical first, then the first horizontal."""
-    places = (PLACES.get(trid, 3) for trid in trids_of(names))
-    return [name for _, name in sorted(zip(places, names, strict=True))]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sxlib.arrays import Floats, Ints
+from sxlib.arrays import Floats, Ints, distinct
 
 from .events import least_doubt
 from .plan import Plan
@@ -50,7 +50,7 @@ def _middle(count: int, ns: int) -> Ints:
 def sampled(count: int, ns: int) -> Ints:
     """Return the traces, counted from 0, that `assess` needs of `count` traces of `ns` samples."""
     runs = spread_places(count, ns)[:, None] + np.arange(-REACH, REACH + 1)
-    return np.union1d(runs.clip(0, count - 1), _middle(count, ns))
+    return distinct(runs.clip(0, count - 1), _middle(count, ns))
 
 
 def assess(rows: Floats, count: int, dt: float, settings: Settings, cube: bool, start: float) -> Assessment:

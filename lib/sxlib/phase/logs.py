@@ -56,9 +56,8 @@ def log_reflectivity(
         )
     knots = np.union1d([top, base], depths[(depths > top) & (depths < base)])
     shot, logged = np.interp(knots, depths, times), np.interp(knots, z, sonic)
-    if base - top > 0.2 * (z[-1] - z[0]) and abs(np.log((np.ptp(shot) + 1e-9) / np.ptp(logged))) > np.log(
-        _MOST_DRIFT
-    ):
+    overlap = base - top > 0.2 * (z[-1] - z[0])
+    if overlap and abs(np.log((np.ptp(shot) + 1e-9) / np.ptp(logged))) > np.log(_MOST_DRIFT):
         raise DataError(
             f"from {top:g} to {base:g} m the time-depth table takes {np.ptp(shot):.3g} s, but the sonic log "
             f"{np.ptp(logged):.3g} s; name the table's columns and units, as in depth (ft), owt (ms)"

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sxlib.arrays import Complexes, Floats, Ints
+from sxlib.arrays import Complexes, Floats, Ints, distinct
 from sxlib.dsp.filters import fast_length
+from sxlib.dsp.peaks import vertex
 from sxlib.dsp.smooth import triangle_smooth
 
 from .events import MARGIN, PERIOD, list_events, shaped_analytic, usual_doubt
@@ -58,7 +59,7 @@ def spread_places(count: int, ns: int) -> Ints:
         return np.arange(count)
     golden = (np.sqrt(5) - 1) / 2
     half = ((np.arange(pairs) + np.arange(1, pairs + 1) * golden % 1) * count / (2 * pairs)).astype(int)
-    return np.union1d(half, count - 1 - half)
+    return distinct(half, count - 1 - half)
 
 
 def _stack(z: Complexes, centre: int) -> tuple[Complexes, Floats]:
@@ -71,8 +72,7 @@ def _stack(z: Complexes, centre: int) -> tuple[Complexes, Floats]:
     lags = np.fft.fftfreq(length, 1 / length)
     best = np.argmax(envelope * (np.abs(lags) <= PERIOD / 2 * np.abs(distance)[:, None]), axis=1)
     before, peak, after = (envelope[np.arange(len(z)), (best + step) % length] for step in (-1, 0, 1))
-    between = (after - before) / (2 * np.maximum(2 * peak - before - after, 1e-12))
-    shifts = lags[best] + np.clip(between, -0.5, 0.5)
+    shifts = lags[best] + np.clip(vertex(before, peak, after, 1e-12), -0.5, 0.5)
     aligned = np.fft.ifft(spectra * np.exp(2j * np.pi * np.outer(shifts, lags / length)))[:, :ns]
     shares = (peak * np.sqrt(1 - (distance / (REACH + 1)) ** 2))[:, None] + 1e-30
     stack, power = ((shares * each).sum(axis=0) / shares.sum() for each in (aligned, np.abs(aligned) ** 2))

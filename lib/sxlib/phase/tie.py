@@ -131,10 +131,8 @@ def tie_well(
     if not (near.any() and len(live)):
         raise DataError(_APART)
     length, places, span = fast_length(ns + math.ceil(3 * margin)), places[near], (live[0], live[-1])
-    window, well = (
-        _window(span, places, length, period),
-        _spikes(places, sizes[near] / np.abs(sizes).max(), length),
-    )
+    window = _window(span, places, length, period)
+    well = _spikes(places, sizes[near] / np.abs(sizes).max(), length)
     seismic = np.fft.rfft(row, length)
     inside = np.fft.rfft(np.fft.irfft([seismic, well]) * window)
     heard, logged = triangle_smooth(np.abs(inside) ** 2, max(round(length / period / 4), 2)) + 1e-60

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sxlib.arrays import Floats
+from sxlib.arrays import Floats, distinct
 
 from .events import LEAST_DOUBT
 from .readings import Readings
@@ -92,17 +92,15 @@ def weigh(readings: Readings) -> Verdict:
     # Among many overlapping reflections, one or two are symmetric by luck and then outweigh the rest.
     doubt = max(doubt, float(np.average(readings.doubt, weights=readings.standing)) / count**2)
     mean = float(np.angle(np.sum(weight * np.exp(1j * doubled))))
-    places = (readings.place == place for place in np.unique(readings.place))
+    places = (readings.place == place for place in distinct(readings.place))
     curves = np.hstack([_curve_residuals(readings.sample[k], doubled[k], weight[k]) for k in places])
     residuals, terms = np.vstack([doubled - mean, curves]), np.r_[1, 1 : _MOST_TERMS + 1]
     terms = terms[terms <= max(count / 2, min(round(count) - 1, 2), 1)]  # a line needs three reflections
     misfits = _PRIOR * doubt + count * np.average(2 - 2 * np.cos(residuals[: len(terms)]), 1, weight)
-    ratios = (_PRIOR + count - terms) / 2 * np.log(misfits[0] / misfits) - _PER_TERM * np.maximum(
-        terms - 2, 0
-    )
-    ratios[2:] -= _PER_TERM * (
-        ratios[2:] < ratios[1] + _PER_TERM
-    )  # change along the line proves none in time
+    ratios = (_PRIOR + count - terms) / 2 * np.log(misfits[0] / misfits)
+    ratios -= _PER_TERM * np.maximum(terms - 2, 0)
+    # A change along the line proves none in time.
+    ratios[2:] -= _PER_TERM * (ratios[2:] < ratios[1] + _PER_TERM)
     best = int(np.argmax(ratios))
     error = _half_width(readings, residuals[best], count, terms[best], doubt)
     if ratios[best] < _BEYOND_DOUBT or error > WIDEST_ERROR:

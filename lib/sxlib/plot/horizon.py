@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sxlib.arrays import Floats, Ints
+from sxlib.arrays import Floats, Ints, look_up, pair_keys
 from sxlib.errors import DataError
 from sxlib.io.headers import DEAD
 from sxlib.io.tables.columns import TextTable, read_table
@@ -53,10 +53,6 @@ def _line_numbers(path: str, table: TextTable) -> Ints:
     return np.rint(pairs[best]).astype(np.int64)
 
 
-def _keys(places: Ints) -> Ints:
-    return (places[0].astype(np.int64) << 32) + places[1].astype(np.int64)
-
-
 class Horizon:
     """A time for some of a cube's traces. `unit` is "s" or "ms", or None to take it from the file."""
 
@@ -72,7 +68,7 @@ class Horizon:
         if not picked.any():
             raise DataError(f"{path} has no times, only marks for missing ones; export it again")
         self._places = _line_numbers(path, table)[:, picked]
-        self._keys, first, which = np.unique(_keys(self._places), return_index=True, return_inverse=True)
+        self._keys, first, which = np.unique(pair_keys(*self._places), return_index=True, return_inverse=True)
         self._times = table["time"][picked][first]
         if repeats := np.count_nonzero(self._times[which] != table["time"][picked]):
             warn(
@@ -94,8 +90,8 @@ class Horizon:
         if self._gain is None:
             end = abs(traces.start[0]) + traces.ns * traces.dt
             self._gain = 1e-3 if np.median(np.abs(self._times)) > max(2 * end, 20) else 1.0
-        at = np.minimum(np.searchsorted(self._keys, _keys(places)), len(self._keys) - 1)
-        return np.where(self._keys[at] == _keys(places), self._sign * self._gain * self._times[at], np.nan)
+        at, found = look_up(self._keys, pair_keys(*places))
+        return np.where(found, self._sign * self._gain * self._times[at], np.nan)
 
 
 def values_at(traces: Traces, times: Floats) -> Floats:

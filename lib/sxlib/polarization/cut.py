@@ -7,13 +7,7 @@ from sxlib.dsp.hilbert import hilbert_transform
 
 # No surface wave outruns the shear waves of the firm ground, whose P waves make the first arrivals.
 _P_OVER_S = 2.05
-_LEVELS = (
-    1e-7,
-    1e-6,
-    1e-5,
-    1e-4,
-    1e-3,
-)  # of a station's largest energy: first arrivals are sought above each
+_LEVELS = (1e-7, 1e-6, 1e-5, 1e-4, 1e-3)  # of a station's peak energy: onsets are sought above each
 _RISE = 60.0  # of the energy of two steps over the mean of one before them: noise does not reach it
 _SCATTER = 0.12  # of their moveout: times that stray further from a line are not one wave
 _SLOWEST_OVER_CUT = 6.0  # the strongest waves are taken to be at most this much slower than the cut

@@ -124,10 +124,16 @@ def sliding_svd(
 
     Parameters
     ----------
-    padded
+    padded, margin
         (stations, components, samples), with `margin` extra samples at each end: more than `half`.
     corner
         Of the low-pass, in cycles per sample.
+    half
+        Samples of the window on either side of its centre.
+    rank
+        How many eigenimages to sum.
+    detector
+        The attribute to measure.
 
     Returns
     -------

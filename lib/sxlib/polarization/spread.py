@@ -71,9 +71,8 @@ def signed_positions(given: Floats, energy: Floats) -> tuple[Floats, bool]:
     distances -= distances.mean(axis=1, keepdims=True)
     rough = trials[np.argmax(distances @ times / np.linalg.norm(distances, axis=1))]
     times = np.convolve(np.pad(times, 2, "edge"), np.ones(5), "valid")
-    times[np.abs(live - rough) > max(count / 8, np.abs(live - rough).min())] = (
-        np.inf
-    )  # flanks may differ in slope
+    apart = np.abs(live - rough)
+    times[apart > max(count / 8, apart.min())] = np.inf  # flanks may differ in slope
     source = float(np.median(live[times == times.min()]))
     if min(source, count - 1 - source) < FEWEST_STATIONS / 2:
         source = -_NEAR_GAP if source < count / 2 else count - 1 + _NEAR_GAP

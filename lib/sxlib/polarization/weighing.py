@@ -93,12 +93,10 @@ def _hidden_reflections(removed: Complexes, body: Floats, cycles: float) -> Comp
     """
     power = _smooth(_power(removed)) + TINY
     change = _smooth(_power(np.diff(removed, axis=0, append=removed[-2:-1]))) / (2 * power) + TINY
-    allowed = (
-        _FLAT + 1 - np.cos(np.minimum(np.pi * cycles * np.arange(removed.shape[3]), 2))
-    )  # at half the cut
-    level = np.maximum.accumulate(body[..., ::-1], axis=3)[
-        ..., ::-1
-    ]  # the alias has notched its own frequency
+    turn = np.pi * cycles * np.arange(removed.shape[3])  # of a wave at half the cut
+    allowed = _FLAT + 1 - np.cos(np.minimum(turn, 2))
+    # The alias has notched its own frequency, so the level comes from those above.
+    level = np.maximum.accumulate(body[..., ::-1], axis=3)[..., ::-1]
     if removed.shape[1] == 1:
         weak = removed * step(level / power, 2)
     else:

@@ -45,7 +45,9 @@ def check_enumeration(candidates: int, sources: int) -> None:
         advice = "use fewer candidates"
     else:
         return
-    raise UsageError(f"an exact search through {size} is hopeless; {advice}, or leave out search=exact")
+    raise UsageError(
+        f"an exact search through {size} would take too long; {advice}, or leave out search=exact"
+    )
 
 
 class _Graph:

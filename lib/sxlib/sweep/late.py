@@ -15,17 +15,12 @@ from .blending import Blending, Fit
 
 # Each pass has its solver steps, and the share of the record over which it then smooths the variance.
 _PASSES = ((8, 0.2), (8, 0.13), (10, 0.07), (24, 0))
-_FIRST_NOISE, _LEAST_NOISE = (
-    0.06,
-    0.006,
-)  # shares of the record's power; with less, the solver does not settle
+_FIRST_NOISE, _LEAST_NOISE = 0.06, 0.006  # of the record's power; with less, the solver does not settle
 _MOST_CHANGE = 8.0  # of a variance in one pass
 _COMMON = 2.0  # weight of all the sources together in the change of one; alone, one has too few samples
 _BANDS = 40  # the spectra are smoothed over about this share of the band, which resolves ground roll
 _LATE_OVER_EARLY = 1.4  # steady noise gives 1, with a scatter of about 0.1
-_NEGLIGIBLE = (
-    0.004  # share of a record's energy; with less that is late, the ordinary inversion is the better
-)
+_NEGLIGIBLE = 0.004  # of a record's energy; if less is late, the ordinary inversion is better
 _TINY = 1e-20
 
 

@@ -5,13 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sxlib.io.headers import CROSSLINE, INLINE, VERTICAL
+from sxlib.io.headers import COMPONENTS
 from sxlib.io.options import ReadOptions
 from sxlib.io.traces import Traces
 
 from .opened import Axis, Opened
-
-_TRIDS = (VERTICAL, INLINE, CROSSLINE)
 
 
 def _is_named(axis: Axis) -> bool:
@@ -21,7 +19,7 @@ def _is_named(axis: Axis) -> bool:
 def _labelled(traces: Traces, nc: int, stations: int, first: int) -> Traces:
     """Name the components of traces that follow `first` others, and make each panel of stations a gather."""
     station, component = np.divmod(first + np.arange(len(traces)), nc)
-    trid = np.where(traces.headers["trid"] <= 1, np.array(_TRIDS)[component], traces.headers["trid"])
+    trid = np.where(traces.headers["trid"] <= 1, np.array(COMPONENTS)[component], traces.headers["trid"])
     if traces.context.words != "su":  # the headers came from a table
         return traces.with_words(trid=trid)
     return traces.with_words(trid=trid, fldr=station // stations + 1, tracf=station % stations + 1)

@@ -63,7 +63,7 @@ def skip_to_header(stream: ByteStream, known: bytes, stride: int) -> None:
         stream.skip(LOOK_BYTES if len(ahead) == size else size)
 
 
-def is_borne_out(stream: ByteStream, stride: int, skip: int = 0) -> bool:
+def next_header_agrees(stream: ByteStream, stride: int, skip: int = 0) -> bool:
     """Tell whether the trace `skip` bytes on is followed by the end, or by a header of its ``ns``."""
     last_and_next, own = stream.peek(1 + HEADER_BYTES, skip + stride - 1), stream.peek(2, skip + NS_BYTE - 1)
     return len(last_and_next) == 1 or (any(own) and last_and_next[NS_BYTE : NS_BYTE + 2] == own)
@@ -83,11 +83,11 @@ def new_length(stream: ByteStream, layout: Layout) -> int:
 
 def with_true_length(stream: ByteStream, layout: Layout, options: ReadOptions) -> Layout:
     """Return the layout whose traces are as far apart as the headers are, if those state another length."""
-    if options.ns or is_borne_out(stream, layout.stride) or new_length(stream, layout):
+    if options.ns or next_header_agrees(stream, layout.stride) or new_length(stream, layout):
         return layout
     ahead = stream.peek(LOOK_BYTES)
     stride = next_header(ahead, ahead[:HEADER_BYTES], LOOK_BYTES, layout.header + 1)
-    if stride is None or not all(is_borne_out(stream, stride, k * stride) for k in (0, 1)):
+    if stride is None or not all(next_header_agrees(stream, stride, k * stride) for k in (0, 1)):
         return layout
     body, size = stride - layout.header, (layout.stride - layout.header) // layout.ns
     if body % layout.ns == 0 and body // layout.ns in _SAMPLE_BYTES:

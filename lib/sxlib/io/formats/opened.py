@@ -8,7 +8,7 @@ from sxlib.io.traces import Traces
 
 from .layout import Layout
 
-#: Readers hand over about this many bytes at a time: enough to make light of the work per block.
+#: Readers hand over about this many bytes at a time: enough that the work per block is small.
 BLOCK_BYTES = 1 << 22
 
 

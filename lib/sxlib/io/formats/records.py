@@ -166,10 +166,8 @@ class Records:
         in_step = (found or len(ahead) * ended or 1) % stride == 0
         numbers = [integer(each, 1, 4, self.layout.order) for each in (ahead, header)]
         unstated = self.lenient and is_sparse(header) and (any(header) or not any(after[:stride]))
-        rubbish = self.lenient and integer(self._known, NS_BYTE, 2, self.layout.order) not in (
-            0,
-            self.layout.ns,
-        )
+        stated = integer(self._known, NS_BYTE, 2, self.layout.order)
+        rubbish = self.lenient and stated not in (0, self.layout.ns)
         if (unstated and in_step) or (found is None and (unstated or rubbish or len(header) < HEADER_BYTES)):
             self._checked = found is not None
             yield from self._pass_one()

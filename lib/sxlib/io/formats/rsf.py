@@ -9,6 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sxlib.errors import DataError
+from sxlib.io.coordinates import FOOT
 from sxlib.io.headers import AMPLITUDE_SPECTRUM, DEPTH, header_word
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream
@@ -169,7 +170,7 @@ def _labelled(traces: Traces, axes: list[Axis]) -> Traces:
             lines = axis.origin + axis.step * index if numbered else index + 1
             header_word(headers, key)[:] = np.clip(lines, -_LARGEST_WORD, _LARGEST_WORD)
     if "offset" in axes[0].label.lower():
-        metres = {"km": 1e3, "ft": 0.3048, "kft": 304.8}.get(axes[0].unit, 1.0)
+        metres = {"km": 1e3, "ft": FOOT, "kft": 304.8}.get(axes[0].unit, 1.0)
         metres *= 2 if "half" in axes[0].label.lower() else 1
         offsets = np.rint((axes[0].origin + axes[0].step * place) * metres)
         headers["offset"] = np.clip(offsets, -_LARGEST_WORD, _LARGEST_WORD)

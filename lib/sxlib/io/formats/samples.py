@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from sxlib.arrays import Array
+from sxlib.arrays import Array, distinct
 from sxlib.errors import UsageError
 from sxlib.io.options import ReadOptions
 from sxlib.io.plumbing.bytestream import ByteStream
@@ -38,11 +38,6 @@ def wildness(words: Array) -> float:
     return float(wild.mean()) if len(words) else 0.0
 
 
-def _distinct(words: Array) -> Array:
-    words = np.sort(words)
-    return words[np.append(True, words[1:] != words[:-1])]
-
-
 def _roughness(words: Array, kind: str) -> float:
     layout = Layout("little", kind, len(words), header=0)
     values = layout.samples(words.astype("<u4").view(np.uint8)[None])[0]
@@ -53,7 +48,7 @@ def _roughness(words: Array, kind: str) -> float:
 
 def _float_kind(words: Array, stated: str) -> str:
     """Tell IBM floats from IEEE's, given varied samples of both signs."""
-    values = _distinct(words)
+    values = distinct(words)
     scales = np.count_nonzero(np.bincount(values >> 24 & 127))
     if len(values) < _ENOUGH_VALUES or scales < 3 or not 0.1 < (values >> 31).mean() < 0.9:
         return stated
@@ -69,7 +64,7 @@ def _judge(words: Array, stated: str, ibm: bool) -> tuple[str, bool]:
     """Return the kind of some samples that are not zero, and whether their bytes are reversed."""
     if stated == "gain":
         return "float32" if (words >> 24).any() else stated, False
-    if len(_distinct(words)) < 4:
+    if len(distinct(words)) < 4:
         return stated, False
     if stated in ("int16", "int32"):
         steps = (np.abs(np.diff(each.view(stated).astype(float))) for each in (words, words.byteswap()))
@@ -87,7 +82,7 @@ def _judge(words: Array, stated: str, ibm: bool) -> tuple[str, bool]:
 
 
 def with_true_samples(stream: ByteStream, layout: Layout, options: ReadOptions, ibm: bool) -> Layout:
-    """Return the layout that the first samples bear out. `ibm` says that the format allows IBM floats."""
+    """Return the layout that fits the first samples. `ibm` says that the format allows IBM floats."""
     if options.sampleformat or layout.kind not in ("float32", "ibm", "gain", "int16", "int32"):
         return layout
     kind, size = ordered("uint16" if layout.kind == "int16" else "uint32", layout.order), layout.stride

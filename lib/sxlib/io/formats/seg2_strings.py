@@ -10,7 +10,7 @@ import numpy as np
 
 from sxlib.arrays import Floats
 from sxlib.io import headers
-from sxlib.io.coordinates import local_metres, signed_distances
+from sxlib.io.coordinates import FOOT, local_metres, signed_distances
 from sxlib.io.plumbing.bytestream import integer
 from sxlib.io.traces import Traces
 
@@ -18,7 +18,7 @@ from .opened import Survey
 
 Strings = dict[str, str]
 
-_METRES = {"FEET": 0.3048, "FOOT": 0.3048, "FT": 0.3048, "INCH": 0.0254, "CENT": 0.01, "CM": 0.01}
+_METRES = {"FEET": FOOT, "FOOT": FOOT, "FT": FOOT, "INCH": 0.0254, "CENT": 0.01, "CM": 0.01}
 _TRIDS = {
     "DEAD": headers.DEAD,
     "UPHOLE": 5,

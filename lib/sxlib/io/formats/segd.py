@@ -20,9 +20,8 @@ from .damage import lost_traces
 from .layout import Layout, from_twenty_bits
 from .opened import BLOCK_BYTES, Opened
 from .segd_header import BLOCK, TRACE_HEADER, ChannelSet, Record, binary, decimal
-from .signatures import SEGD_LABEL, is_general_header
+from .signatures import LABEL_BYTES, SEGD_LABEL, is_general_header
 
-_LABEL_BYTES = 128
 _PACKED = 8015
 _KINDS = {8058: "float32", 8036: "int24", 8038: "int32", 8048: "ibm", 8080: "float64", _PACKED: ""}
 _LETTERS = {headers.INLINE: "N", headers.CROSSLINE: "E", headers.PRESSURE: "H"}
@@ -43,7 +42,7 @@ class _Trace(NamedTuple):
 def open_segd(stream: ByteStream, options: ReadOptions) -> Opened:
     """Start to read one or more records. Samples are as stored, without the descale multiplier."""
     if re.match(SEGD_LABEL, stream.peek(16), re.DOTALL):
-        stream.skip(_LABEL_BYTES)
+        stream.skip(LABEL_BYTES)
     record = _record(stream, options)
     lines = [f"revision {record.revision}, format {record.code}, manufacturer {record.maker}"]
     lines += [
@@ -136,10 +135,8 @@ def _as_traces(record: Record, run: list[_Trace]) -> Traces:
         headers.set_scaled(traces.headers, sx=sx, sy=sy, gx=gx, gy=gy)
         headers.set_scaled(traces.headers, selev=selev, gelev=gelev)
         both = ((sx != 0) | (sy != 0)) & ((gx != 0) | (gy != 0))
-        traces.headers["offset"], traces.headers["counit"] = (
-            np.rint(signed_distances(traces.headers)) * both,
-            1,
-        )
+        traces.headers["offset"] = np.rint(signed_distances(traces.headers)) * both
+        traces.headers["counit"] = 1
     for row, (each, trid, (line, point, index)) in enumerate(zip(run, trids, stations, strict=True)):
         now = segd.clock(record, each.extensions)
         if (epoch := segd.epoch_of(record, now)) is not None:

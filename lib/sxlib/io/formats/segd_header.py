@@ -16,8 +16,7 @@ SERCEL, FAIRFIELD, SMARTSOLO = 13, 20, 61
 
 # Time break, uphole, water break and signatures; any other channel that is not seismic is a dummy.
 _TRID_OF_CHANNEL = {1: 1, 2: 4, 3: 5, 4: 8, 5: 7, 8: 6, 9: 6}
-_COMPONENTS = (headers.VERTICAL, headers.INLINE, headers.CROSSLINE)
-_TRID_OF_SENSOR = {1: headers.PRESSURE} | dict(zip((2, 3, 4, 6, 7, 8), _COMPONENTS * 2, strict=True))
+_TRID_OF_SENSOR = {1: headers.PRESSURE} | dict(zip((2, 3, 4, 6, 7, 8), headers.COMPONENTS * 2, strict=True))
 _TIME_STAMP = 0x42  # the type of a block in revision 3
 
 

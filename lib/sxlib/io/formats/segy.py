@@ -11,7 +11,7 @@ from sxlib.io.plumbing.bytestream import ByteStream, integer
 from sxlib.io.timeaxis import stamp_whole_words
 from sxlib.io.traces import Context, Traces
 
-from .damage import NS_BYTE, is_borne_out, with_true_length
+from .damage import NS_BYTE, next_header_agrees, with_true_length
 from .layout import Layout
 from .opened import Opened
 from .records import Records, by_interval, count_records
@@ -25,8 +25,8 @@ from .segy_header import (
     is_text,
     read_trace_headers,
 )
+from .signatures import LABEL_BYTES
 
-_LABEL_BYTES = 128
 _DT_BYTE, _SCALAR_BYTE = 117, 215
 _LARGEST_SIGNED = 32767
 _MOST_EXTENSIONS = 1000
@@ -34,7 +34,7 @@ _MOST_EXTENSIONS = 1000
 
 def _label(stream: ByteStream) -> int:
     """Return the length of the tape label that may come first."""
-    return _LABEL_BYTES if re.match(rb".{4}SY\d\.\dRECORD", stream.peek(16)) else 0
+    return LABEL_BYTES if re.match(rb".{4}SY\d\.\dRECORD", stream.peek(16)) else 0
 
 
 def segy_order(stream: ByteStream, options: ReadOptions, strict: bool = False) -> str | None:
@@ -50,7 +50,9 @@ def segy_order(stream: ByteStream, options: ReadOptions, strict: bool = False) -
         kind = kind_named(options.sampleformat) if options.sampleformat else KINDS.get(binary.code)
         agree = binary.ns and binary.ns == integer(head[FILE_HEADER_BYTES:], NS_BYTE, 2, order)
         if kind and agree and strict:
-            agree = is_borne_out(stream, Layout(order, kind, binary.ns).stride, label + FILE_HEADER_BYTES)
+            agree = next_header_agrees(
+                stream, Layout(order, kind, binary.ns).stride, label + FILE_HEADER_BYTES
+            )
             agree = agree and head[FILE_HEADER_BYTES:][114:118] != head[114:118]  # as in SU of that stride
         if kind and (agree or is_text(head[:TEXT_BYTES]) or options.format):
             return order
@@ -116,7 +118,7 @@ def _extended_texts(stream: ByteStream, binary: BinaryHeader, options: ReadOptio
 
 
 def _layout(stream: ByteStream, binary: BinaryHeader, options: ReadOptions) -> Layout:
-    """Choose among the lengths that the headers state: the first that the next trace bears out."""
+    """Of the trace lengths that the headers state, take the first that leads to the next header."""
     own = integer(stream.peek(HEADER_BYTES), NS_BYTE, 2, binary.order)
     claims = [binary.long_ns, binary.ns, own] if binary.revision >= 2 else [binary.ns, own]
     lengths = [options.ns] if options.ns else list(dict.fromkeys(filter(None, claims)))
@@ -132,7 +134,7 @@ def _layout(stream: ByteStream, binary: BinaryHeader, options: ReadOptions) -> L
         for ns in lengths
     ]
     varying = own and not binary.fixed and not (binary.revision >= 2 and binary.long_ns)
-    layout = next((each for each in layouts if is_borne_out(stream, each.stride)), None)
+    layout = next((each for each in layouts if next_header_agrees(stream, each.stride)), None)
     layout = layout or with_true_length(stream, layouts[len(lengths) - 1 if varying else 0], options)
     return with_true_samples(stream, layout, options, ibm=True)
 

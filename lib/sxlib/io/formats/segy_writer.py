@@ -76,16 +76,14 @@ class SegyWriter(Writer):
         words += [(3225, "h", _IEEE), (3505, "h", texts)]
         if kept and revision == 2:  # its own words about the layout, where they are in use
             words += [(3269, "i", traces.ns * any(head[3268:3272])), (3507, "i", 0), (3529, "i", 0)]
-            words += [(3521, "Q", len(head) * any(head[3520:3528]))] + [(3513, "Q", 0)] * (
-                not self._same_count
-            )
+            words += [(3521, "Q", len(head) * any(head[3520:3528]))]
+            words += [(3513, "Q", 0)] * (not self._same_count)
         elif not kept or (not revision and (scaled or texts)):
             words += [(3501, "h", 0x0100), (3503, "h", 1)]
         if not exact or (given and BinaryHeader.parse(bytes(head), self._order).exact_dt):
             words.append((3273, "d", micro))
-        words += [(3297, "i", 0x01020304)] * (mark == "<" and not kept) + [
-            (3255, "h", _FEET)
-        ] * traces.context.feet
+        words += [(3297, "i", 0x01020304)] * (mark == "<" and not kept)
+        words += [(3255, "h", _FEET)] * traces.context.feet
         for byte, kind, value in words:
             struct.pack_into(mark + kind, head, byte - 1, value)
         return bytes(head)

@@ -6,6 +6,7 @@ import struct
 from sxlib.io.plumbing.bytestream import ByteStream, integer
 
 SAC_HEADER_BYTES, SMALLEST_RECORD = 632, 128
+LABEL_BYTES = 128  # of the tape label that may come before SEG-Y or SEG-D
 SEGD_LABEL = rb".{4}SD\d\.\d(RECORD|FIXREC)"
 
 _ORDERS = {"big": ">", "little": "<"}

@@ -101,7 +101,7 @@ def split_rows(path: str, text: str, widths: Sequence[int]) -> tuple[list[Row], 
 
 
 class Spelling:
-    """How one table writes its numbers. A cell such as 1,234 is read in the light of the others."""
+    """How one table writes its numbers. A cell such as 1,234 is read as the other cells suggest."""
 
     def __init__(self, path: str, rows: Sequence[Row], delimiter: str | None) -> None:
         self._path = path

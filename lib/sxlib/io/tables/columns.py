@@ -8,6 +8,7 @@ import numpy as np
 
 from sxlib.arrays import Array, Ints
 from sxlib.errors import DataError
+from sxlib.io.coordinates import FOOT
 
 from .cells import Row, Spelling, is_missing, is_number, split_rows
 from .text import read_text
@@ -19,8 +20,8 @@ _UNITS = {
     **dict.fromkeys(("us", "µs", "μs", "microseconds"), 1e-6),
     "cm": 1e-2,
     "km": 1e3,
-    "ft": 0.3048,
-    "feet": 0.3048,
+    "ft": FOOT,
+    "feet": FOOT,
 }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sxlib.arrays import Array, Ints
+from sxlib.arrays import Array, Ints, look_up, pair_keys
 from sxlib.errors import DataError
 from sxlib.io.coordinates import FOOT, signed_distances
 from sxlib.io.headers import copy_headers, header_key, header_word, scaled, set_scaled
@@ -68,11 +68,7 @@ class Geometry:
                 )
             table.setdefault(("s" if self._keys == ["fldr"] else "g") + name, table.pop(name))
         for name, values in table.items():
-            most = (
-                np.iinfo(header_key(name if name != "trace" else "tracl")[0]).max
-                if name in _WORDS
-                else 2**31 - 1
-            )
+            most = np.iinfo(header_key(name)[0]).max if name in _WORDS else 2**31 - 1
             wrong = ~(values == np.rint(values)) if name in self._keys else np.zeros(len(values), bool)
             if (wrong := wrong | (np.abs(values) > most)).any():
                 raise DataError(
@@ -98,9 +94,7 @@ class Geometry:
     def apply(self, traces: Traces, warn: Callable[[str], None]) -> Traces:
         """Return the traces with their rows' values, in the traces' own unit, and offsets to match."""
         keys = [traces.numbers if key == "trace" else traces.headers[key] for key in self._keys]
-        codes = _codes(keys)
-        rows = np.searchsorted(self._codes, codes).clip(max=len(self._codes) - 1)
-        found = self._codes[rows] == codes
+        rows, found = look_up(self._codes, _codes(keys))
         if not found.all() and self.matched == traces.numbers[0] - 1:
             which = ", ".join(
                 f"{key}={each[found.argmin()]}" for key, each in zip(self._keys, keys, strict=True)
@@ -133,5 +127,4 @@ class Geometry:
 
 def _codes(keys: list[Array]) -> Ints:
     """Return one number for each row's keys, of which there are at most two."""
-    first, *second = (key.astype(np.int64) for key in keys)
-    return (first << 32) + (second[0] & 0xFFFFFFFF) if second else first
+    return pair_keys(*keys) if len(keys) > 1 else keys[0].astype(np.int64)

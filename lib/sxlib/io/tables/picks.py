@@ -10,7 +10,7 @@ import warnings
 
 import numpy as np
 
-from sxlib.arrays import Array, Bools, Floats, Ints
+from sxlib.arrays import Array, Bools, Floats, Ints, look_up, pair_keys
 from sxlib.errors import DataError
 from sxlib.io.traces import Traces
 
@@ -135,7 +135,7 @@ class PickTable:
     def _key(self, numbers: Array | None, words: dict[str, Array] | Array) -> Ints:
         if "trace" in self.columns:
             return np.asarray(numbers, np.int64)
-        return (words["fldr"].astype(np.int64) << 32) + words["tracf"].astype(np.int64)
+        return pair_keys(words["fldr"], words["tracf"])
 
     def at(self, numbers: Ints, traces: Traces | Array) -> Picks:
         """Return the picks of some traces or their headers, given their positions in the input, from 1."""
@@ -143,9 +143,8 @@ class PickTable:
         if self._sensors:
             row = self._sensors.rows(traces)
         else:
-            keys = self._key(numbers, headers)
-            place = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
-            row = np.where(self._keys[place] == keys, self._order[place], -1)
+            place, found = look_up(self._keys, self._key(numbers, headers))
+            row = np.where(found, self._order[place], -1)
             self._check_words(row, numbers, headers)
         self._used[row[row >= 0]] = True
         time, sigma, confidence = (

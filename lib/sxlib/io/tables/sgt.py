@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sxlib.arrays import Array, Floats, Ints
+from sxlib.arrays import Array, Floats, Ints, look_up
 from sxlib.errors import DataError
 from sxlib.io.coordinates import positions
 from sxlib.io.traces import Traces
@@ -154,6 +154,6 @@ class SensorPicks:
                 points = [np.c_[self._line.distance(p), 0 * p[:, 0], p[:, 2]] for p in points]
             source, receiver = (end.sensors(p) for end, p in zip(self._ends[on_line], points, strict=True))
             keys = np.where((source >= 0) & (receiver >= 0), source * self._count + receiver, -1)
-            place = np.searchsorted(self._keys, keys).clip(max=len(self._keys) - 1)
-            found.append(np.where(self._keys[place] == keys, self._rows[place], -1))
+            place, listed = look_up(self._keys, keys)
+            found.append(np.where(listed, self._rows[place], -1))
         return max(found, key=lambda rows: np.count_nonzero(rows >= 0))

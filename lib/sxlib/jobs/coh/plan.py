@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sxlib import coherence, io, stream
-from sxlib.arrays import Floats, Ints
+from sxlib.arrays import Floats, Ints, pair_keys
 from sxlib.coherence.faults import fault_halo
 from sxlib.coherence.settings import judged_traces
 from sxlib.errors import DataError, UsageError
@@ -137,7 +137,7 @@ def _attribute(plan: Plan, slab: stream.Slab, cube: Floats, wanted: slice) -> Fl
     if attr in _CURVATURES:
         bends = coherence.measure_curvature(cube, dt, settings, samples=wanted, where=slab.own)
         return getattr(bends, _CURVATURES[attr])
-    keys = slab.spread((slab.numbers[0] << 32) + slab.numbers[1])
+    keys = slab.spread(pair_keys(*slab.numbers))
     found = coherence.measure_coherence(cube, dt, settings, samples=wanted, where=slab.own, keys=keys)
     if attr in ("stack", "phase"):
         steer = coherence.steered_stack if attr == "stack" else coherence.steered_phase

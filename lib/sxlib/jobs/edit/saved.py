@@ -72,12 +72,8 @@ class SavedPicks:
         if table.unused():
             raise DataError(f"{self.path} has picks of traces that are not in the input; give all its files")
         picks.status[picks.row < 0] = "unpicked"
-        self.time, self.sigma, self.status, self.confidence = (
-            picks.time,
-            picks.sigma,
-            picks.status,
-            picks.confidence,
-        )
+        self.time, self.sigma = picks.time, picks.sigma
+        self.status, self.confidence = picks.status, picks.confidence
         with open(self.path, "rb") as file:
             lines = file.read().splitlines() if table.is_own else []
         in_order = len(lines) == len(picks.row) + 1 and (picks.row == np.arange(len(picks.row))).all()

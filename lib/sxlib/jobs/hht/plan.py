@@ -69,13 +69,9 @@ class Plan:
     @property
     def per_trace(self) -> int:
         """Traces written for each one read."""
-        return (
-            len(self.rows)
-            if self.p.attr in PER_MODE
-            else self.nf
-            if self.p.attr in ("spectrum", "bands")
-            else 1
-        )
+        if self.p.attr in PER_MODE:
+            return len(self.rows)
+        return self.nf if self.p.attr in ("spectrum", "bands") else 1
 
     @property
     def block(self) -> int:
@@ -83,22 +79,20 @@ class Plan:
         growth = self.nf if self.p.attr in SPECTRA or self.p.transform != "hht" else self.nimf + 1
         return (1 << 19) // max(growth, self.p.members if self.p.method in ("eemd", "ceemdan") else 1)
 
+    def _gate(self, traces: io.Traces) -> Floats | None:
+        return None if self.p.gate is None else np.array(self.p.gate) - traces.start[:, None]
+
     def intervals(self, traces: io.Traces) -> hht.IntervalLoss:
         """Return the interval Q of traces that follow each other along a line."""
-        gate = None if self.p.gate is None else np.array(self.p.gate) - traces.start[:, None]
-        choices: dict[str, Any] = {
-            "window": self.window,
-            "interval": self.p.interval,
-            "radius": self.p.radius,
-        }
+        p, start, gate = self.p, float(traces.start[0]), self._gate(traces)
+        choices: dict[str, Any] = {"window": self.window, "interval": p.interval, "radius": p.radius}
         return hht.interval_attenuation(
-            traces.samples, traces.dt, float(traces.start[0]), band=self.band, gate=gate, **choices
+            traces.samples, traces.dt, start, band=self.band, gate=gate, **choices
         )
 
     def ratio(self, traces: io.Traces) -> hht.SpectralRatio:
         """Return the spectral-ratio fit to some traces."""
-        gate = None if self.p.gate is None else np.array(self.p.gate) - traces.start[:, None]
-        return hht.spectral_ratio(traces.samples, traces.dt, self.window, self.band, gate)
+        return hht.spectral_ratio(traces.samples, traces.dt, self.window, self.band, self._gate(traces))
 
 
 def _modes(p: Settings, usual: int) -> tuple[int, tuple[int, ...]]:

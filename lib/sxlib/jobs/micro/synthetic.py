@@ -9,7 +9,9 @@ import numpy as np
 
 from sxlib import cli, io, plot, synth
 from sxlib.errors import UsageError
+from sxlib.io.headers import COMPONENTS
 from sxlib.io.timeaxis import MOST_SAMPLES
+from sxlib.jobs.synth.aliasing import check_frequency
 
 _TOP = 2000.0  # depth of the first level in metres
 _NOISY = 20  # times the noise of the other traces
@@ -52,7 +54,7 @@ def _record(s: Survey, events: synth.Microseisms, ns: int, index: int) -> io.Tra
         first=1 + index * len(rows),
         fldr=index + 1,
         tracf=rows + 1,
-        trid=[12, 14, 13] * s.levels,
+        trid=COMPONENTS * s.levels,
         gelev=np.rint(-100 * (_TOP + rows // 3 * s.spacing)),
         scalel=-100,
     )
@@ -69,10 +71,7 @@ def write(job: cli.Job, s: Survey, times: str | None) -> None:
     """Write the records, and the table of true times and azimuths."""
     if s.vs >= s.vp:
         raise UsageError(f"vs={s.vs:g} is not below vp={s.vp:g}; S is the slower wave")
-    if s.frequency > 0.4 / s.dt:
-        raise UsageError(
-            f"frequency={s.frequency:g} is aliased; keep it under {0.4 / s.dt:g} Hz or lower dt="
-        )
+    check_frequency(s.frequency, s.dt)
     if max(s.noisy, default=0) > 3 * s.levels:
         raise UsageError(f"noisy={max(s.noisy)} is not a trace; a record has {3 * s.levels}")
     total = max(round(s.length / s.dt), 1)

@@ -12,9 +12,9 @@ from sxlib.errors import DataError
 from sxlib.phase.plan import Plan
 from sxlib.phase.polarity import check_reference, first_branch
 from sxlib.phase.stages import OPENING, is_live
+from sxlib.stream.spooled import Spooled
 
 from .piece import Piece
-from .replay import Spooled
 
 
 def anchored(
@@ -41,7 +41,8 @@ def anchored(
             if last >= numbers[-1]:
                 return
 
-    held = Spooled(job, until_anchor())
+    held = job.enter_context(Spooled[Piece]())
+    held.extend(until_anchor())
     if reference:
         check_reference(reference, last, bool(found and is_live(found[0].traces.samples).any()))
     yield from _turned(itertools.chain(held, pieces), found, plan)

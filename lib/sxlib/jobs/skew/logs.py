@@ -12,9 +12,9 @@ import numpy as np
 from sxlib import cli, io, phase
 from sxlib.arrays import Floats
 from sxlib.errors import DataError, UsageError
+from sxlib.io.coordinates import FOOT
 from sxlib.jobs.text import is_text
 
-_FOOT = 0.3048
 _SONIC = ("DT", "DTC", "DTCO", "DTP", "DT4P", "DT24", "DTLN", "DTLF", "AC", "SON", "SONIC")
 _VELOCITY = ("VP", "VEL", "PVEL", "VELOCITY")
 _DENSITY = ("RHOB", "RHOZ", "RHO", "DEN", "DENS", "ZDEN", "DENSITY")
@@ -53,7 +53,7 @@ def _velocity(path: str, las: Any, feet: bool) -> tuple[Floats, str]:
     curve = _curve(las, _VELOCITY) if sonic is None else sonic
     if curve is None:
         raise DataError(f"{path} has no sonic log among {', '.join(las.keys())}; name it DT or VP")
-    length, values = _FOOT if (_in_feet(curve.unit) if curve.unit else feet) else 1.0, _values(curve)
+    length, values = FOOT if (_in_feet(curve.unit) if curve.unit else feet) else 1.0, _values(curve)
     if sonic is None:
         return values * length * (1e3 if curve.unit.lower().startswith("k") else 1), curve.mnemonic
     return 1e6 * length / np.where(values > 0, values, np.nan), curve.mnemonic
@@ -69,7 +69,7 @@ def _time_depth(path: str, feet: bool) -> tuple[Floats, Floats]:
     if "twt" not in table and "owt" not in table:
         raise DataError(f"{path} has no column of times; name one twt or owt")
     times = _seconds(table, "twt") if "twt" in table else 2 * _seconds(table, "owt")
-    depths = table["depth"] * (_FOOT if feet and "depth" not in table.units else 1)
+    depths = table["depth"] * (FOOT if feet and "depth" not in table.units else 1)
     kept = np.flatnonzero(np.isfinite(depths + times) & (times > -0.999))  # -999.25 marks a gap
     if not len(kept):
         raise DataError(f"{path} has no row with both a depth and a time; fill them in")
@@ -101,7 +101,7 @@ def _read_las(job: cli.Job, path: str, text: str, timedepth: str | None) -> tupl
     if density is None:
         job.warn(f"{path} has no density log (RHOB), so the reflectivity is from {name} alone")
     job.note(f"{path}: velocity from {name}, depth in {'feet' if feet else 'metres'}")
-    depth, masses = _values(index) * (_FOOT if feet else 1), None if density is None else _values(density)
+    depth, masses = _values(index) * (FOOT if feet else 1), None if density is None else _values(density)
     return phase.log_reflectivity(depth, velocity, masses, _time_depth(timedepth, feet))
 
 

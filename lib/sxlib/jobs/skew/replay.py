@@ -3,34 +3,12 @@
 from __future__ import annotations
 
 import os
-import pickle
 import stat
-from collections.abc import Iterable, Iterator
-from typing import IO, Any, TypeVar
+from collections.abc import Iterable
+from typing import Any
 
 from sxlib import cli, io
-from sxlib.stream.parcel import set_aside
-
-Item = TypeVar("Item")
-
-_HELD_BYTES = 1 << 24  # the rest waits in a temporary file
-
-
-class Spooled(Iterable[Item]):
-    """Items that are set aside at once, and can then be gone through any number of times."""
-
-    def __init__(self, job: cli.Job, items: Iterable[Item]) -> None:
-        from tempfile import SpooledTemporaryFile
-
-        self._file: IO[bytes] = job.enter_context(SpooledTemporaryFile(_HELD_BYTES))  # noqa: SIM115
-        self._count = 0
-        for item in items:
-            set_aside(item, self._file)
-            self._count += 1
-
-    def __iter__(self) -> Iterator[Item]:
-        self._file.seek(0)
-        return (pickle.load(self._file) for _ in range(self._count))
+from sxlib.stream.spooled import Spooled
 
 
 def _is_pipe(file: Any) -> bool:
@@ -59,7 +37,9 @@ class Replay:
     def traces(self) -> Iterable[io.Traces]:
         """Begin a pass. The one before it must not be taken up again."""
         if self._piped:
-            self._spooled = self._spooled or Spooled(self._job, self.source)
+            if self._spooled is None:
+                self._spooled = self._job.enter_context(Spooled[io.Traces]())
+                self._spooled.extend(self.source)
             return self._spooled
         if self._fresh:
             self._fresh = False

@@ -37,11 +37,8 @@ def write_shots(job: cli.Job, path: str | None, found: Statics, traces: dict[str
     names = ("shot", "trace", "x", "y", "picks", "outliers", "residual", "reciprocal", "trigger", "dx", "dy")
     if not (table := job.table("shots", names, path)):
         return
-    first, picked, paired = (
-        found.first[: found.shots],
-        np.isfinite(found.residual),
-        np.isfinite(found.mismatch),
-    )
+    first = found.first[: found.shots]
+    picked, paired = np.isfinite(found.residual), np.isfinite(found.mismatch)
     table.write_columns(
         traces["shot"][first],
         traces["trace"][first],

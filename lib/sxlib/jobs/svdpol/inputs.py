@@ -10,7 +10,6 @@ from sxlib.errors import DataError, UsageError
 from sxlib.io import headers
 
 _GLIMPSE = 96  # traces that show how the components are laid out
-_NAMES = (headers.VERTICAL, headers.INLINE, headers.CROSSLINE)
 
 
 def read(
@@ -113,4 +112,4 @@ def _named(block: io.Traces, nc: int) -> io.Traces:
     """Set ``trid`` by the order of the files, so that the output can be split again."""
     trid = block.headers["trid"]
     live = (trid <= 1) | ((trid >= headers.VERTICAL) & (trid <= headers.RADIAL))
-    return block.with_words(trid=np.where(live, np.resize(_NAMES[:nc], len(block)), trid))
+    return block.with_words(trid=np.where(live, np.resize(headers.COMPONENTS[:nc], len(block)), trid))

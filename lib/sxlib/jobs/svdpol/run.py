@@ -15,11 +15,8 @@ def run(job: cli.Job, settings: gather.Settings, nc: int | None) -> None:
     """Write what ``attr=`` asks for, of stations that have `nc` components."""
     if settings.vmin and settings.vmax and settings.vmin >= settings.vmax:
         raise UsageError(f"vmin={settings.vmin:g} is not below vmax={settings.vmax:g}; swap or correct them")
-    if settings.method != "svd" and (settings.detector, settings.eigenimages, settings.taper) != (
-        "area",
-        2,
-        None,
-    ):
+    for_svd = settings.detector, settings.eigenimages, settings.taper
+    if settings.method != "svd" and for_svd != ("area", 2, None):
         job.warn("detector=, eigenimages= and taper= are ignored without method=svd")
     source, files, gathers = inputs.read(job, nc, settings.key, least=1 if settings.method == "array" else 2)
     axis = io.Axis(0, 1, 1, "Component") if files > 1 else None

@@ -9,6 +9,7 @@ import numpy as np
 from sxlib import cli, io, sweep
 from sxlib.arrays import Floats
 from sxlib.errors import UsageError
+from sxlib.io.headers import SWEEP
 from sxlib.jobs.duration import warn_if_long
 from sxlib.sweep.anneal import search_seconds
 from sxlib.sweep.exact import check_enumeration
@@ -16,7 +17,7 @@ from sxlib.sweep.waveforms import tone_durations
 from sxlib.sweep.wavelet import HIGH_SIDE_LOBES, far_side_lobes
 
 from . import report
-from .files import MOST_PILOTS, SWEEP, read_codes
+from .files import MOST_PILOTS, read_codes
 
 _MOST_VALUES = 1 << 26  # samples held at once
 _MOST_TONES = 1000

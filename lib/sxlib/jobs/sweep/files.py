@@ -16,7 +16,6 @@ from sxlib.jobs.text import is_text, real_path
 from sxlib.sweep.scores import checked_pilots
 
 MOST_PILOTS = 64
-SWEEP = 6  # the trid of a pilot
 
 _WORDS = ("pilot", "sweep", "amp", "source", "signal", "value", "force", "reference")
 # The column of each pilot in a table, and its other spellings.
@@ -75,6 +74,12 @@ def _read_traces(path: Input, job: cli.Job) -> io.Traces:
     return pilots
 
 
+def join_padded(parts: Sequence[io.Traces]) -> io.Traces:
+    """Join pilots, with zeros after the shorter ones."""
+    ns = max(part.ns for part in parts)
+    return io.Traces.join([part.replace(np.pad(part.samples, ((0, 0), (0, ns - part.ns)))) for part in parts])
+
+
 def read_pilots(paths: Sequence[Input], job: cli.Job, dt: float | None = None) -> io.Traces:
     """Return the pilots in files of traces or text, padded to one length. `dt` is for text without times."""
     if not paths:
@@ -82,10 +87,7 @@ def read_pilots(paths: Sequence[Input], job: cli.Job, dt: float | None = None) -
     parts = [_read_text(path, dt, job) if is_text(path) else _read_traces(path, job) for path in paths]
     if sum(len(part) for part in parts) > MOST_PILOTS:
         raise DataError(f"there are over {MOST_PILOTS} pilots; give just one trace for each source")
-    ns = max(part.ns for part in parts)
-    pilots = io.Traces.join(
-        [part.replace(np.pad(part.samples, ((0, 0), (0, ns - part.ns)))) for part in parts]
-    )
+    pilots = join_padded(parts)
     checked_pilots(pilots.samples)
     return pilots
 

@@ -13,6 +13,7 @@ import numpy as np
 from sxlib import cli, io, sweep
 from sxlib.arrays import Floats
 from sxlib.errors import DataError, UsageError
+from sxlib.io.headers import CORRELATED
 from sxlib.jobs.duration import warn_if_slow
 from sxlib.sweep.separator import live_length
 from sxlib.sweep.wavelet import HIGH_SIDE_LOBES, far_side_lobes
@@ -157,7 +158,7 @@ def run(job: cli.Job, options: Options) -> None:
     first = next(groups)
     sweeps, lags = len(first.records), _count_lags(job, options.listen, first.pilots, source.first)
     sources = len(first.pilots) // sweeps
-    if source.first.headers["corr"][0] == shots.CORRELATED:
+    if source.first.headers["corr"][0] == CORRELATED:
         job.warn("the headers say that these records are already correlated")
     job.note(f"{sources} sources, {sweeps} sweeps each, listen={(lags - 1) * source.first.dt:g}")
     if (

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import contextlib
 import itertools
-import pickle
 from collections.abc import Sequence
 from functools import partial
-from typing import IO, TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from sxlib import cli, io, plot
 from sxlib.arrays import Array, Floats
 from sxlib.errors import DataError
+from sxlib.io.headers import CORRELATED
+from sxlib.stream.spooled import Spooled
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-CORRELATED = 2  # of the header word corr
 
 _SWEEP_WORDS = ("sfs", "sfe", "slen", "styp", "stas", "stae", "tatyp")
 _HELD_BYTES = 1 << 22  # of each source's traces; the rest of a record waits on disk
@@ -42,13 +41,7 @@ class BySource(contextlib.ExitStack):
         super().__init__()
         self._writer = writer
         self._record: object = None
-        self._held = 0
-        self._spools: list[IO[bytes]] = []
-        if sources > 1:
-            from tempfile import SpooledTemporaryFile
-
-            for _ in range(sources - 1):
-                self._spools.append(self.enter_context(SpooledTemporaryFile(_HELD_BYTES)))  # noqa: SIM115
+        self._spools = [self.enter_context(Spooled[io.Traces](_HELD_BYTES)) for _ in range(sources - 1)]
 
     def write(self, records: Array, shots: Sequence[io.Traces]) -> None:
         """Take the same traces of every source, and the record that each belongs to."""
@@ -56,18 +49,16 @@ class BySource(contextlib.ExitStack):
         for begin, end in itertools.pairwise(edges):
             if records[begin] != self._record:
                 self._flush()
-            self._record, self._held = records[begin], self._held + 1
+            self._record = records[begin]
             self._writer.write(shots[0][begin:end])
             for spool, shot in zip(self._spools, shots[1:], strict=True):
-                pickle.dump(shot[begin:end], spool)
+                spool.extend([shot[begin:end]])
 
     def _flush(self) -> None:
         for spool in self._spools:
-            spool.seek(0)
-            for _ in range(self._held):
-                self._writer.write(pickle.load(spool))
-            spool.seek(0)
-        self._held = 0
+            for shot in spool:
+                self._writer.write(shot)
+            spool.clear()
 
     def __exit__(self, *details: Any) -> None:
         try:
@@ -84,11 +75,8 @@ class Shots:
         self, job: cli.Job, source: io.Source, sources: int, key: str, per_trace: float | None
     ) -> None:
         axis = io.Axis(0, 1, 1, "Source", "") if per_trace == sources > 1 else None
-        self._job, self._writer, self._key = (
-            job,
-            job.output(source, per_trace, axis=axis),
-            key.partition(",")[0],
-        )
+        self._job, self._key = job, key.partition(",")[0]
+        self._writer = job.output(source, per_trace, axis=axis)
         # RSF has no headers to sort by, so the sources are an axis: after time, or in place of the sweeps.
         interleaved = source.opened.format == "rsf" and per_trace == sources
         self._sorter = None if interleaved else job.enter_context(BySource(self._writer, sources))

@@ -11,11 +11,12 @@ import numpy as np
 
 from sxlib import cli, io, stream
 from sxlib.errors import DataError, UsageError
+from sxlib.io.headers import SWEEP
 from sxlib.stream.cutters import BLOCK_SAMPLES
 from sxlib.sweep.scores import checked_pilots
 from sxlib.sweep.sets import cancels
 
-from .files import MOST_PILOTS, SWEEP, numbered_sweeps
+from .files import MOST_PILOTS, join_padded, numbered_sweeps
 
 _QUIET_SHARE = 20  # the last twentieth of a recorded pilot is taken to be noise
 _ABOVE_NOISE = 6  # standard deviations
@@ -55,11 +56,6 @@ def _recorded(record: io.Traces, key: str) -> io.Traces:
     stated = int(1e-3 * pilots.headers["slen"].max() / record.dt + 1e-6) + 1
     end = max(loud[-1] + 1 if len(loud) else 1, stated if stated < record.ns else 1)
     return pilots.replace(pilots.samples[:, : end if end > 1 else None])
-
-
-def _joined(parts: list[io.Traces]) -> io.Traces:
-    ns = max(part.ns for part in parts)
-    return io.Traces.join([part.replace(np.pad(part.samples, ((0, 0), (0, ns - part.ns)))) for part in parts])
 
 
 def _sets(
@@ -106,7 +102,7 @@ def with_recorded(job: cli.Job, source: io.Source, sweeps: int | None, key: str)
     first = _recorded(ahead[0], key)
     if sweeps is None and 1 < (sources := len(first)) <= _MOST_SWEEPS:
         ahead += itertools.islice(gathers, sources - 1)
-        pilots = _joined([_recorded(record, key) for record in ahead])
+        pilots = join_padded([_recorded(record, key) for record in ahead])
         whole = len(pilots) == sources**2 and cancels(pilots.samples.reshape(sources, sources, -1))
         sweeps = sources if whole else 1
     if (sweeps or 1) == 1 and len(first) > 1 and (np.triu(np.corrcoef(first.samples), 1) > _SAME).any():
@@ -115,7 +111,7 @@ def with_recorded(job: cli.Job, source: io.Source, sweeps: int | None, key: str)
             "cannot be told apart; give sweeps= for a set of records, or pilots= to choose one"
         )
     for records in _sets(job, source, itertools.chain(ahead, gathers), sweeps or 1, key):
-        pilots = _joined([_recorded(record, key) for record in records])
+        pilots = join_padded([_recorded(record, key) for record in records])
         live = [record[record.headers["trid"] != SWEEP] for record in records]
         if len(pilots) != len(first) * len(records) or not len(live[0]):
             raise DataError(

@@ -5,6 +5,8 @@ from functools import partial
 from sxlib import cli, io, plot, synth
 from sxlib.errors import UsageError
 
+from .aliasing import check_frequency
+
 _TITLES = {"data": "Drifting phase", "phase": "Rotation to zero phase", "zero": "Zero phase"}
 _WAVELET_PERIODS = 8
 _MOST_VALUES, _BLOCK_VALUES = 4e6, 1 << 17  # samples of wavelets in a trace, and in a block of traces
@@ -21,10 +23,7 @@ def _make(model: synth.PhaseModel, attr: str, positions: range) -> io.Traces:
 
 def run(job: cli.Job, model: synth.PhaseModel, attr: str) -> None:
     """Write the section, its angles, or the section at zero phase."""
-    if model.frequency > 0.4 / model.dt:
-        raise UsageError(
-            f"frequency={model.frequency:g} is aliased; keep it under {0.4 / model.dt:g} Hz or lower dt="
-        )
+    check_frequency(model.frequency, model.dt)
     if model.traces * model.inlines >= 2**31:
         raise UsageError("a header cannot number so many traces; lower traces= or inlines=")
     values = model.events * min(int(_WAVELET_PERIODS / model.frequency / model.dt), model.ns)

@@ -13,6 +13,8 @@ from sxlib.arrays import Floats, Ints
 from sxlib.errors import UsageError
 from sxlib.synth.shot import relief
 
+from .aliasing import check_frequency
+
 _MOST_SAMPLES = 200_000_000  # in a gather
 _STATIC_BLOCK = 1024  # stations whose statics come from one seed
 _SHORTEST_RELIEF = 4  # receiver intervals
@@ -51,11 +53,7 @@ class Survey:
     def check(self, most_traces: int) -> None:
         """Refuse what cannot be modelled or held."""
         synth.Layers(self.velocity, self.thickness)
-        if self.frequency > 0.3 / self.dt:
-            raise UsageError(
-                f"frequency={self.frequency:g} would alias at dt={self.dt:g}; "
-                f"keep it under {0.3 / self.dt:g} Hz"
-            )
+        check_frequency(self.frequency, self.dt, most_cycles=0.3)
         if self.traces * self.lines > most_traces or self.traces * self.lines * self.ns > _MOST_SAMPLES:
             raise UsageError("a gather of this size would not fit in memory; lower traces=, lines= or ns=")
         if max((self.shots * self.roll + self.traces) * self.dx, self.lines * self.dy) > 2e7:

@@ -12,6 +12,8 @@ from sxlib import cli, dsp, io, plot, synth
 from sxlib.errors import UsageError
 from sxlib.io.timeaxis import MOST_SAMPLES
 
+from .aliasing import check_frequency
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -63,8 +65,7 @@ def _figure(wedge: synth.Wedge, preview: plot.Preview) -> Figure:
 def run(job: cli.Job, wedge: synth.Wedge, recording: Recording, velocity: float, times: str | None) -> None:
     """Write the traces, and the beds to the table `times`, in metres at `velocity`."""
     dt, frequency = recording.dt, recording.frequency
-    if frequency > 0.4 / dt:
-        raise UsageError(f"frequency={frequency:g} is aliased; keep it under {0.4 / dt:g} Hz or lower dt=")
+    check_frequency(frequency, dt)
     ns = recording.ns or round((wedge.times(slice(-1, None)).max() + 6 / frequency) / dt) + 1
     if ns > MOST_SAMPLES:
         raise UsageError(

@@ -14,6 +14,7 @@ import numpy as np
 
 from sxlib.arrays import Complexes, Floats, Ints
 from sxlib.dsp.medians import median
+from sxlib.dsp.peaks import maxima, vertex
 from sxlib.jit import kernel
 
 from .bands import NEAR, RATE, Band
@@ -31,9 +32,7 @@ _SEMBLANCE = 1.5  # a trigger counts for at most this times its power over that 
 _SCATTER = 1.5  # standard error of the time from one trigger to the next
 _SLOPE_ERROR = 0.3  # standard error of a slope
 _MOST_GAIN = 10.0  # of one trigger, and the most that one link may cost
-_CODA_GAIN = (
-    4.0  # of one in a coda, so that a first arrival is not left for a stronger wave that branches off
-)
+_CODA_GAIN = 4.0  # of one in a coda, so that a first arrival is not left for a stronger branch
 _BEND = 1.5  # usual rise of the slope from one group to the next; it falls by half as much
 _MOST_SKIPPED = 12  # groups without a trigger within a chain
 _FEWEST = 4  # triggers in a chain
@@ -110,11 +109,7 @@ def _strongest(power: Floats, slopes: Floats) -> Floats:
     near = np.clip(middle + slopes.astype(int) + np.arange(-2, 3)[:, None], 1, len(power) - 2)
     best = near[power[near, each].argmax(axis=0), each]
     below, peak, above = (power[best + side, each] for side in (-1, 0, 1))
-    return (
-        best
-        - middle
-        + np.clip(0.5 * (above - below) / np.maximum(2 * peak - above - below, 1e-30), -0.5, 0.5)
-    )
+    return best - middle + np.clip(vertex(below, peak, above, 1e-30), -0.5, 0.5)
 
 
 def _triggers(signal: Complexes, voters: Ints, width: int, steepest: int, count: int) -> Floats:
@@ -138,7 +133,7 @@ def _triggers(signal: Complexes, voters: Ints, width: int, steepest: int, count:
     for group, usual in enumerate(median(some).astype(float) / math.log(2)):
         _rise(power[group], floor, usual, out)
         rise = out[0]
-        at = 1 + np.flatnonzero((rise[1:-1] > _TRIGGER) & (rise[1:-1] >= rise[:-2]) & (rise[1:-1] > rise[2:]))
+        at = maxima(rise, _TRIGGER)
         out[1, at] = _strongest(power[group][:, at], out[1, at])
         # A burst on a few channels raises the stack too, but no more than it raises their own power.
         levels = np.arange(width)

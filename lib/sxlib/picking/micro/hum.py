@@ -12,6 +12,7 @@ import numpy as np
 from sxlib.arrays import Bools, Complexes, Floats
 from sxlib.dsp.filters import fast_length
 from sxlib.dsp.medians import median
+from sxlib.dsp.peaks import vertex
 from sxlib.jit import kernel
 
 _WIDTH = 4.0  # Hz over which the spectrum of an arrival is smooth
@@ -58,7 +59,7 @@ def _lines(size: Floats, df: float) -> list[tuple[int, float]]:
     rows, places = np.nonzero(blocks.max(axis=-1) > _LINE * level)
     bins = 1 + places * width + blocks[rows, places].argmax(axis=-1)
     below, peak, above = (np.log(size[rows, bins + side].astype(float) + 1e-30) for side in (-1, 0, 1))
-    exact = bins + 0.5 * (above - below) / np.maximum(2 * peak - above - below, 1e-9)
+    exact = bins + vertex(below, peak, above, 1e-9)
     sound = (peak >= below) & (peak > above) & (bins * df > 2 * _WIDTH)
     return [(int(rows[i]), float(exact[i])) for i in np.argsort(-peak, kind="stable") if sound[i]]
 

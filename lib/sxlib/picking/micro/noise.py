@@ -37,10 +37,8 @@ def _remove_common_mode(rows: Floats, live: Bools) -> None:
     if alive.sum() < _MANY:
         return
     rows -= (rows.sum(axis=1) / np.maximum(live.sum(axis=1), 1)).astype(np.float32)[:, None] * live
-    residual, gains = (
-        rows - median(rows[np.flatnonzero(alive)[:: alive.sum() // _MANY]].T),
-        np.ones(len(rows), "f4"),
-    )
+    residual = rows - median(rows[np.flatnonzero(alive)[:: alive.sum() // _MANY]].T)
+    gains: Floats = np.ones(len(rows), np.float32)
     for _ in range(2):
         weights = box_smooth(residual**2, _LOCAL)
         weights += median(median(weights[alive, ::_LOCAL])) + np.float32(1e-12)

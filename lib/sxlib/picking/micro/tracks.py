@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from sxlib.arrays import Bools, Floats, Ints
+from sxlib.dsp.peaks import maxima
 from sxlib.jit import kernel
 
 _BEND = np.float32(1.0)  # cost of changing the slope by one sample per level, in units of the score
@@ -113,10 +114,6 @@ def _best_totals(score: Floats, steepest: int) -> Floats:
     return best
 
 
-def _peaks(best: Floats, least: float) -> Ints:
-    return 1 + np.flatnonzero((best[1:-1] > least) & (best[1:-1] >= best[:-2]) & (best[1:-1] > best[2:]))
-
-
 def _take(score: Floats, steepest: int, begin: int, end: int, least: float) -> list[Ints]:
     """Return the tracks that end between two samples, and blank them so that no other borrows from them."""
     levels, count = score.shape
@@ -130,7 +127,7 @@ def _take(score: Floats, steepest: int, begin: int, end: int, least: float) -> l
     found: list[Ints] = []
     for _ in range(_ROUNDS):
         _sweep(score, first, carry, totals, best)
-        peaks = _peaks(best, least)
+        peaks = maxima(best, least)
         peaks = peaks[(peaks >= begin - first) & (peaks < end - first)]
         peaks = peaks[np.argsort(-best[peaks], kind="stable")]
         taken = np.empty((len(peaks), levels), np.int64)
@@ -150,7 +147,7 @@ def tracks(score: Floats, steepest: int) -> list[Ints]:
     steepest = min(steepest, count - 1, max(_MOST_REACH // levels, 1))
     least = _BAR[0] * math.sqrt(levels) + _BAR[1] * levels
     best = _best_totals(score, steepest)
-    ends, score, found = _peaks(best, least), score.copy(), []
+    ends, score, found = maxima(best, least), score.copy(), []
     while len(ends):
         # Around the best that is left, since its branches end on both sides of it.
         top = ends[np.argmax(best[ends])]
