@@ -181,3 +181,19 @@ def test_sgt_is_in_metres_along_a_line_that_runs_north_east(tmp_path):
     lines = (tmp_path / "p.sgt").read_text().splitlines()
     assert lines[1] == "#x y"
     np.testing.assert_allclose(np.diff(np.loadtxt(lines[3:11])[:, 0]), 3.048, atol=1e-3)
+
+
+def test_an_outlier_of_the_statics_stays_doubtful_when_picked_again():
+    picks = sxlib.sxpick(LINE).picks
+    sure = int(np.nanargmax(picks["confidence"]))
+    table = picks.astype(
+        [(name, "U9" if name == "status" else picks.dtype[name]) for name in picks.dtype.names]
+    )
+    table["status"][sure] = "doubtful"
+    assert sxlib.sxpick(LINE, given=table).picks["status"].tolist() == table["status"].tolist()
+
+
+def test_seismograms_draw_a_hint_of_the_mode():
+    import obspy
+
+    assert "mode=quake" in sxlib.sxpick(obspy.read()).warnings[0]

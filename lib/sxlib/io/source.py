@@ -37,8 +37,8 @@ def inputs(given: Input | Sequence[Input]) -> list[Input]:
     if isinstance(given, Iterable) and not isinstance(given, bytes) and not hasattr(given, "dtype"):
         return [each for part in given for each in inputs(part)]
     raise UsageError(
-        f"a {type(given).__name__} is not seismic input; give a path, an ObsPy Stream, or Traces, "
-        "which sxlib.io.Traces.new makes of an array"
+        f"this {type(given).__name__} is not seismic input; give a path, an ObsPy Stream, "
+        "a result's .traces, or sxlib.io.Traces.new(array, dt)"
     )
 
 
@@ -114,7 +114,7 @@ class Source:
         try:
             for file in self._inputs:
                 if not isinstance(file, str):
-                    yield from self._read_file(open_memory(file, self.options), name_of(file))
+                    yield from self._read_file(open_memory(file, self.options, self._survey), name_of(file))
                     continue
                 yield from self._read_path(file)
             if not self.count:

@@ -116,7 +116,7 @@ def _judge_other(headers: Array, place: tuple[str, str], warn: Callable[[str], N
         return Geometry()
     geometry = _judge(headers, place, warn)
     if geometry.kind == "headers":
-        warn(f"found a cube numbered at bytes {place[0]} and {place[1]}; using {words}, which n2=0 overrides")
+        warn(f"found a cube numbered at bytes {place[0]} and {place[1]}; using {words} (n2=0 reads a line)")
     return geometry
 
 

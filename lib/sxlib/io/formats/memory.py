@@ -9,7 +9,7 @@ import numpy as np
 from sxlib.io.options import ReadOptions
 from sxlib.io.traces import Traces
 
-from .opened import BLOCK_BYTES, Opened
+from .opened import BLOCK_BYTES, Opened, Survey
 from .sink import Writer, su_headers
 
 
@@ -19,12 +19,16 @@ def _blocks(traces: Traces) -> Iterator[Traces]:
     return (traces[first : first + step] for first in range(0, len(traces), step))
 
 
-def open_memory(given: Any, options: ReadOptions) -> Opened:
-    """Read `Traces` as if from an SU file, or an ObsPy stream as if from miniSEED."""
+def open_memory(given: Any, options: ReadOptions, survey: Survey) -> Opened:
+    """Read `Traces` as if from an SU file, and an ObsPy stream as if from miniSEED, unless it holds shots."""
     if isinstance(given, Traces):
         return Opened("su", "big", _blocks(given), len(given))
+    from .obspy_shots import are_shots, shot_blocks
     from .seismology import obspy_blocks
 
+    stream = getattr(given, "traces", [given])
+    if are_shots(stream):
+        return Opened("seg2", "big", shot_blocks(stream, options, survey), len(stream))
     return Opened("mseed", "big", obspy_blocks(given, options))
 
 

@@ -101,8 +101,8 @@ def segments(
     length = multiple * math.ceil(traces.ns / math.ceil(traces.ns / most) / multiple)
     count = math.ceil(traces.ns / length)
     warn(
-        f"{format} holds at most {MOST_SAMPLES} samples a trace, so each of {traces.ns} is written as "
-        f"{count} consecutive segments of {length}, padded with zeros; RSF keeps them whole"
+        f"{format} holds at most {MOST_SAMPLES} samples a trace, so each trace of {traces.ns} "
+        f"is written as {count} consecutive segments of {length}, padded with zeros; RSF keeps them whole"
     )
     padded = np.pad(traces.samples, ((0, 0), (0, count * length - traces.ns)))
     cut = traces.expand(padded.reshape(len(traces), count, length))

@@ -12,9 +12,10 @@ from sxlib import io
 from sxlib.arrays import Array, Floats
 from sxlib.errors import DataError, UsageError
 from sxlib.io.headers import DEAD
-from sxlib.io.tables.picks import MANUAL, Picks
+from sxlib.io.tables.picks import DOUBTFUL, MANUAL, Picks
 from sxlib.io.tables.table import csv_text
 from sxlib.picking import first
+from sxlib.picking.first.settings import MINCONFIDENCE
 
 from .control import Control
 
@@ -99,6 +100,9 @@ def pick(plan: Plan, as_text: bool, chunk: tuple[io.Traces, Picks | None]) -> Pi
     breaks = first.pick_first_breaks(gather.samples, gather.dt, spread, settings, plan.survey)
     if given:
         np.copyto(breaks.sigma, given.sigma, where=given.manual & np.isfinite(given.time) & (given.sigma > 0))
+        # A pick that was sure, but that sxstatics or a person marked doubtful, stays so until it moves.
+        marked = (given.status == DOUBTFUL) & (given.confidence >= max(MINCONFIDENCE, settings.minconfidence))
+        breaks.status[marked & (np.abs(breaks.time - given.time) < breaks.period / 8)] = DOUBTFUL
     if plan.attr != "data":
         settings = settings if plan.attr in ("raw", "smooth") else replace(settings, method=plan.attr)
         smooth = plan.attr == "smooth"
@@ -108,5 +112,5 @@ def pick(plan: Plan, as_text: bool, chunk: tuple[io.Traces, Picks | None]) -> Pi
     offsets, words = np.asarray(spread.offsets), (plan.key or "fldr").split(",")
     name = " ".join(f"{word}={io.header_word(gather.headers, word)[0]}" for word in words)
     text = csv_text(*columns(gather, breaks, offsets)) if as_text else None
-    marked = io.with_picks(gather, breaks.trusted, plan.pickkey)
-    return Picked(marked, breaks, offsets, name, Counter(breaks.status.tolist()), text)
+    traces = io.with_picks(gather, breaks.trusted, plan.pickkey)
+    return Picked(traces, breaks, offsets, name, Counter(breaks.status.tolist()), text)

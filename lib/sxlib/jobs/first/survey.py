@@ -90,6 +90,10 @@ def pick_survey(
     plan = replace(plan, model=read_control(control) if control else None)
     known = PickTable(given) if given else None
     source = job.read(ragged=True)
+    if source.opened.format in ("mseed", "sac"):
+        job.warn(
+            "these are seismograms, but first breaks of shots are picked; for earthquakes give mode=quake"
+        )
     writer = job.output(source, label=None if plan.attr == "data" else "First-break attribute")
     table, key = job.table("picks", COLUMNS, paths), plan.key or stream.gather_key(source)
     if not (writer.keeps_headers or table or others or job.drawing) and plan.attr == "data":
