@@ -129,3 +129,28 @@ def test_bedrock_is_preferred_to_a_layer_whose_velocity_rises_with_depth():
     diving = 0.02 * np.arcsinh(x / 4) + x / 900 * (1 + 0.15 * np.sin(middle / 25))
     found = dataclasses.replace(survey, time=np.minimum(diving, np.where(x > 80, bedrock, np.inf))).solve()
     assert found.v2 == pytest.approx(V2, rel=0.03)
+
+
+@pytest.mark.parametrize("kind", ["shot", "receiver"])
+def test_a_station_with_a_few_wrong_picks_takes_the_delay_of_its_neighbours(kind):
+    survey = picks("split")
+    good, offsets = survey.solve(), abs(survey.receivers - survey.sources)[:, 0]
+    ends = good.source if kind == "shot" else good.receiver
+    station = ends[np.flatnonzero(survey.shot == 20)[0]]
+    wrong = np.flatnonzero((ends == station) & (offsets > 200))[:3]
+    kept = survey.time[wrong] + 0.06
+    survey.time[ends == station] = np.nan
+    survey.time[wrong] = kept
+    found = survey.solve()
+    assert not good.stray.any() and np.flatnonzero(found.stray).tolist() == [station]
+    assert found.delay[station] == pytest.approx(good.delay[station], abs=0.003)
+    assert found.outlier[wrong].all() and not found.trigger.any()
+
+
+def test_a_receiver_with_many_picks_keeps_an_unusual_delay():
+    survey = picks("split")
+    late = survey.receivers[:, 0] == 1000
+    survey.time[late] += 0.012
+    found = survey.solve()
+    assert not found.stray.any()
+    assert found.delay[found.receiver[late][0]] == pytest.approx(survey.delay[late][0] + 0.012, abs=0.002)

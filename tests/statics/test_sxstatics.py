@@ -1,12 +1,16 @@
 """sxstatics, from traces to header words and tables."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from support import agree, peer, sx
 
 import sxlib
+from benchmarks.topics._statics import picks
 from sxlib import io
 from sxlib.errors import DataError
+from sxlib.jobs.statics import picture, reports
 
 HILLS = {"topography": 4, "weathering": 3, "peaknoise": 0}
 
@@ -112,3 +116,33 @@ def test_a_refractor_is_not_taken_for_the_direct_wave_where_near_offsets_are_mis
     traces = picked(traces=96, topography=0)[1]
     report = sxlib.sxstatics(traces[np.abs(traces.headers["offset"]) > 80]).report
     assert report["v1"] is None and report["v2"] == pytest.approx(1800, rel=0.02)
+
+
+def test_a_shot_with_a_few_wrong_picks_is_named(line):
+    made, traces = line
+    time, shot = made.times["time"].copy(), np.flatnonzero(traces.headers["fldr"] == 8)
+    far = shot[np.argsort(abs(io.offsets(traces))[shot])[-3:]]
+    time[np.setdiff1d(shot, far)], time[far] = np.nan, time[far] + 0.1
+    (warning,) = sxlib.sxstatics(io.with_picks(traces, time)).warnings
+    assert "do not fit their neighbours: fldr 8;" in warning
+
+
+def test_the_nearer_wave_is_used_where_the_far_one_has_no_overlap():
+    traces = picked(spread="fixed", shots=7, roll=8, dx=4)[1]
+    x = abs(io.offsets(traces))
+    bend = 0.85 * x.max()
+    time = np.minimum(x, bend) / 1800 + np.maximum(x - bend, 0) / 6000
+    result = sxlib.sxstatics(io.with_picks(traces, time + 0.004))
+    assert result.report["v2"] == pytest.approx(1800, rel=0.02) and "nearer wave" in result.warnings[0]
+    np.testing.assert_allclose(result.stations["delay"], 0.002, atol=0.0003)
+    with pytest.raises(DataError, match="overlap"):  # through the origin, it is the direct wave
+        sxlib.sxstatics(io.with_picks(traces, time))
+
+
+def test_an_unknown_v1_leaves_no_nan_and_no_empty_map():
+    patch = picks("patch")
+    patch.time[np.linalg.norm(patch.receivers - patch.sources, axis=1) < 100] = np.nan
+    found, notes = patch.solve(), []
+    reports.tell(SimpleNamespace(note=notes.append, warn=notes.append), found, "fldr", np.arange(found.shots))
+    assert "v1 is unknown" in notes[0] and not any("nan" in note for note in notes)
+    assert all(axes.has_data() for axes in picture.draw(found).axes)

@@ -44,12 +44,15 @@ class Arrivals:
         The offsets that the user allows the first.
     radius
         The distance between the nodes of slowness in metres, or None to take it from the offsets.
+    unused
+        The offset beyond which too few spreads overlap, if that left no head wave.
     """
 
     direct: Branch | None
     heads: list[Branch]
     limits: Branch
     radius: float | None
+    unused: float = np.inf
     refractors: tuple[Refractor, ...] = ()
 
     def times(self, survey: Survey) -> Floats:

@@ -48,6 +48,10 @@ class Statics:
         The time of the direct wave at zero offset, which should be zero; NaN if it is not known.
     replacement, datum
         The velocity and the elevation that the statics are for.
+    stray
+        Whether a station's few picks put it far from its neighbours, so that its delay was replaced.
+    unused
+        The offset beyond which too few spreads overlap, if that left no head wave; else inf.
     """
 
     points: Floats
@@ -73,6 +77,8 @@ class Statics:
     lag: float
     replacement: float
     datum: float
+    stray: Bools
+    unused: float
 
     @property
     def thickness(self) -> Floats:

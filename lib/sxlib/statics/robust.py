@@ -10,6 +10,8 @@ OUTLIER = 4.0
 LEAST_SCATTER = 2e-5
 #: Picks at a station, for one wrong pick to stand out.
 LEAST_FOLD = 3
+#: Picks at a station, for them to outweigh its neighbours: fewer may all be on one wrong event.
+SURE_FOLD = 5
 _MAD = 1.4826  # standard deviation of Gaussian errors over their median absolute value
 _CAUCHY = 2.385  # standard deviations: the width at which Cauchy weights are 95% efficient
 

@@ -12,10 +12,11 @@ from sxlib.errors import DataError, UsageError
 from .arrivals import Arrivals, overlaps, within
 from .branches import Branch, find_branches
 from .robust import LEAST_FOLD
-from .survey import Survey
+from .survey import NEAR, Survey
 
 _SHARED = 10  # receivers that see two refractors well, to relate the delays of one to the other
 _WIDE = 4  # receiver intervals: a head wave seen over fewer cannot give the statics
+_LEAST_INTERCEPT = 0.02  # of its latest time: a line that starts earlier can only be the direct wave
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,15 @@ def _shallowest_useful(survey: Survey, heads: list[Branch]) -> int:
     return widest
 
 
+def _nearer_waves(survey: Survey, time: Floats, far: float) -> tuple[Branch | None, list[Branch]]:
+    """Split the curve again, up to an offset. Under thin weathering, a head wave looks like a direct one."""
+    rows = survey.offsets <= far
+    direct, heads = find_branches(survey[rows], time[rows])
+    if direct and not heads and direct.intercept > _LEAST_INTERCEPT * direct.times(far):
+        return None, [direct._replace(near=NEAR * survey.interval, far=far)]
+    return direct, [head._replace(far=min(head.far, far)) for head in heads]
+
+
 def choose_waves(survey: Survey, time: Floats, settings: Settings) -> Arrivals:
     """Return the waves to fit. The statics come from the shallowest refractor that enough picks show."""
 
@@ -89,11 +99,16 @@ def choose_waves(survey: Survey, time: Floats, settings: Settings) -> Arrivals:
             "the picks show no refractor, since they lie on one line through the origin; "
             "pick farther offsets, or give minoffset= and v1="
         )
-    if not (fit := usable(heads)):
+    fit, unused, automatic = usable(heads), np.inf, settings.minoffset is None and settings.maxoffset is None
+    if automatic and not fit and direct and usable([direct]):
+        unused = float(direct.far)
+        direct, nearer = _nearer_waves(survey, time, unused)
+        fit = usable(nearer)
+    if not fit:
         raise DataError(
             f"too few receivers have picks from two shots beyond an offset of {heads[0].near:.4g} m; "
             "add shots whose spreads overlap, or widen minoffset= and maxoffset="
         )
-    if settings.minoffset is None and settings.maxoffset is None:
+    if automatic:
         fit.insert(0, fit.pop(_shallowest_useful(survey, fit)))
-    return Arrivals(direct, fit, limits, settings.radius)
+    return Arrivals(direct, fit, limits, settings.radius, unused)

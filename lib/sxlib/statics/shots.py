@@ -1,13 +1,14 @@
-"""Find the shots whose picks say that they were fired at another place, or at another time."""
+"""Find shots that were fired at another place or time, and stations that rest on a few wrong picks."""
 
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from sxlib.arrays import Floats, Ints
+from sxlib.arrays import Bools, Floats, Ints
 
 from .arrivals import Arrivals
-from .robust import LEAST_FOLD, OUTLIER, medians, scatter
+from .robust import LEAST_FOLD, OUTLIER, SURE_FOLD, medians, scatter
 from .survey import NEAR, Survey
 
 _LEAST_PICKS = 8  # to place a shot by
@@ -16,6 +17,8 @@ _MOST_SUSPECTS = 100
 _SUSPECT = 0.08  # share of a shot's picks, beyond the survey's, that are outliers
 _STEPS = 10  # on each side of the centre of a search, each of which covers four steps of the last
 _LEAST_TRIGGER = 0.001  # s: the resolution of the header words
+_AROUND = 5  # stations whose median delay is expected at another: two of them may be wrong
+_LEAST_STRAY = 0.25  # of the median delay: the ground can change by less than this at one station
 
 
 def find_moves(model: Arrivals, survey: Survey, time: Floats, limit: Floats) -> Floats:
@@ -92,4 +95,22 @@ def find_triggers(model: Arrivals, survey: Survey, time: Floats, wave: Ints, bur
     odd_direct = np.abs(direct) > OUTLIER * max(sizes[1], refractor.scatter / 2)
     agree = np.abs(head - direct) < np.abs(head + direct) / 3  # within a factor of two
     both = np.average([head, direct], axis=0, weights=np.power(sizes, -2.0))
-    return np.where(agree & (odd_head | odd_direct), both, np.where(odd_head & np.isnan(direct), head, 0))
+    alone = odd_head & np.isnan(direct) & (refracted.fold[shots] >= SURE_FOLD)
+    return np.where(agree & (odd_head | odd_direct), both, np.where(alone, head, 0))
+
+
+def replace_strays(model: Arrivals, survey: Survey, wave: Ints, buried: Floats) -> Bools:
+    """Give their neighbours' delay to the stations that a few picks put far from it. Tell which they are."""
+    refractor, fold = model.refractors[0], survey[wave == 0].fold
+    seen, stray = np.flatnonzero(fold), np.zeros(len(fold), bool)
+    if len(seen) <= 2 * _AROUND:
+        return stray
+    places, at_surface = survey.points[seen, :2], (refractor.delay + buried)[seen]
+    distance, nearest = KDTree(places).query(places, _AROUND + 1)
+    others = np.where(nearest == np.arange(len(seen))[:, None], np.nan, at_surface[nearest])
+    excess = at_surface - np.nanmedian(others, axis=1)
+    limit = max(OUTLIER * scatter(excess, refractor.scatter), _LEAST_STRAY * float(np.median(at_surface)))
+    gap = np.maximum(distance[:, 1] / (NEAR * survey.interval), 1)  # far neighbours say less
+    stray[seen] = (fold[seen] < SURE_FOLD) & (np.abs(excess) > limit * gap)
+    refractor.delay[stray] -= excess[stray[seen]]
+    return stray

@@ -13,7 +13,7 @@ from .arrivals import Arrivals
 from .result import Statics
 from .robust import OUTLIER, scatter_by_offset
 from .settings import Settings, choose_waves
-from .shots import find_moves, find_triggers
+from .shots import find_moves, find_triggers, replace_strays
 from .survey import Survey
 
 _MOST_PICKS = 150_000  # that the velocities and the shots' positions come from; the delays come from all
@@ -110,7 +110,7 @@ def solve_statics(
     buried[: stated.shots] = per_metre * one_each(depth, len(times))[stated.first[: stated.shots]]
 
     live, trigger, wave = _fit(model, stated[picked], times[picked], sigmas, buried, some)
-    points = live.points
+    points, stray = live.points, replace_strays(model, live, wave, buried)
     survey = replace(stated, points=points)
     predicted = model.times(survey).min(axis=0) + trigger[survey.source]
     residual = times - predicted
@@ -158,4 +158,6 @@ def solve_statics(
         v2=usual,
         replacement=settings.replacement or usual,
         datum=datum,
+        stray=stray,
+        unused=model.unused,
     )

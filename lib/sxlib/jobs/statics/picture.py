@@ -104,7 +104,7 @@ def _maps(panels: list[Axes], found: Statics) -> None:
     if np.isfinite(found.v1):
         _colored(panels[3], x, y, top - found.thickness, "Elevation (m)")
         _colored(panels[4], x, y, 1e3 * found.static, "Static (ms)")
-    for axes, title in zip(panels, titles, strict=True):
+    for axes, title in zip(panels, titles[: len(panels)], strict=True):
         axes.set(title=title, xlabel="x (m)", ylabel="y (m)")
         axes.set_aspect("equal", "datalim")
 
@@ -112,8 +112,9 @@ def _maps(panels: list[Axes], found: Statics) -> None:
 def draw(found: Statics) -> Figure:
     """Draw profiles for a line, and maps for a 3-D survey."""
     survey = Survey(found.points, found.first, found.shots, found.source, found.receiver)
-    figure = plot.new_figure(11 if survey.is_line else 15, 7.5)
-    first, *others = figure.subplots(2, 2 if survey.is_line else 3).ravel()
+    wide = not survey.is_line and np.isfinite(found.v1)  # two of the maps need v1
+    figure = plot.new_figure(15 if wide else 11, 7.5)
+    first, *others = figure.subplots(2, 3 if wide else 2).ravel()
     _picks(first, found, survey)
     if survey.is_line:
         _line(others, found, survey, 4e3 * float(np.std(found.residual[found.refracted])))

@@ -93,15 +93,31 @@ def _listed(items: list[str]) -> str:
 
 def tell(job: cli.Job, found: Statics, key: str, shots: Array) -> None:
     """Say what was chosen, and warn of all that makes the statics doubtful. `shots` has each one's `key`."""
+    v1 = f"v1={found.v1:.0f}" if np.isfinite(found.v1) else "v1 is unknown;"
     job.note(
         f"the refractor is at {found.v2:.0f} m/s "
         f"from offset {found.offsets[0]:.4g} to {found.offsets[1]:.4g} m; "
-        f"v1={found.v1:.0f} datum={found.datum:.2f} replacement={found.replacement:.0f}; "
+        f"{v1} datum={found.datum:.2f} replacement={found.replacement:.0f}; "
         f"RMS residual {1e3 * _rms(found.residual[found.refracted]):.2f} ms"
     )
     if len(found.branches) > 1:
         listed = ", ".join(f"{velocity:.0f} m/s from {near:.3g} m" for near, velocity in found.branches)
         job.note(f"the head waves are {listed}; minoffset= and maxoffset= choose among them")
+    if np.isfinite(found.unused):
+        job.warn(
+            f"too few spreads overlap beyond an offset of {found.unused:.4g} m, so the nearer wave at "
+            f"{found.v2:.0f} m/s is taken as the refractor; check in plot= that it is not the direct wave"
+        )
+    if strays := [
+        f"{key} {shots[i]}"
+        if i < found.shots
+        else "the receiver at x={:.1f} y={:.1f}".format(*found.points[i])
+        for i in np.flatnonzero(found.stray)
+    ]:
+        job.warn(
+            f"some stations have few picks from the refractor, and these do not fit their neighbours: "
+            f"{_listed(strays)}; their delays come from the picks around them, so check their own"
+        )
     if late := [
         f"{key} {shots[i]} by {1e3 * found.trigger[i]:+.1f} ms" for i in np.flatnonzero(found.trigger)
     ]:
@@ -121,7 +137,7 @@ def tell(job: cli.Job, found: Statics, key: str, shots: Array) -> None:
             f"{found.outlier.sum()} picks ({share:.0%}) do not fit and were left out; "
             "write them with residuals=, and review that table with sxedit"
         )
-    if lacking := np.count_nonzero(~found.measured):
+    if lacking := np.count_nonzero(~found.measured & ~found.stray):
         job.warn(
             f"{lacking} of the {len(found.measured)} stations have no pick from a refractor; "
             "their delays come from their neighbours"
