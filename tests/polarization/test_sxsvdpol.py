@@ -131,3 +131,16 @@ def test_it_says_when_signal_is_removed_and_when_nothing_is():
     assert not sxlib.sxsvdpol(shot).warnings
     assert "no ground roll found in 1 of 1" in sxlib.sxsvdpol(answer).warnings[0]
     assert "correlates" in sxlib.sxsvdpol(answer, method="svd", cutoff=35, threshold=0).warnings[0]
+
+
+def test_it_says_when_it_cannot_tell_and_asks_only_for_what_is_missing():
+    line = sxlib.sxsynth(
+        shots=13, spread="fixed", traces=48, dx=4, roll=4, velocity=(500, 2000), thickness=8, topography=1.5,
+        weathering=1.5, dt=0.0005, ns=700, delay=-0.02, frequency=60, groundroll=3, bad=0.06, peaknoise=0.2,
+    ).traces  # fmt: skip
+    result = sxlib.sxsvdpol(line)
+    (warning,) = result.warnings
+    assert "could not tell what is ground roll in 13 of 13" in warning and warning.endswith("; give vmax=")
+    assert np.array_equal(result.traces.samples, line.samples)
+    assert "set the offsets" in sxlib.sxsvdpol(line[:48].with_words(offset=0, sx=0, gx=0)).warnings[-1]
+    assert sxlib.sxsvdpol(line[:48], vmax=450).traces.samples.std() < 0.7 * line[:48].samples.std()

@@ -24,6 +24,8 @@ _WIDEST_BAND = 4.0  # times the ground roll's frequency
 _MOST_CYCLES = 0.8  # between stations, at the cut: beyond it every slow wave has a fast alias
 _HARMFUL = 0.33  # the `leakage` at which a quarter of the signal would go
 _OVERSAMPLING = 1.2  # of the band, in the resampled traces
+_SLOWEST_CUT = 165.0  # m/s: a lower one comes from onsets slower than sound, likely the ground roll's own
+_NO_FIRST_ARRIVALS = "the first arrivals are too weak to show how fast the ground roll can be"
 
 
 def array_filter(
@@ -100,7 +102,7 @@ def array_filter(
         raise UsageError("the stations have no offsets; set them, or leave out vmax=")
     cut = 1 / cone.vmax if cone and cone.vmax else surface_cut(scaled, energy, quarter * dt, distances)
     if not cut > 0:
-        return replace(nothing_found(gather), doubt="no first arrivals show how fast the ground roll can be")
+        return replace(nothing_found(gather), doubt=_NO_FIRST_ARRIVALS)
     inside = scaled[some] * (times > cut * distances[some, None, None])
     delay = cut * float(np.median(np.abs(np.diff(distances))))  # between neighbours, of a wave at the cut
     usable = cutoff or _MOST_CYCLES / max(delay, dt)
@@ -120,7 +122,8 @@ def array_filter(
     in_cone = (frames > cut * distances[:, None]) & (frames < times[-1])
     bins = cells.shape[4] if cutoff else roll_band(cells, in_cone, frequency * window)
     if not bins:
-        return nothing_found(gather)
+        unsure = in_metres and not (cone and cone.vmax) and 1 / cut < _SLOWEST_CUT
+        return replace(nothing_found(gather), doubt=_NO_FIRST_ARRIVALS if unsure else "")
     threshold = 1.0 if threshold is None else min(max(threshold, 1e-6), 1e6)
     sure, doubtful = (
         part[..., :bins] for part in weigh(cells, frames * frequency, delay / window, threshold)

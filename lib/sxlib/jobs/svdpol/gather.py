@@ -42,6 +42,7 @@ class Result(NamedTuple):
     filtered: bool
     leakage: float
     shown: Shown | None
+    doubt: str
 
 
 def clean(settings: Settings, drawing: bool, given: stream.Stations) -> Result:
@@ -56,8 +57,7 @@ def clean(settings: Settings, drawing: bool, given: stream.Stations) -> Result:
     if settings.method == "array" and len(stations) < FEWEST_STATIONS:
         outcome = "are filtered by method=tf" if stations.nc > 1 else "are left alone"
         warnings.append(f"gathers of under {FEWEST_STATIONS} stations {outcome}; check key=")
-    if found.doubt:
-        warnings.append(f"some gathers are left alone, because {found.doubt}; give vmax= and offsets")
+    remedy = "give vmax=" if io.offsets(stations.first).any() else "set the offsets, and give vmax="
     if settings.attr in ("data", "noise"):
         written = stations.restore(found.noise, others=0)
         if settings.attr == "data":
@@ -73,11 +73,12 @@ def clean(settings: Settings, drawing: bool, given: stream.Stations) -> Result:
     chosen = " ".join(f"{name}={value:.4g}" for name, value in values.items() if value is not None)
     return Result(
         written,
-        f"{place}: {chosen or 'no ground roll found'}",
+        f"{place}: {chosen or found.doubt or 'no ground roll found'}",
         warnings,
         bool(chosen),
         polarization.leakage(samples, found.noise) if chosen else 0.0,
         Shown(place, samples, found.noise, traces.dt, float(traces.start[0])) if drawing else None,
+        found.doubt and f"{found.doubt}; {remedy}",
     )
 
 

@@ -1,5 +1,6 @@
 """Filter each gather of the input, and report on them."""
 
+from collections import Counter
 from functools import partial
 
 from sxlib import cli, io, plot
@@ -24,12 +25,15 @@ def run(job: cli.Job, settings: gather.Settings, nc: int | None) -> None:
     shown = plot.Picture(picture.draw, 1)
     count = untouched = harmed = 0
     worst = (0.0, "")
+    doubts: Counter[str] = Counter()
     for _, result in job.map(partial(gather.clean, settings, job.drawing), gathers):
         writer.write(result.traces)
         job.note(result.chosen)
         for warning in result.warnings:
             job.warn(warning)
-        count, untouched = count + 1, untouched + (not result.filtered)
+        count, untouched = count + 1, untouched + (not result.filtered and not result.doubt)
+        if result.doubt:
+            doubts[result.doubt] += 1
         harmed += result.leakage > _MOST_LEAKAGE
         worst = max(worst, (result.leakage, result.chosen.partition(":")[0]))
         if result.shown:
@@ -38,6 +42,10 @@ def run(job: cli.Job, settings: gather.Settings, nc: int | None) -> None:
         job.warn(
             f"no ground roll found in {untouched} of {count} gathers, which are left alone; "
             f"cutoff= forces the filter"
+        )
+    for doubt, times in doubts.items():
+        job.warn(
+            f"could not tell what is ground roll in {times} of {count} gathers, which are left alone: {doubt}"
         )
     if harmed:
         job.warn(
