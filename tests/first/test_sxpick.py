@@ -159,10 +159,12 @@ def test_a_ruined_first_shot_does_not_set_the_period():
 
 
 def test_receiver_sorted_traces_are_picked_by_receiver():
-    shots = [shot(number, traces=24, dx=20, roll=1, noise=0.1)[0] for number in range(12)]
-    line = io.Traces.join(shots)
-    result = sxlib.sxpick(line[np.argsort(line.headers["gx"], kind="stable")])
-    assert "sorted by" in result.warnings[0] and np.mean(result.picks["status"] == "ok") > 0.9
+    shots = [shot(number, traces=24, dx=20, roll=1, noise=0.1) for number in range(12)]
+    line, truth = io.Traces.join([each[0] for each in shots]), np.concatenate([each[1] for each in shots])
+    order = np.argsort(line.headers["gx"], kind="stable")
+    result = sxlib.sxpick(line[order], verbose=1)
+    assert "sorted by receiver" in result.warnings[0] and sum("period" in w for w in result.warnings) == 35
+    assert np.mean(np.abs(result.picks["time"] - truth[order]) < PERIOD / 4) > 0.9
 
 
 def test_picks_are_not_lost_in_rsf():

@@ -132,15 +132,15 @@ def interference(
         )
         pulse = _pulse(chance, since, min(chance.spread(0.4, 6), top), chance.spread(0.05, 2.5))
         out[near] += pulse * _column(size * chance.spread(0.2, 8) / (1 + apart[near]) ** 1.5)
-    if chance(0.12):  # a wave that was on its way before the shot, such as a bounce of the hammer
+    if chance(0.15):  # a wave that was on its way before the shot, such as a bounce of the hammer
         since = times - _column(
             shot - chance.spread(0.25, 3) + np.abs(rows - chance.integer(traces)) * chance.spread(1e-3, 0.02)
         )
-        gains = np.exp(chance.smooth(traces, 8)) * size * chance.spread(0.08, 3)
+        gains = np.exp(chance.smooth(traces, 12) * chance.uniform(0.3, 1.5)) * size * chance.spread(0.08, 3)
         after = np.maximum(since, 0)
         out += (
             after
-            * np.exp(-np.minimum(after * chance.spread(0.8, 3), 30))
+            * np.exp(-np.minimum(after * chance.spread(0.5, 3), 30))
             * np.sin(after * chance.spread(1.5, 8))
             * _column(3 * gains)
         )
@@ -154,7 +154,8 @@ def interference(
 
 def record(chance: Chance, axis: Axis, motion: Floats, first: Floats, shot: float) -> tuple[Floats, Ints]:
     """Return ground motion as recording and processing leave it, and where each trace's padding ends."""
-    traces, times, samples = len(motion), axis.times, motion.astype(np.float32)
+    traces, times = len(motion), axis.times
+    samples: Floats = motion.astype(np.float32)
     peaks = np.abs(samples).max(axis=1)
     if chance(0.25):
         samples = np.clip(

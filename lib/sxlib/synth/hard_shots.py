@@ -155,9 +155,9 @@ def hard_gather(seed: Any, traces: int = 48, ns: int = 512, period: float = 16.0
     first = moveout.branches.min(axis=0)
     delay = chance.spread(0.05, 2) * chance(0.25) - 0.1 * chance(0.05)  # a deep source, or a trigger's error
     start = -min(chance.spread(0.2, 4), 0.2 * length) * chance(0.5)
-    if chance(0.25):  # a long wait for the arrival, in a window that may itself start late
+    if chance(0.28):  # a long wait for the arrival, in a window that may itself start late
         wait = chance.uniform(0, max(0.85 * length - np.median(first), 0))
-        late = chance.spread(3, 200) * chance(0.5)
+        late = chance.spread(3, 200) * chance(0.6)
         start, delay = start + late, wait + late
     elif chance(0.1):
         start = first.min() + delay - chance.uniform(1, max(0.5 * length, 2))
@@ -181,7 +181,7 @@ def hard_gather(seed: Any, traces: int = 48, ns: int = 512, period: float = 16.0
     gain = np.exp(chance.normal(traces) * chance.spread(0.03, 0.6))
     gain *= np.where(moveout.offsets < 0, -1, 1) if chance(0.12) else 1  # a horizontal component
     gain *= np.where(chance.uniform(size=traces) < chance.spread(0.01, 0.3) * chance(0.25), -1, 1)
-    silent = chance(0.015)
+    silent = chance(0.3 if start > 3 else 0.02)  # a window that starts late is often still before the break
     gain *= np.sign(chance.normal()) * (not silent)
     if chance(0.25):  # open channels, alone or in a run
         where = chance.integer(traces)

@@ -56,10 +56,10 @@ def causal_wavelet(chance: Chance, cycles: Floats) -> tuple[Floats, float]:
 def correlated_wavelet(chance: Chance, cycles: Floats) -> Floats:
     """Return a correlated sweep, whose envelope peaks at 1 at time zero. Its side lobes wrap round."""
     frequency = np.fft.rfftfreq(len(cycles), cycles[1])
-    high = chance.uniform(1.2, 2.8)
+    high = chance.spread(1.2, 2.8)
     low, edge = min(high / chance.spread(2, 8), 0.8), chance.spread(0.01, 0.2)
     spectrum = np.clip((frequency - low) / edge, 0, 1) * np.clip((high - frequency) / edge, 0, 1) + 0j
-    if chance(0.75):  # the earth and the geophone are causal, so the wavelet is no longer symmetric
+    if chance(0.65):  # the earth and the geophone are causal, so the wavelet is no longer symmetric
         gain = np.exp(-frequency * chance.uniform(0, 1.5) * (high - 1.1))
         gain /= np.hypot(1, (chance.uniform(0.2, 1) / (frequency + 1e-3)) ** 2)
         gain /= np.hypot(1, (frequency - 1) / chance.spread(0.15, 2))
@@ -67,8 +67,11 @@ def correlated_wavelet(chance: Chance, cycles: Floats) -> Floats:
     spectrum *= np.exp(1j * chance.uniform(-np.pi, np.pi) * chance(0.6))
     envelope = np.abs(np.fft.ifft(2 * spectrum, len(cycles)))
     wavelet = np.roll(np.fft.irfft(spectrum), -int(envelope.argmax())) / envelope.max()
-    echoes, strength = wavelet.copy(), chance.spread(0.15, 1.3)
+    if chance(0.35):  # long tapers on the sweep leave few side lobes
+        lags = np.minimum(cycles, len(cycles) * cycles[1] - cycles)
+        wavelet *= np.cos(np.pi / 2 * np.minimum(lags / chance.spread(2.5, 9), 1)) ** 2
+    echoes, strength = wavelet.copy(), chance.spread(0.15, 1.3) * chance(0.8)
     for delay in 0.8 + chance.spread(0.15, 7, chance.integer(8)):
         echoes += strength * chance.uniform(-1, 1) * np.roll(wavelet, round(delay / cycles[1]))
     ghosts = np.fft.irfft(spectrum * np.fft.rfft(chance.normal(len(cycles))))  # a force unlike its pilot
-    return echoes + ghosts / ghosts.std() * chance.spread(0.002, 0.05)
+    return echoes + ghosts / ghosts.std() * chance.spread(0.002, 0.05) * chance(0.7)

@@ -12,6 +12,7 @@ import numpy as np
 
 from sxlib import cli, io, stream
 from sxlib.errors import UsageError
+from sxlib.io.headers import CORRELATED
 from sxlib.io.tables.picks import COLUMNS, DEAD, DOUBTFUL, MANUAL, OK, PickTable
 from sxlib.picking import first
 
@@ -21,7 +22,6 @@ from .tables import sort_tables
 
 _OPENING = 5  # gathers that tell the survey's period
 _NAMED = 3  # of the worst gathers
-_CORRELATED = 2  # of the header word corr
 _GOOD = (OK, MANUAL, "interpolated")
 _LEFT_OUT = ("auxiliary", "offset")  # by the headers or the user, so no cause for concern
 
@@ -68,7 +68,7 @@ def _with_survey(job: cli.Job, plan: Plan, opening: Sequence[io.Traces]) -> Plan
     gathers = ((each.samples, each.dt, spread_of(plan, each)) for each in opening)
     survey = first.survey_arrivals(gathers, settings.period)
     if settings.correlated is None and survey and settings.method == "auto":
-        stated = bool((opening[0].headers["corr"] == _CORRELATED).any() and opening[0].headers["slen"].any())
+        stated = bool((opening[0].headers["corr"] == CORRELATED).any() and opening[0].headers["slen"].any())
         settings = replace(settings, correlated=stated or survey.correlated > 0)
         if settings.correlated and settings.snap == "onset":
             job.warn("this looks like correlated vibroseis, so peaks are picked; correlated=0 picks onsets")
