@@ -25,7 +25,10 @@ def _section(name: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
         tables = [table.markdown() for table in topic.measure(Path(folder))]
     made = f"`./run bench {name}` on {_machine()}."
-    return "\n\n".join(filter(None, [f"## {title.rstrip('.')}", f"{method.strip()} {made}".strip(), *tables])) + "\n"
+    return (
+        "\n\n".join(filter(None, [f"## {title.rstrip('.')}", f"{method.strip()} {made}".strip(), *tables]))
+        + "\n"
+    )
 
 
 def _write(name: str, section: str) -> None:

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import shutil
+import signal
 import subprocess
 import urllib.error
 import urllib.request
@@ -58,7 +59,15 @@ class Editor:
 def editor(*words, cwd, stdin=subprocess.DEVNULL):
     command, env = ["sxedit", "browser=0", "threads=1", *words], os.environ | {"PATH": PATH}
     with subprocess.Popen(
-        command, cwd=cwd, env=env, stdin=stdin, stderr=subprocess.PIPE, text=True
+        command,
+        cwd=cwd,
+        env=env,
+        stdin=stdin,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # a background job inherits it ignored
     ) as process:
         try:
             yield Editor(process)

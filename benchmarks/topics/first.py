@@ -55,14 +55,21 @@ def _ours(name: str, traces: Any = None, **parameters: Any) -> tuple[Floats, Any
     return errors, picks[rows]
 
 
+def _best(name: str, tries: list[Floats]) -> Floats:
+    return max(tries, key=lambda errors: np.mean(np.abs(errors) <= _PERIODS[name] / 4))
+
+
 def _aic(name: str) -> Floats:
     from obspy.signal.trigger import aic_simple
 
-    traces = io.read(_path(name))
-    windows = (x[: max(int(np.abs(x).argmax()), 8)].astype(float) for x in traces.samples)
-    return _errors(
-        name, traces.start + traces.dt * np.array([aic_simple(x)[2:-2].argmin() + 2 for x in windows])
-    )[0]
+    traces, tries = io.read(_path(name)), []
+    last = -np.nanmin(_errors(name, np.zeros(len(traces)))[0]) + 2 * _PERIODS[name]
+    for end, lead in itertools.product((traces.ns, round((last - traces.start[0]) / traces.dt)), (0, 1)):
+        windows = (x[: max(int(np.abs(x[:end]).argmax()), 8 + lead)].astype(float) for x in traces.samples)
+        curves = (np.nan_to_num(aic_simple(np.diff(x, lead)), neginf=np.inf)[2:-2] for x in windows)
+        picks = np.array([curve.argmin() + 2 + lead for curve in curves])
+        tries.append(_errors(name, traces.start + traces.dt * picks)[0])
+    return _best(name, tries)
 
 
 def _sufbpickw(name: str, folder: Path) -> Floats:
@@ -74,7 +81,7 @@ def _sufbpickw(name: str, folder: Path) -> Floats:
         )
         picked = io.read(folder / "su.su")
         tries += [_errors(name, picked.headers["unscale"] + start)[0] for start in (0, picked.start)]
-    return max(tries, key=lambda errors: np.mean(np.abs(errors) <= _PERIODS[name] / 4))
+    return _best(name, tries)
 
 
 def _scores(errors: Floats, period: float) -> list[float]:
@@ -101,12 +108,13 @@ def _surveys(folder: Path) -> Iterator[Table]:
     form = "{:.0f} / {:.1f}|{:.0f} / {:.1f}|{:.0f} / {:.0f}|{:.0f} / {:.0f}"
     named = zip([*_PERIODS, "Mean"], [*rows, np.mean(rows, axis=0)], strict=True)
     errors, picks = _ours("ecuador")
+    ok = picks["status"] == "ok"
     note = (
-        "Percent within T/4 / percent gross. AIC runs up to each trace's largest amplitude; `sufbpickw` has "
-        f"its best of four windows{'' if peer else ' (not on PATH)'}; neither snaps to a trough. "
+        "Percent within T/4 / percent gross. AIC runs up to each trace's largest amplitude. Each peer has "
+        f"its best of four settings{'' if peer else ' (not on PATH)'}; neither snaps to a trough. "
         "On ecuador, whose "
         f"picks are good to about 0.1 s, {100 * np.mean(np.abs(errors) <= 0.1):.0f}% are within 0.1 s, and "
-        f"{100 * np.mean(picks['status'] == 'ok'):.0f}% are `ok`."
+        f"{100 * ok.mean():.0f}% are `ok`, of which {100 * np.mean(np.abs(errors[ok]) > 0.1):.0f}% are not."
     )
     columns = ["Survey", "`sxpick`", "Marked `ok` / gross among them", "ObsPy AIC", "`sufbpickw`"]
     yield Table(
@@ -115,7 +123,7 @@ def _surveys(folder: Path) -> Iterator[Table]:
 
     confidence = np.concatenate([picks["confidence"] for _, picks in ours.values()])
     away = np.concatenate([np.abs(errors) / _PERIODS[name] for name, (errors, _) in ours.items()])
-    edges, cells = (0, 0.4, 0.6, 0.8, 0.95, 1), []
+    edges, cells = (0, 0.4, 0.65, 0.8, 0.95, 1), []
     for low, high in itertools.pairwise(edges):
         which = (confidence > low) & (confidence <= high)
         cells.append(

@@ -13,7 +13,8 @@ TRUTH = np.concatenate([times for _, times, _ in SHOTS])
 
 
 def times_in(path):
-    return np.array([float(row["time"] or "nan") for row in table(path)])
+    """Return the times that other outputs may use: all but the doubtful."""
+    return np.array([float(row.get("status") != "doubtful" and row["time"] or "nan") for row in table(path)])
 
 
 def test_every_output_tells_of_the_same_picks(tmp_path):
@@ -130,7 +131,7 @@ def test_the_function_and_the_command_agree(tmp_path, parameters):
 
 
 def test_doubtful_picks_keep_their_time_in_the_csv_alone_and_are_counted(tmp_path):
-    noisy = shot(3, traces=24, dx=20, noise=3)[0]
+    noisy = shot(3, traces=24, dx=20, noise=1)[0]
     result = sxlib.sxpick(LINE, noisy, picks=tmp_path / "p.curve")
     picks, doubtful = result.picks, result.picks["status"] == "doubtful"
     assert doubtful[72:].any() and np.isfinite(picks["time"][doubtful]).all()

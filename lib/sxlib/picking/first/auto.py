@@ -14,7 +14,8 @@ from .snap import snap_following, snap_nearest
 _CLEAN = 0.03  # noise over signal below which a trace is read by itself rather than with its neighbours
 _MOST_STACKED = 0.9  # the largest share that its neighbours have in what is read
 _STACK_NOISE = 0.35  # what a stack of eight neighbours leaves of their noise
-_READ = 0.75  # the weight of the onset that is read on a clean trace; the network's time has the rest
+_FIRST_CYCLE = 1.1  # periods: the scale on which onsets are read, as fitted on three hammer surveys
+_READ = 0.8  # the weight of the onset that is read on a clean trace; the network's time has the rest
 _NOISY = 0.5  # noise over signal at which that weight is halved
 _APART = 0.45  # periods between the two at which the onset is taken to be on another lobe, and left out
 # Parts of the standard error, in periods: what people differ by on a clean onset, and what each unit of
@@ -29,6 +30,7 @@ _UNSEEN = 0.7  # what is left of the confidence of a trace that does not itself 
 
 def _onsets(gather: Gather, rough: Rough, period: float) -> tuple[Floats, Floats]:
     """Return the onsets, and their standard errors, in samples."""
+    period *= _FIRST_CYCLE
     found = align(gather.samples, gather.peak, rough.time, period)
     share = _MOST_STACKED * found.noise**2 / (found.noise**2 + _CLEAN**2) * (len(rough.time) > 1)
     read = found.centres + period * onsets(
@@ -67,7 +69,7 @@ def pick_auto(gather: Gather, rough: Rough, period: float, correlated: bool, sna
         time = _main_lobes(gather, rough.time, period) if snap == "onset" else lobes
         error = _PER_GAP * np.nan_to_num(time - rough.time)
     confidence = rough.chance * (_UNSEEN + (1 - _UNSEEN) * rough.visible)
-    silent = (running_median(rough.chance, 4) < _NOTHING) & (rough.visible < 0.5) & (rough.chance > 0)
+    silent = (running_median(rough.chance, 4) < _NOTHING) & (rough.chance < 2 * _NOTHING) & (rough.chance > 0)
     doubt = np.maximum(rough.spread - _BLUR * period, 0)
     sigma = np.hypot(np.hypot(error, doubt), _LEAST_ERROR * period)
     return Picks(time, sigma, np.where(silent, np.nan, confidence))

@@ -22,6 +22,9 @@ _BLOCK = 8  # the network takes multiples of this many traces and cells, and is 
 _FIRST_TILE, _TILE = 40, 48  # cells: most spreads end within the first, which is 20 periods
 _LEAD = 4 * SAMPLES  # samples before the search that show the noise
 _SLACK = SAMPLES / 2  # a break may seem this much too early, as when the trigger is late
+# After a long wait a faint arrival gets these log odds more, since skipping it costs seconds. Hazards below
+# _DIFFUSE are then damped, or long noise would add up to a break. Both were set on ocean-bottom records.
+_BOLDER, _DIFFUSE = 1.0, 0.01
 _SETTLED = 0.03  # a trace is read no further once the chance that its break is yet to come is below this
 
 
@@ -112,7 +115,9 @@ def weigh(gather: Gather, step: int, correlated: bool | None, mirrored: bool = F
         out = out[:, done - begin : end - begin]
         logits = np.where(out[CORRELATED] > 0 if correlated is None else correlated, out[PEAK], out[ONSET])
         times = np.arange(FOLD * done, FOLD * end, dtype=np.float32)[:, None]
-        hazard = _sigmoid(logits.swapaxes(0, 1).reshape(len(times), -1) - RARITY)
+        hazard = _sigmoid(logits.swapaxes(0, 1).reshape(len(times), -1) - RARITY + _BOLDER * (done > 0))
+        if done:
+            hazard *= hazard / (hazard + _DIFFUSE)
         hazard *= (times >= low[near]) & (times <= high[near]) & unsettled[near]
         after = left[near] * np.cumprod(1 - hazard, axis=0)
         hazard[1:] *= after[:-1]

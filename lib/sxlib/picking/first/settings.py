@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from sxlib.errors import UsageError
 
 METHODS = ("auto", "coppens", "mcm", "em", "fdm")
-MINCONFIDENCE = 0.6  # above it, under one pick in a hundred is wrong by a period on field surveys
+MINCONFIDENCE = 0.65  # above it, under one pick in a hundred is wrong by a period on field surveys
 
 
 @dataclass(frozen=True)
