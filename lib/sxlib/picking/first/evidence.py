@@ -19,7 +19,7 @@ ONSET, PEAK, VISIBLE, CORRELATED = slice(0, FOLD), slice(FOLD, 2 * FOLD), 8, 9
 RARITY = 4  # log odds against a break at any one sample, which the outputs are counted from
 
 _BLOCK = 8  # the network takes multiples of this many traces and cells, and is given as many to each side
-_FIRST_TILE, _TILE = 40, 48  # cells: most spreads end within the first, which is 20 periods
+_FIRST_TILE, _TILE = 35, 48  # cells: most spreads end within the first, which is 17 periods
 _LEAD = 4 * SAMPLES  # samples before the search that show the noise
 _SLACK = SAMPLES / 2  # a break may seem this much too early, as when the trigger is late
 # After a long wait a faint arrival gets these log odds more, since skipping it costs seconds. Hazards below
@@ -74,12 +74,15 @@ def _near(unsettled: Bools) -> Ints:
     return np.flatnonzero(blocks.repeat(_BLOCK))
 
 
-def weigh(gather: Gather, step: int, correlated: bool | None, mirrored: bool = False) -> Evidence:
+def weigh(
+    gather: Gather, step: int, correlated: bool | None, mirrored: bool = False, wanted: Bools | None = None
+) -> Evidence:
     """Run the network down a gather tile by tile, and only on the traces whose break is yet to come.
 
     So the time that it takes, and its result, do not depend on how long the record goes on. `correlated`
     says which kind of break to look for; None leaves that to each trace. `mirrored` shows the network
-    the gather from its other end and with the other polarity, which gives a second opinion.
+    the gather from its other end and with the other polarity, which gives a second opinion. Traces that are
+    not `wanted` get no chances.
     """
     network, count = Network.load(WEIGHTS), len(gather.places)
     columns = np.r_[0, np.minimum(np.diff(gather.places), _BLOCK).cumsum()]  # a dead trace leaves a gap
@@ -95,13 +98,14 @@ def weigh(gather: Gather, step: int, correlated: bool | None, mirrored: bool = F
     )
 
     left = np.zeros(width, np.float32)  # the chance that the break has not come yet
-    left[columns] = 1
+    left[columns] = 1 if wanted is None else wanted
     best, asides, chances = np.zeros(width), np.zeros((2, width)), []
     inputs, done = np.empty((0, 0, 0), np.float32), 0
     while (unsettled := (left > _SETTLED) & (high >= FOLD * done)).any():
         begin, end = max(done - _BLOCK, 0), done + (_TILE if done else _FIRST_TILE)
-        if inputs.shape[1] < end + _BLOCK:
-            cells = (end + _BLOCK) * (2 if done else 1)
+        stop = end + _BLOCK - (end - begin) % _BLOCK
+        if inputs.shape[1] < stop:
+            cells = stop * (2 if done else 1)
             # The first sample is not held before the start: recorders and AGC programs often spoil it.
             waves = np.zeros((FOLD * cells + AHEAD, width), np.float32)
             waves[:, columns] = coarse_waves(
@@ -111,7 +115,7 @@ def weigh(gather: Gather, step: int, correlated: bool | None, mirrored: bool = F
             if mirrored:
                 inputs[:SIGNED] *= -1
         near = _near(unsettled)
-        out = network(inputs[:, begin : end + _BLOCK, near if len(near) < width else slice(None)])
+        out = network(inputs[:, begin:stop, near if len(near) < width else slice(None)])
         out = out[:, done - begin : end - begin]
         logits = np.where(out[CORRELATED] > 0 if correlated is None else correlated, out[PEAK], out[ONSET])
         times = np.arange(FOLD * done, FOLD * end, dtype=np.float32)[:, None]

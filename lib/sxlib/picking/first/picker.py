@@ -22,6 +22,7 @@ _UNKNOWN = Spread()
 _DEFAULTS = Settings()
 
 _PROBES = 12  # traces on which a gather's period is checked against the survey's
+_PLAIN = 0.92  # mean chance above which a gather is not checked
 _UNLIKE = 1.7  # periods that differ by more than this factor need different scales
 _UNSURE, _BETTER = 0.6, 1.2  # a gather less sure than this tries other scales, and takes one this much surer
 _GIVEN_SIGMA = 0.05  # periods: the error that is stated for a time that the user gave
@@ -90,7 +91,7 @@ def _rough(
     period = min(max((settings.period or arrivals.period) / dt, 2), ready.shape[1] / 2)
     correlated = arrivals.correlated > 0 if settings.correlated is None else settings.correlated
     rough = rough_breaks(ready.window(gather, period), period, correlated)
-    if own or settings.period or settings.method != "auto":
+    if own or settings.period or settings.method != "auto" or rough.chance.mean() > _PLAIN:
         return rough, period, correlated
     some, sure = slice(None, None, 1 + len(rough.time) // _PROBES), float(rough.chance.mean())
     measured = period_after(

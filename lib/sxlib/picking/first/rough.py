@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sxlib.arrays import Floats
+from sxlib.arrays import Bools, Floats
 
 from .evidence import SAMPLES, Evidence, grid_step, weigh
 from .gather import Gather
 from .track import track
 
-_SURE, _FEW = 0.8, 0.06  # second opinions are sought where more than a few traces are less sure than this
+_SURE, _FEW = 0.75, 0.08  # second opinions are sought where more than a few traces are less sure than this
 _EARLY, _BY_THE_SOURCE = 1 / 8, 3  # a late trigger puts a few breaks this many periods too soon, or more
 _OVERLAID = 0.5  # what is left of the chance of a break that such early noise runs into
 _OTHER_SCALES = (0.7, 1.4)
@@ -26,29 +26,38 @@ class Rough(NamedTuple):
     visible: Floats
 
 
-def _mean(first: Evidence, others: list[Evidence]) -> Evidence:
-    """Return the mean of some opinions on the grid of the first."""
+def _mean(first: Evidence, others: list[Evidence], rows: Bools) -> Evidence:
+    """Return the first opinion, with the mean of all in some of its rows."""
     every = [first, *others]
     ends = [each.first[0] + each.step * each.chance.shape[1] for each in every]
     edges = first.first[0] + first.step * (np.arange((max(ends) - first.first[0]) // first.step + 1) - 0.5)
-    so_far = np.zeros((len(first.chance), len(edges)), np.float32)
+    so_far = np.zeros((np.count_nonzero(rows), len(edges)), np.float32)
     for each in every:
-        sums = np.pad(each.chance, ((0, 0), (1, 1))).cumsum(axis=1)
+        sums = np.zeros((len(so_far), each.chance.shape[1] + 2), np.float32)
+        sums[:, 1:-1] = each.chance[rows]
+        sums = sums.cumsum(axis=1)
         whole, part = np.divmod(((edges - each.first[0]) / each.step + 0.5).clip(0, sums.shape[1] - 2), 1)
         so_far += sums[:, whole.astype(int)] * (1 - part) + sums[:, whole.astype(int) + 1] * part
-    visible = np.mean([each.visible for each in every], axis=0)
-    return first._replace(chance=np.diff(so_far).clip(0) / len(every), visible=visible)
+    chance = np.zeros((len(rows), max(len(edges) - 1, first.chance.shape[1])), np.float32)
+    chance[~rows, : first.chance.shape[1]] = first.chance[~rows]
+    chance[rows, : len(edges) - 1] = np.diff(so_far).clip(0) / len(every)
+    visible = np.where(rows, np.mean([each.visible for each in every], axis=0), first.visible)
+    return first._replace(chance=chance, visible=visible)
 
 
 def opinion(gather: Gather, period: float, correlated: bool) -> Evidence:
     """Return the network's evidence; where it is unsure, the mean with a mirror image and other scales."""
     step = grid_step(period)
     evidence = weigh(gather, step, correlated)
-    if np.mean(evidence.likeliest()[1] < _SURE) <= _FEW:
+    unsure = evidence.likeliest()[1] < _SURE
+    if unsure.mean() <= _FEW:
         return evidence
-    steps = sorted({grid_step(period * scale) for scale in _OTHER_SCALES} - {step})
-    views = [(step, True), *((other, other > step) for other in steps)]
-    return _mean(evidence, [weigh(gather, other, correlated, mirrored) for other, mirrored in views])
+    rows = np.convolve(unsure, np.ones(5))[2:-2] > (len(unsure) > 4)  # runs of them, not a lone bad trace
+    steps = sorted({grid_step(period * scale) for scale in _OTHER_SCALES} - {step, 1})
+    views = [(step, True), *((other, other > step) for other in steps)] if rows.any() else []
+    return _mean(
+        evidence, [weigh(gather, other, correlated, mirrored, rows) for other, mirrored in views], rows
+    )
 
 
 def _along_path(gather: Gather, period: float, correlated: bool) -> Rough:
