@@ -9,7 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 from . import topics
-from .harness import ROOT
+from .harness import ROOT, use_order_of_su
 
 
 def _machine() -> str:
@@ -52,6 +52,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.topics) - set(names):
         parser.error(f"no such topic: {', '.join(unknown)}")
+    use_order_of_su()
     for name in arguments.topics or names:
         section = _section(name)
         print(section, flush=True)

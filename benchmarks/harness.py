@@ -77,6 +77,12 @@ def has_peer(name: str) -> bool:
     return shutil.which(name) is not None
 
 
+def use_order_of_su() -> None:
+    """Have sx write the byte order that the Seismic Unix on PATH reads, if there is one."""
+    if has_peer("suplane"):
+        _ENVIRONMENT["SX_ENDIAN"] = "little" if shell("suplane", ROOT)[0] else "big"
+
+
 def shell(command: str, folder: Path) -> bytes:
     """Run a shell pipe in a folder, with ``$DATA`` set, and return its output."""
     words = ["bash", "-o", "pipefail", "-c", command]

@@ -166,6 +166,10 @@ _COLUMNS = (
 )  # fmt: skip
 
 
+def _times(ratio: float) -> str:
+    return f"{ratio:,.0f}×" if ratio >= 100 else f"{ratio:.3g}×"
+
+
 def _make(job: _Job, folder: Path) -> None:
     if job.size:
         key, tenth = job.size
@@ -199,7 +203,7 @@ def _row(job: _Job, folder: Path) -> list[str]:
     peer = ""
     if job.peer:
         each = job.peer.seconds_per_trace(folder)
-        peer = f"{job.peer.name}: {f'{each * count / one.wall:.3g}×' if each else 'does not run here'}"
+        peer = f"{job.peer.name}: {_times(each * count / one.wall) if each else 'does not run here'}"
     name = " ".join(word for word in job.command.split() if "." not in word)
     rate, over = f"{count * ns / one.wall / 1e6:.3g}", f"{one.wall / floor.wall:.1f}"
     return [f"`{name}`", job.data, rate, gain, over, peer, *serial, memory]
