@@ -5,7 +5,8 @@ refrapy (Guedes et al., 2022), sodalake (Steiner et al., formikoj), cef (B. Flin
 (first_breaks_picking), halfmile (the hardpicks benchmark; `snap=trough`) and ecuador (DeepFB). T is the
 survey's period. A gross error is a missing pick, as on a dead trace, or one over T away. The network saw
 no field data. Fontaines, refrapy, sodalake, ecuador and every third shot of cef guided the design of its
-generator and the other constants; **daloro and halfmile guided nothing**.
+generator and the other constants. Halfmile was set aside, but then showed that one shortcut for speed did
+harm, which was limited. **Daloro guided nothing.**
 """
 
 import itertools

@@ -33,7 +33,7 @@ for trace in traces[: int(sys.argv[2])]:
 
 
 def _inputs(folder: Path) -> str:
-    """Write files of 100, 500 and 5,000 traces, and say what they hold."""
+    """Write files of 100 and 5,000 traces, and say what they hold."""
     random = np.random.default_rng(0)
     if has_data(*_FIELD):
         samples = np.concatenate([io.read(DATA / name).samples[:96, :1000] for name in _FIELD])
@@ -43,7 +43,7 @@ def _inputs(folder: Path) -> str:
         source = "Band-limited noise: the field data is absent."
     samples = random.permutation(samples)
     np.save(folder / "traces.npy", samples.astype(float))
-    for count in (100, 500, 5000):
+    for count in (100, 5000):
         io.write(folder / f"{count}.su", io.Traces.new(np.resize(samples, (count, 1000)), 0.004))
     return source
 
@@ -64,18 +64,3 @@ def measure(folder: Path) -> Iterator[Table]:
         rows.append([f"`method={method}{words}`", f"{one:.0f}", *against])
     columns = ["Modes", "sx, traces/s on one thread", "emd, traces/s", "Ratio"]
     yield Table("Decomposition", columns, rows, source)
-
-    rows, floor = [], cost("sxconvert threads=1 < 5000.su", folder, 2).wall
-    for words in ("attr=maxamp", "attr=maxamp method=emd", "attr=bands", "attr=q"):
-        small = cost(f"sxhht {words} < 500.su", folder, 1)
-        single, every = (
-            cost(f"sxhht {words} {threads} < 5000.su", folder, 1) for threads in ("threads=1", "")
-        )
-        rates = (f"{5000 / run.wall:.0f}" for run in (single, every))
-        rows.append(
-            [f"`{words}`", *rates, f"{single.wall / floor:.0f}×", f"{small.memory:.0f} / {every.memory:.0f}"]
-        )
-    columns = ["Parameters", "Traces/s, one thread", "All cores", "Time over sxconvert's", "Peak MB"]
-    yield Table(
-        "Attributes", columns, rows, "5,000 traces, start-up included. Memory is for 500 / 5,000 traces."
-    )

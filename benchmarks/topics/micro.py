@@ -15,14 +15,6 @@ Rows = list[dict[str, str]]
 
 HOUR = "sxsynth mode=micro length=3600 events=100 peaksnr=3"
 METHODS = ("auto", "esm", "mam", "mbkm")
-VARIANTS = (
-    "peaksnr=2",
-    "peaksnr=20",
-    "peaksnr=6 levels=4",
-    "peaksnr=3 levels=20 spacing=50",
-    "peaksnr=6 frequency=300 dt=0.0005 wavelet=damped",
-    "peaksnr=6 noisy=2,7,8,9",
-)
 COLUMNS = ("Found", "False", "P and S", "A wrong phase", "Time error (ms)", "Azimuth error (°)")
 
 
@@ -138,18 +130,5 @@ def measure(folder: Path) -> Iterator[Table]:
         f"`{HOUR}`: 8 levels, and P up to three times weaker than S. Other seeds guided the method. An event "
         "is found if its median pick is within 20 ms of a true time, and a phase is right within 10 ms. "
         "Errors are medians. The last three methods are Sabbione's (2012), with his parameters.",
-    )
-
-    rows = []
-    for variant in VARIANTS:
-        shell(f"sxsynth mode=micro length=50 events=20 seed=1 {variant} times=true.csv > array.su", folder)
-        truth = _events(folder / "true.csv")
-        published = _score(_pick(folder, "array.su", "mam"), truth)
-        rows.append([f"`{variant}`", *_score(_pick(folder, "array.su"), truth), published[0]])
-    yield Table(
-        "Other arrays, frequencies and noise",
-        ["Recording", *COLUMNS, "Found by MAM"],
-        rows,
-        "The default on `sxsynth mode=micro length=50 events=20 seed=1`, with these parameters.",
     )
     yield _fibre()

@@ -76,18 +76,7 @@ def beside_obspy(folder: Path) -> Table:
     return Table(title, ["Job; ObsPy's function", "sx (s)", "ObsPy (s)", "Ratio"], rows, note)
 
 
-def streaming(folder: Path) -> Table:
-    rows = []
-    for hours in (6, 24):
-        shell(f"sxsynth mode=quake length={3600 * hours} events={4 * hours} > long.su", folder)
-        one = cost("sxpick mode=quake threads=1 < long.su", folder, 1)
-        rows.append([hours, f"{one.wall:.2f}", f"{one.memory:.0f}"])
-    columns = ["Hours", "One thread (s)", "Memory (MB)"]
-    return Table("Continuous data", columns, rows, "`sxpick mode=quake` on three components at 100 Hz.")
-
-
 def measure(folder: Path) -> Iterator[Table]:
     for words in ("", "method=mam"):  # compile
         shell(f"sxsynth mode=quake | sxpick mode=quake {words} > /dev/null", folder)
     yield beside_obspy(folder)
-    yield streaming(folder)

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..harness import Table, cost, has_peer, shell
 
 _PEER_TRACES, _RECORDED_RATE = 20, 13.0
-_SCANNED, _TRACES = 400, 10_000
+_SCANNED = 400
 _SCAN = "sxskew method=local nangle=181 window=0.8 attr=scan"
 _PEER = (
     "for c in n y; do sflocalskew a0=-90 na=181 rect=100 inv=n verb=n const=$c --out=stdout < few.rsf; done"
@@ -39,17 +39,3 @@ def _scan(folder: Path) -> Table:
 
 def measure(folder: Path) -> Iterator[Table]:
     yield _scan(folder)
-    rows = []
-    for name, words in (("One angle", "angle=40 drift=0 lateral=0"), ("A drifting angle", "")):
-        shell(f"sxsynth mode=phase maxnoise=0.15 traces={_TRACES} {words} > line.su", folder)
-        one, every = (cost(f"sxskew {words} line.su 2> messages", folder, 2) for words in ("threads=1", ""))
-        floor = cost("sxconvert threads=1 line.su", folder, 2).wall
-        rates = (f"{_TRACES / run.wall:.0f}" for run in (one, every))
-        rows.append([name, *rates, f"{one.wall / floor:.1f}×", f"{one.memory:.0f}"])
-    columns = ["", "One thread", "All cores", "Time over `sxconvert`'s", "MB"]
-    yield Table(
-        "The default, in traces a second",
-        columns,
-        rows,
-        f"{_TRACES:,} traces. It needs no scan, so it has no peer.",
-    )

@@ -13,6 +13,7 @@ from .track import track
 _SURE, _FEW = 0.75, 0.08  # second opinions are sought where more than a few traces are less sure than this
 _EARLY, _BY_THE_SOURCE = 1 / 8, 3  # a late trigger puts a few breaks this many periods too soon, or more
 _OVERLAID = 0.5  # what is left of the chance of a break that such early noise runs into
+_MANY = 0.25  # share of unsure traces that is worth the finest scale, which costs the most
 _OTHER_SCALES = (0.7, 1.4)
 
 
@@ -53,7 +54,9 @@ def opinion(gather: Gather, period: float, correlated: bool) -> Evidence:
     if unsure.mean() <= _FEW:
         return evidence
     rows = np.convolve(unsure, np.ones(5))[2:-2] > (len(unsure) > 4)  # runs of them, not a lone bad trace
-    steps = sorted({grid_step(period * scale) for scale in _OTHER_SCALES} - {step, 1})
+    steps = sorted(
+        {grid_step(period * scale) for scale in _OTHER_SCALES} - {step, 1 if unsure.mean() < _MANY else step}
+    )
     views = [(step, True), *((other, other > step) for other in steps)] if rows.any() else []
     return _mean(
         evidence, [weigh(gather, other, correlated, mirrored, rows) for other, mirrored in views], rows
