@@ -1,6 +1,6 @@
 """First breaks.
 
-Whole processes, on 500 shots of 100 traces of 2,001 samples from `sxsynth`.
+Whole processes, on 1,000 shots of 100 traces of 2,001 samples from `sxsynth`.
 """
 
 import sys
@@ -25,7 +25,7 @@ while record := sys.stdin.buffer.read(240 + 4 * 2001):
 def measure(folder: Path) -> Iterator[Table]:
     peer = has_peer("sufbpickw") and has_peer("suplane")
     order = "little" if peer and shell("suplane", folder)[0] else "big"
-    shell(f"{_SHOTS} shots=500 endian={order} > shots.su; {_SHOTS} | sxpick | sxpick method=mcm", folder)
+    shell(f"{_SHOTS} shots=1000 endian={order} > shots.su; {_SHOTS} | sxpick | sxpick method=mcm", folder)
     (folder / "baseline.py").write_text(_BASELINE)
     ours = ["sxpick threads=1", "sxpick", "sxpick method=mcm threads=1"]
     commands = ["sufbpickw" if peer else f"'{sys.executable}' baseline.py", *ours]
@@ -35,7 +35,7 @@ def measure(folder: Path) -> Iterator[Table]:
         *(f"`{c}`" for c in ours),
     ]
     rows = [
-        [name, f"{5e4 / wall:,.0f}", f"{walls[0] / wall:.2f}"]
+        [name, f"{1e5 / wall:,.0f}", f"{walls[0] / wall:.2f}"]
         for name, wall in zip(names, walls, strict=True)
     ]
     yield Table("Picking", ["Command", "Traces/s", "Ratio"], rows)

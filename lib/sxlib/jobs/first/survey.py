@@ -69,7 +69,7 @@ def _with_survey(job: cli.Job, plan: Plan, opening: Sequence[io.Traces]) -> Plan
     survey = first.survey_arrivals(gathers, settings.period)
     if settings.correlated is None and survey and settings.method == "auto":
         stated = bool((opening[0].headers["corr"] == CORRELATED).any() and opening[0].headers["slen"].any())
-        settings = replace(settings, correlated=stated or survey.correlated > 0)
+        settings = replace(settings, correlated=stated or survey.vibroseis)
         if settings.correlated and settings.snap == "onset":
             job.warn("this looks like correlated vibroseis, so peaks are picked; correlated=0 picks onsets")
     return replace(plan, settings=settings, survey=survey)

@@ -15,6 +15,7 @@ _TRACES = 48  # neighbours that stand for a larger gather
 _SHORTEST = 3.0  # samples
 _FEWEST = 32  # samples of a record that are left at the coarsest scale tried
 _FITS = (0.55 * SAMPLES, 2 * SAMPLES)  # periods, on a scale's own grid, that confirm that scale
+_PLAIN_ODDS = 1.5  # log odds; field vibroseis mostly scores over 4, and other sources under -2
 _RIVAL = 0.8  # an earlier arrival at a finer scale wins if it has this share of the best one's confidence
 
 
@@ -34,6 +35,11 @@ class Arrivals(NamedTuple):
     period: float
     correlated: float
     confidence: float
+
+    @property
+    def vibroseis(self) -> bool:
+        """Whether the source is plainly correlated vibroseis. In doubt it is not, as most sources are not."""
+        return self.correlated > _PLAIN_ODDS
 
 
 def weighted_median(values: Floats, weights: Floats) -> float:

@@ -1,6 +1,5 @@
 """Pick one gather by any method: screen its traces, pick the live ones, and account for the rest."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,19 +11,16 @@ from sxlib.dsp.medians import running_median
 from .auto import pick_auto
 from .follow import follow
 from .gather import Gather, Picks
-from .period import Arrivals, find_arrivals, period_after, typical
+from .period import Arrivals
 from .published import attribute, pick_published, smoother_length
-from .rough import Rough, opinion, rough_breaks
+from .rough import Rough, opinion
 from .settings import Settings
 from .spread import Prepared, Spread
+from .survey import scaled_breaks
 
 _UNKNOWN = Spread()
 _DEFAULTS = Settings()
 
-_PROBES = 12  # traces on which a gather's period is checked against the survey's
-_PLAIN = 0.92  # mean chance above which a gather is not checked
-_UNLIKE = 1.7  # periods that differ by more than this factor need different scales
-_UNSURE, _BETTER = 0.6, 1.2  # a gather less sure than this tries other scales, and takes one this much surer
 _GIVEN_SIGMA = 0.05  # periods: the error that is stated for a time that the user gave
 
 
@@ -78,35 +74,6 @@ def _interpolate(breaks: FirstBreaks, order: Ints, statics: Floats) -> None:
     breaks.status[filled] = "interpolated"
 
 
-def _rough(
-    ready: Prepared, dt: float, settings: Settings, survey: Arrivals | None
-) -> tuple[Rough, float, bool]:
-    """Return the rough breaks, the period in samples, and whether the source is correlated.
-
-    The survey's period serves unless the gather is unsure at it, or plainly has another.
-    """
-    gather, own = ready.quiet, survey is None
-    known = settings.period and settings.correlated is not None
-    arrivals = survey or (Arrivals(0, 0, 1) if known else find_arrivals(gather, dt, settings.period))
-    period = min(max((settings.period or arrivals.period) / dt, 2), ready.shape[1] / 2)
-    correlated = arrivals.correlated > 0 if settings.correlated is None else settings.correlated
-    rough = rough_breaks(ready.window(gather, period), period, correlated)
-    if own or settings.period or settings.method != "auto" or rough.chance.mean() > _PLAIN:
-        return rough, period, correlated
-    some, sure = slice(None, None, 1 + len(rough.time) // _PROBES), float(rough.chance.mean())
-    measured = period_after(
-        gather.subset(some), rough.time[some].astype(int), rough.chance[some] ** 2, period
-    )
-    odd = max(measured / period, period / measured) > _UNLIKE
-    if odd or sure < _UNSURE:
-        other = find_arrivals(gather, dt)
-        ratio = other.period / dt / period
-        if max(ratio, 1 / ratio) > _UNLIKE and other.confidence > sure * (1 / _BETTER if odd else _BETTER):
-            period *= ratio
-            rough = rough_breaks(ready.window(gather, period), period, correlated)
-    return rough, period, correlated
-
-
 def _work_window(ready: Prepared, rough: Rough, period: float) -> Gather:
     """Return the gather as a published method searches it: near the control model, else the moveout."""
     delay = ready.gather.delay
@@ -153,7 +120,7 @@ def pick_first_breaks(
     time, sigma, confidence = np.full((3, len(status)), np.nan)
     period, correlated = np.nan, False
     if len(live):
-        rough, period, correlated = _rough(ready, dt, settings, survey)
+        rough, period, correlated = scaled_breaks(ready, dt, settings, survey)
         if settings.method == "auto":
             gather = ready.window(ready.quiet, period)
             picks = pick_auto(gather, rough, period, correlated, settings.snap)
@@ -176,48 +143,6 @@ def pick_first_breaks(
     if settings.interpolate:
         _interpolate(breaks, ready.order, ready.statics)
     return breaks
-
-
-def survey_arrivals(
-    gathers: Iterable[tuple[ArrayLike, float, Spread]], period: float | None = None
-) -> Arrivals | None:
-    """Measure the period of a survey's first arrivals, and tell whether its source is correlated vibroseis.
-
-    Parameters
-    ----------
-    gathers
-        A few gathers: for each the (traces, samples), the sample interval in seconds, and its `Spread`.
-    period
-        The period in seconds, if it is known.
-
-    Returns
-    -------
-    Arrivals or None
-        What most of them agree on, with the period in seconds; None if no trace is live.
-    """
-    ready = ((Prepared(traces, dt, spread, Settings(period=period)), dt) for traces, dt, spread in gathers)
-    return typical(find_arrivals(each.quiet, dt, period) for each, dt in ready if len(each.live))
-
-
-def first_break_period(traces: ArrayLike, dt: float, spread: Spread = _UNKNOWN) -> float:
-    """Measure the period of a gather's first arrivals.
-
-    Parameters
-    ----------
-    traces
-        (traces, samples), in the order of the channels.
-    dt
-        Sample interval in seconds.
-    spread
-        What is known of the traces.
-
-    Returns
-    -------
-    float
-        The period in seconds, or NaN if no trace is live.
-    """
-    found = survey_arrivals([(traces, dt, spread)])
-    return found.period if found else np.nan
 
 
 def first_break_attribute(
@@ -251,7 +176,7 @@ def first_break_attribute(
     out = np.zeros(ready.shape, np.float32)
     if not len(ready.live):
         return out
-    rough, period, correlated = _rough(ready, dt, settings, survey)
+    rough, period, correlated = scaled_breaks(ready, dt, settings, survey)
     if settings.method == "auto":
         chance, first, step, *_ = opinion(ready.window(ready.quiet, period), period, correlated)
         grid, samples = step * np.arange(chance.shape[1]), np.arange(out.shape[1])
