@@ -4,8 +4,8 @@ With no parameters, against the picks published with seven public surveys: fonta
 refrapy (Guedes et al., 2022), sodalake (Steiner et al., formikoj), cef (B. Flinchum), daloro
 (first_breaks_picking), halfmile (the hardpicks benchmark; `snap=trough`) and ecuador (DeepFB). T is the
 survey's period. A gross error is a missing pick, as on a dead trace, or one over T away. The network saw
-no field data. Fontaines, refrapy, sodalake, ecuador and every third shot of cef guided the design of its
-generator and the other constants. Halfmile was set aside, but then showed that one shortcut for speed did
+no field data. Fontaines, refrapy, sodalake, ecuador, every third shot of cef and Yilmaz's records guided
+its generator and the other constants. Halfmile was set aside, but then showed that one shortcut for speed did
 harm, which was limited. **Daloro guided nothing.**
 """
 
