@@ -72,16 +72,29 @@ def test_hits_the_published_picks(name, near, far):
     assert 100 * np.mean(errors <= 0.002) >= near and 100 * np.mean(errors <= 0.005) >= far
 
 
-@pytest.mark.parametrize("record", [1, 3, 4, 6, 10, 16, 18, 23, 25, 36, 39])
-def test_picks_part_quiet_from_loud_on_the_yilmaz_records(record):
+VIBROSEIS_RECORDS = (1, 4, 10, 23)
+
+
+def energy_about_picks(record, lead=0, **settings):
+    """Return a record, and the energy of two periods on each side of its ok picks, moved `lead` earlier."""
     gather = io.Source(data(f"yilmaz/ozdata.{record}"), defer=True).peek(1000)
-    breaks = pick(gather)
-    lead = 1.0 * breaks.correlated  # a correlated wavelet rises for a period before its peak
+    breaks = pick(gather, **settings)
     lag = (gather.times() - breaks.time[:, None])[breaks.status == "ok"] / breaks.period + lead
     power = gather.samples[breaks.status == "ok"].astype(float) ** 2
-    before, after = (np.sum(power * ((lag > low) & (lag < low + 2)), axis=1) for low in (-2, 0))
-    assert np.isfinite(breaks.time).mean() > 0.9 and len(lag) > len(gather) / 3  # the rest are doubtful
-    assert np.mean(after > 8 * before) > 0.85
+    return gather, *(np.sum(power * ((lag > low) & (lag < low + 2)), axis=1) for low in (-2, 0))
+
+
+@pytest.mark.parametrize("record", [1, 3, 4, 6, 10, 16, 18, 23, 25, 36, 39])
+def test_picks_part_quiet_from_loud_on_the_yilmaz_records(record):
+    every_onset = {"correlated": False, "minconfidence": 0} if record in VIBROSEIS_RECORDS else {}
+    gather, before, after = energy_about_picks(record, **every_onset)
+    assert len(before) > 0.7 * len(gather) and np.mean(after > 8 * before) > 0.85
+
+
+@pytest.mark.parametrize("record", VIBROSEIS_RECORDS)
+def test_sure_peaks_of_vibroseis_come_a_period_after_the_quiet(record):
+    gather, before, after = energy_about_picks(record, lead=1)
+    assert len(before) > len(gather) / 3 and np.mean(after > 8 * before) > 0.85
 
 
 def test_dead_and_nan_traces_are_rejected_and_harm_no_neighbour():

@@ -233,6 +233,8 @@ def test_field_events_keep_their_picks_under_added_noise(name):
     times = np.full((2, 20), np.nan)
     times[[int(phase == "S") for phase in clean.phases], clean.levels] = clean.times
     assert np.isfinite(times).all(axis=0).sum() >= 18
+    assert 1.6 < np.polyfit(*times, 1)[0] < 2.0  # Vp/Vs
+    assert np.abs(np.diff(times[0], 2)).max() < 0.003
     before = samples[..., : int(0.9 * clean.times.min() / traces.dt)].std(axis=-1, keepdims=True)
     [noisy] = find_events(samples + before * noise(20, traces.ns, traces.dt, (20, 400)), traces.dt)
     assert np.count_nonzero(errors(noisy, times) < 0.004) >= 32
